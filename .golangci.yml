@@ -1,0 +1,76 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - nilerr
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+  settings:
+    misspell:
+      ignore-rules: [cancelled]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    errcheck:
+      # Nothing useful follows from a failure of these.
+      exclude-functions:
+        - (io.Closer).Close
+        - (net.Conn).Close
+        - (net.Listener).Close
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+    revive:
+      rules:
+        - name: package-comments
+        - name: exported
+          arguments: [disableChecksOnMethods, disableChecksOnConstants, disableStutteringCheck]
+        - name: context-as-argument
+          arguments: [{allowTypesBefore: "*testing.T,*testing.B,testing.TB"}]
+        - name: error-return
+        - name: indent-error-flow
+        - name: receiver-naming
+        - name: var-naming
+    # Imports run one way: commands > tui > views > pcepclient > lspview > tree.
+    depguard:
+      rules:
+        below-commands:
+          files: ["**/tui/**", "**/views/**", "**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+          deny:
+            - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
+        below-tui:
+          files: ["**/views/**", "**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+          deny:
+            - {pkg: github.com/pcepcon/pcepcon/tui, desc: imports run downwards}
+        below-views:
+          files: ["**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+          deny:
+            - {pkg: github.com/pcepcon/pcepcon/views, desc: imports run downwards}
+        below-pcepclient:
+          files: ["**/lspview/**", "**/tree/**"]
+          deny:
+            - {pkg: github.com/pcepcon/pcepcon/pcepclient, desc: imports run downwards}
+        below-lspview:
+          files: ["**/tree/**"]
+          deny:
+            - {pkg: github.com/pcepcon/pcepcon/lspview, desc: imports run downwards}
+        bubble-tea:
+          files: ["!**/tui/**"]
+          deny:
+            - {pkg: github.com/charmbracelet/bubbletea, desc: only tui imports Bubble Tea}
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
