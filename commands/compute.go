@@ -1,0 +1,4 @@
+package commands
+
+// computeCommands work on a topology file and need no speaker.
+type computeCommands struct{}

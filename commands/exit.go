@@ -1,0 +1,37 @@
+package commands
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Exit statuses. Scripts depend on them.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitUnconfirmed = 3
+)
+
+// errSilent ends a command with status 1 when its output has already said why.
+var errSilent = errors.New("failed")
+
+// exitError is an error whose exit status is not 1.
+type exitError struct {
+	error
+	status int
+}
+
+func (e exitError) Unwrap() error { return e.error }
+
+// usagef reports a mistake in the arguments themselves.
+func usagef(format string, args ...any) error {
+	return exitError{fmt.Errorf(format, args...), exitUsage}
+}
+
+func exitStatus(err error) int {
+	if exit, ok := errors.AsType[exitError](err); ok {
+		return exit.status
+	}
+	return exitFailed
+}

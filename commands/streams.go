@@ -1,0 +1,76 @@
+package commands
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/term"
+)
+
+// streams are a command's standard streams: results go to out, diagnostics to err.
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// jsonFlag is embedded by every command that prints.
+type jsonFlag struct {
+	JSON bool `name:"json" help:"Print JSON."`
+}
+
+// printJSON prints one indented JSON document.
+func (s *streams) printJSON(v any) error {
+	return writeJSON(s.out, v, "  ")
+}
+
+// writeJSON writes v and a newline; with no indent, that is one line.
+func writeJSON(w io.Writer, v any, indent string) error {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", indent)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	// JSON lets DEL and the C1 controls through, and terminals obey them.
+	_, err := io.WriteString(w, escapeControls(text.String(), `\u%04x`))
+	return err
+}
+
+// inert makes text that may quote a peer or a file safe to print. Line breaks and tabs stay.
+func inert(text string) string {
+	return escapeControls(strings.ToValidUTF8(text, string(utf8.RuneError)), `\x%02x`)
+}
+
+func escapeControls(text, format string) string {
+	isControl := func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }
+	if !strings.ContainsFunc(text, isControl) {
+		return text
+	}
+	var escaped strings.Builder
+	for _, r := range text {
+		if isControl(r) {
+			fmt.Fprintf(&escaped, format, r)
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.String()
+}
+
+// interactive reports whether there is a person to answer a question.
+func (s *streams) interactive() bool {
+	in, ok := s.in.(*os.File)
+	return ok && term.IsTerminal(int(in.Fd())) && isTerminal(s.err)
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
