@@ -1,0 +1,176 @@
+package tree
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// Tree is a root and the paths to its leaves.
+type Tree struct {
+	Root   netip.Addr `json:"root"`
+	Leaves []Leaf     `json:"leaves"`
+}
+
+// Paths returns each leaf's path, in order.
+func (t Tree) Paths() []Path {
+	paths := make([]Path, len(t.Leaves))
+	for i, leaf := range t.Leaves {
+		paths[i] = leaf.Path
+	}
+	return paths
+}
+
+// Vertex is a point of a drawn tree: a hop that some paths reach in the same way.
+type Vertex struct {
+	Hop      Hop
+	Parent   int   // -1 at the root
+	Children []int // in the order first met
+	Leaves   []int // the indexes in Tree.Leaves of those that end here
+}
+
+// Vertices merges the paths where they start alike. Vertex 0 is the root, and
+// parents come before their children. RSVP labels are left out. A leaf with no
+// path hangs from the root by a loose hop.
+func (t Tree) Vertices() []Vertex {
+	type step struct {
+		from int
+		hop  Hop
+	}
+	vertices := make([]Vertex, 1, len(t.Leaves)+1)
+	vertices[0] = Vertex{Hop: Address(t.Root), Parent: -1}
+	index := make(map[step]int, len(t.Leaves))
+	for i, leaf := range t.Leaves {
+		path, at := leaf.Path, 0
+		if len(path) == 0 {
+			path = Path{Loose(leaf.Addr)}
+		}
+		for _, hop := range path {
+			if hop.kind == KindLabel {
+				continue
+			}
+			next, ok := index[step{at, hop}]
+			if !ok {
+				next = len(vertices)
+				index[step{at, hop}] = next
+				vertices = append(vertices, Vertex{Hop: hop, Parent: at})
+				vertices[at].Children = append(vertices[at].Children, next)
+			}
+			at = next
+		}
+		vertices[at].Leaves = append(vertices[at].Leaves, i)
+	}
+	return vertices
+}
+
+// FaultKind says why some paths do not form a tree.
+type FaultKind string
+
+// The kinds of fault.
+const (
+	Loop    FaultKind = "loop"    // a path comes back to a hop, or to the root
+	Remerge FaultKind = "remerge" // two paths part and meet again
+)
+
+// Fault is a place where the paths do not form a tree.
+type Fault struct {
+	Kind  FaultKind  `json:"kind"`
+	At    Hop        `json:"at"`
+	Leaf  netip.Addr `json:"leaf"`
+	Other netip.Addr `json:"other,omitzero"` // for a remerge, the leaf that reaches At another way
+}
+
+// String describes the fault.
+func (f Fault) String() string {
+	if f.Kind == Loop {
+		return "the path to " + f.Leaf.String() + " loops back to " + f.At.String()
+	}
+	return "the paths to " + f.Other.String() + " and " + f.Leaf.String() + " part and remerge at " + f.At.String()
+}
+
+// Faults returns each leaf's first loop or remerge, as far as addresses prove
+// one. A loose hop does not say how it is reached, so it proves no remerge; nor
+// do segments, since a label may mean something else at each router.
+func (t Tree) Faults() []Fault {
+	type arrival struct {
+		from        Hop // zero while only loose hops have arrived
+		first, last int // leaves
+	}
+	root := Address(t.Root)
+	arrivals := make(map[Hop]arrival, len(t.Leaves))
+	var faults []Fault
+	for i, leaf := range t.Leaves {
+		from := root
+		for _, hop := range leaf.Path {
+			if hop.kind == KindLabel {
+				continue
+			}
+			place := hop.WithLoose(false)
+			if !hop.namesOneNode() {
+				from = Hop{}
+				continue
+			}
+			if place == from { // an address repeated, as in a recorded route
+				continue
+			}
+			a, seen := arrivals[place]
+			if place == root || seen && a.last == i {
+				faults = append(faults, Fault{Kind: Loop, At: place, Leaf: leaf.Addr})
+				break
+			}
+			if hop.loose {
+				from = Hop{}
+			}
+			if a.from != (Hop{}) && from != (Hop{}) && a.from != from {
+				faults = append(faults, Fault{Kind: Remerge, At: place, Leaf: leaf.Addr, Other: t.Leaves[a.first].Addr})
+				break
+			}
+			if a.from == (Hop{}) {
+				a.from, a.first = from, i
+			}
+			a.last = i
+			arrivals[place], from = a, place
+		}
+	}
+	return faults
+}
+
+func (h Hop) namesOneNode() bool {
+	return h.kind == KindUnnumbered || h.kind == KindAddress && h.Prefix().IsSingleIP()
+}
+
+// Difference is what turns one tree's leaves into another's. Removed leaves
+// carry their old paths, and the others their new ones.
+type Difference struct {
+	Added, Removed, Moved, Kept []Leaf
+}
+
+// IsEmpty reports whether the trees have the same leaves on the same paths.
+func (d Difference) IsEmpty() bool { return len(d.Added)+len(d.Removed)+len(d.Moved) == 0 }
+
+// Compare matches leaves by address. Their order does not matter, nor do labels
+// and unknown subobjects.
+func Compare(before, after []Leaf) Difference {
+	old := make(map[netip.Addr]Path, len(before))
+	for _, leaf := range before {
+		old[leaf.Addr] = leaf.Path
+	}
+	var d Difference
+	for _, leaf := range after {
+		path, existed := old[leaf.Addr]
+		switch {
+		case !existed:
+			d.Added = append(d.Added, leaf)
+		case slices.Equal(path.Places(), leaf.Path.Places()):
+			d.Kept = append(d.Kept, leaf)
+		default:
+			d.Moved = append(d.Moved, leaf)
+		}
+		delete(old, leaf.Addr)
+	}
+	for _, leaf := range before {
+		if _, gone := old[leaf.Addr]; gone {
+			d.Removed = append(d.Removed, leaf)
+		}
+	}
+	return d
+}
