@@ -1,0 +1,81 @@
+package lspview
+
+import (
+	"net/netip"
+	"strconv"
+	"time"
+)
+
+// MessageID numbers the logged messages from 1. Zero means none.
+type MessageID uint64
+
+// MessageType is the type in a PCEP common header.
+type MessageType uint8
+
+const (
+	msgRequest  MessageType = 3
+	msgReply    MessageType = 4
+	msgError    MessageType = 6
+	msgReport   MessageType = 10
+	msgUpdate   MessageType = 11
+	msgInitiate MessageType = 12
+)
+
+var messageNames = []string{"", "Open", "Keepalive", "PCReq", "PCRep", "PCNtf", "PCErr", "Close",
+	"PCMonReq", "PCMonRep", "PCRpt", "PCUpd", "PCInitiate", "StartTLS"}
+
+func (t MessageType) String() string {
+	if t > 0 && int(t) < len(messageNames) {
+		return messageNames[t]
+	}
+	return "type-" + strconv.Itoa(int(t))
+}
+
+// Subject is one thing that a message is about. Zero fields are absent.
+type Subject struct {
+	PLSPID    uint32 `json:"plsp_id,omitempty"`
+	SRPID     uint32 `json:"srp_id,omitempty"`
+	RequestID uint32 `json:"request_id,omitempty"` // Of an RP object.
+}
+
+// Traffic is a message to be logged. The store copies what it keeps.
+type Traffic struct {
+	At       time.Time
+	Sent     bool   // By us.
+	Raw      []byte // The whole message; its type is read from here.
+	Subjects []Subject
+	Note     string // An error or a reason for closing in words, or why it is malformed.
+	Bad      bool   // It is malformed, or earned a PCErr.
+	P2MP     bool
+	Fragment bool // Its F flag is set.
+}
+
+// Message is a logged message.
+type Message struct {
+	ID       MessageID   `json:"id"`
+	At       time.Time   `json:"time"`
+	PCC      PCC         `json:"pcc"`
+	Node     string      `json:"node,omitempty"`
+	Sent     bool        `json:"sent"`
+	Type     MessageType `json:"type"`
+	Name     string      `json:"name"`
+	Length   int         `json:"length"`
+	Subjects []Subject   `json:"subjects,omitempty"`
+	LSP      string      `json:"lsp,omitempty"` // The name of its first subject, where known.
+	Note     string      `json:"note,omitempty"`
+	Bad      bool        `json:"bad,omitempty"`
+
+	// For writing a capture.
+	RemoteAddr netip.AddrPort `json:"remote_addr,omitzero"`
+	LocalAddr  netip.AddrPort `json:"local_addr,omitzero"`
+	Raw        []byte         `json:"raw,omitempty"`
+
+	// Related are the request and the answers that share an SRP-ID or request ID
+	// with it, oldest first. Only [Reader.Message] fills it.
+	Related []MessageID `json:"related,omitempty"`
+}
+
+// RowID is the message's anchor in a [Window].
+func (m Message) RowID() string { return m.ID.String() }
+
+func (id MessageID) String() string { return strconv.FormatUint(uint64(id), 10) }
