@@ -1,0 +1,44 @@
+package change
+
+import "fmt"
+
+// Fault says why an intent or a plan went no further. It is the target for
+// errors.Is: errors.Is(err, change.ErrStale).
+type Fault string
+
+const (
+	// ErrUsage marks an intent that is wrong whatever the network's state.
+	ErrUsage Fault = "usage"
+	// ErrRefused marks an intent that the network's state or a router's
+	// capabilities rule out.
+	ErrRefused Fault = "refused"
+	// ErrStale marks a plan made on state that has changed since. Planning its
+	// Intent again gives a fresh one.
+	ErrStale Fault = "stale"
+)
+
+func (f Fault) Error() string { return string(f) }
+
+// Error is what Operator's methods fail with, unless their context ends. It
+// survives a trip through JSON.
+type Error struct {
+	Fault Fault `json:"fault"`
+	// Message gives the cause and, where there is one, the cure.
+	Message string `json:"message"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+func (e *Error) Unwrap() error { return e.Fault }
+
+func usagef(format string, args ...any) error {
+	return &Error{ErrUsage, fmt.Sprintf(format, args...)}
+}
+
+func refusef(format string, args ...any) error {
+	return &Error{ErrRefused, fmt.Sprintf(format, args...)}
+}
+
+func stalef(format string, args ...any) error {
+	return &Error{ErrStale, fmt.Sprintf(format, args...)}
+}
