@@ -1,0 +1,183 @@
+package textfile
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// maxAliased is how many values a file's aliases may stand for in all.
+const maxAliased = 1_000_000
+
+// YAML reads a YAML or JSON file into the struct that v points to; see DecodeNode.
+// A top-level "version" key is always allowed, and refused if it is above 1.
+// An empty file leaves v as it was.
+func YAML(name string, data []byte, v any) error {
+	root, err := ParseYAML(name, data)
+	if err != nil {
+		return err
+	}
+	return DecodeFile(name, root, v)
+}
+
+// ParseYAML parses one YAML or JSON document within the limits on nesting and
+// aliases. It returns the top value, which is a null for an empty file.
+func ParseYAML(name string, data []byte) (*yaml.Node, error) {
+	text, err := Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	start := strings.TrimSpace(text)
+	bracketed := strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[")
+	if bracketed && json.Valid([]byte(text)) {
+		return parseJSON(name, text)
+	}
+	root, err := parseDocument(name, text)
+	if err != nil && strings.ContainsAny(text, "\t\u00a0") {
+		root, err = parseDocument(name, indentWithSpaces(text))
+	}
+	if err != nil {
+		if bracketed && strings.HasPrefix(strings.TrimLeft(start, "{[ \t\n"), `"`) {
+			return nil, jsonMistake(name, text)
+		}
+		return nil, err
+	}
+	limits := limitCheck{name: name}
+	return root, limits.walk(root, 0, false)
+}
+
+var yamlMistake = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
+
+func parseDocument(name, text string) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	root := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null", Line: 1}
+	for {
+		var document yaml.Node
+		err := decoder.Decode(&document)
+		if errors.Is(err, io.EOF) {
+			return root, nil
+		}
+		if err != nil {
+			if m := yamlMistake.FindStringSubmatch(err.Error()); m != nil {
+				line, _ := strconv.Atoi(m[1])
+				return nil, Errorf(name, line, "not valid YAML: %s", m[2])
+			}
+			return nil, &Error{File: name, Err: err}
+		}
+		if len(document.Content) == 0 || isNull(document.Content[0]) {
+			continue
+		}
+		if !isNull(root) {
+			return nil, Errorf(name, document.Line, "a second document starts here; the file may hold only one")
+		}
+		root = document.Content[0]
+	}
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+// indentWithSpaces mends indentation that YAML forbids: tabs, and the no-break
+// spaces of text copied from a web page. A tab counts as the two columns of "- ".
+func indentWithSpaces(text string) string {
+	spaces := strings.NewReplacer("\t", "  ", "\u00a0", " ")
+	var b strings.Builder
+	for line := range strings.Lines(text) {
+		rest := strings.TrimLeft(line, " \t\u00a0")
+		b.WriteString(spaces.Replace(line[:len(line)-len(rest)]))
+		if item, ok := strings.CutPrefix(rest, "-\t"); ok {
+			rest = "- " + item
+		}
+		b.WriteString(rest)
+	}
+	return b.String()
+}
+
+type limitCheck struct {
+	name    string
+	aliased int
+}
+
+func (c *limitCheck) walk(n *yaml.Node, depth int, inAlias bool) error {
+	if depth > MaxDepth {
+		return tooDeep(c.name, n.Line)
+	}
+	if inAlias {
+		if c.aliased++; c.aliased > maxAliased {
+			return Errorf(c.name, n.Line, "aliases stand for more than the limit of %d values", maxAliased)
+		}
+	}
+	if n.Kind == yaml.AliasNode {
+		return c.walk(n.Alias, depth+1, true)
+	}
+	for _, child := range n.Content {
+		if err := c.walk(child, depth+1, inAlias); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func tooDeep(name string, line int) error {
+	return Errorf(name, line, "nested deeper than the limit of %d levels", MaxDepth)
+}
+
+func jsonMistake(name, text string) error {
+	err := json.Unmarshal([]byte(text), new(json.RawMessage))
+	line := 0
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line = 1 + strings.Count(strings.TrimRight(text[:syntax.Offset], "\n"), "\n")
+	}
+	return Errorf(name, line, "not valid JSON: %w", err)
+}
+
+// parseJSON builds the nodes of valid JSON, some of whose escapes the YAML parser refuses.
+func parseJSON(name, text string) (*yaml.Node, error) {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber()
+	top := &yaml.Node{}
+	open := []*yaml.Node{top}
+	line, counted := 1, int64(0)
+	for len(top.Content) == 0 || len(open) > 1 {
+		token, err := decoder.Token()
+		if err != nil {
+			return nil, &Error{File: name, Line: line, Err: err}
+		}
+		line += strings.Count(text[counted:decoder.InputOffset()], "\n")
+		counted = decoder.InputOffset()
+		if token == json.Delim('}') || token == json.Delim(']') {
+			open = open[:len(open)-1]
+			continue
+		}
+		n, parent := jsonNode(token), open[len(open)-1]
+		n.Line = line
+		parent.Content = append(parent.Content, n)
+		if n.Kind != yaml.ScalarNode {
+			if open = append(open, n); len(open) > MaxDepth+1 {
+				return nil, tooDeep(name, line)
+			}
+		}
+	}
+	return top.Content[0], nil
+}
+
+func jsonNode(token json.Token) *yaml.Node {
+	switch token := token.(type) {
+	case json.Delim:
+		if token == '{' {
+			return &yaml.Node{Kind: yaml.MappingNode, Tag: "!!map"}
+		}
+		return &yaml.Node{Kind: yaml.SequenceNode, Tag: "!!seq"}
+	case string:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Style: yaml.DoubleQuotedStyle, Value: token}
+	case json.Number:
+		return &yaml.Node{Kind: yaml.ScalarNode, Value: token.String()}
+	case bool:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!bool", Value: strconv.FormatBool(token)}
+	}
+	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null", Value: "null"}
+}

@@ -1,0 +1,97 @@
+package topology
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Metric is a measure of links that adds up along a path.
+type Metric uint8
+
+// The metrics.
+const (
+	IGP Metric = iota
+	TE
+	HopCount
+	Delay // in microseconds
+)
+
+var metricNames = []string{"igp", "te", "hops", "delay"}
+
+func (m Metric) String() string { return metricNames[m] }
+
+// ParseMetric reads igp, te, hops or delay.
+func ParseMetric(text string) (Metric, error) {
+	i := slices.Index(metricNames, strings.ToLower(strings.TrimSpace(text)))
+	if i < 0 {
+		return 0, fmt.Errorf("%q is not a metric; use igp, te, hops or delay", text)
+	}
+	return Metric(i), nil
+}
+
+// Cost returns the link's metric when it is crossed from node from.
+func (l *Link) Cost(m Metric, from NodeID) int64 {
+	igp, te := l.Metric, l.TEMetric
+	if from != l.A.Node {
+		igp, te = cmp.Or(l.ReverseMetric, igp), cmp.Or(l.ReverseTEMetric, te)
+	}
+	switch m {
+	case IGP:
+		return int64(igp)
+	case TE:
+		return int64(cmp.Or(te, igp))
+	case Delay:
+		return int64(l.Delay)
+	}
+	return 1
+}
+
+// ParseBandwidth reads bits a second: 2000000, 20M, 1.5 Gb/s, 100 Mbps.
+func ParseBandwidth(text string) (float64, error) {
+	number := strings.TrimSpace(text)
+	inBytes := strings.HasSuffix(number, "B/s") || strings.HasSuffix(number, "Bps")
+	number = strings.ToLower(number)
+	for _, unit := range []string{"bit/s", "b/s", "bps", "bit"} {
+		number = strings.TrimSuffix(number, unit)
+	}
+	scale := 1.0
+	if n := len(number); n > 0 {
+		if i := strings.IndexByte("kmgt", number[n-1]); i >= 0 {
+			number, scale = number[:n-1], math.Pow10(3*(i+1))
+		}
+	}
+	value, ok := parseAmount(number)
+	if !ok || inBytes || math.IsInf(value*scale, 0) {
+		return 0, fmt.Errorf("%q is not a bandwidth in bits a second, such as 20M or 1.5 Gb/s", text)
+	}
+	return value * scale, nil
+}
+
+// ParseDelay reads microseconds, or a time with its unit: 1500, 1.5ms.
+func ParseDelay(text string) (uint32, error) {
+	number, scale := strings.ToLower(strings.TrimSpace(text)), 1.0
+	for _, unit := range []struct {
+		name  string
+		scale float64
+	}{{"us", 1}, {"µs", 1}, {"μs", 1}, {"ms", 1e3}, {"s", 1e6}} {
+		if rest, ok := strings.CutSuffix(number, unit.name); ok {
+			number, scale = rest, unit.scale
+			break
+		}
+	}
+	value, ok := parseAmount(number)
+	if !ok || value*scale > math.MaxUint32 {
+		return 0, fmt.Errorf("%q is not a delay in microseconds or with its unit, such as 1500 or 1.5ms", text)
+	}
+	return uint32(math.Round(value * scale)), nil
+}
+
+// parseAmount reads a finite number that is not negative.
+func parseAmount(text string) (float64, bool) {
+	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	return value, err == nil && value >= 0 && !math.IsInf(value, 0)
+}

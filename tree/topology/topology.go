@@ -1,0 +1,226 @@
+// Package topology describes a network's nodes and links, reads it from files,
+// and translates between the hops of a path and the nodes and links they cross.
+package topology
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/netip"
+	"slices"
+)
+
+// NodeID is a node's index in Nodes. It holds until the file is read again.
+type NodeID int32
+
+// LinkID is a link's index in Links. It holds until the file is read again.
+type LinkID int32
+
+// NoNode and NoLink stand for a node or link that is not known.
+const (
+	NoNode NodeID = -1
+	NoLink LinkID = -1
+)
+
+// State is the operator's mark on a node or link.
+type State string
+
+// The states. Paths are computed over what is up, except that one may start or
+// end at a drained node. What is drained still forwards.
+const (
+	Up      State = ""
+	Drained State = "drained"
+	Down    State = "down"
+)
+
+func (s State) String() string {
+	if s == Up {
+		return "up"
+	}
+	return string(s)
+}
+
+// Node is a router. Only Name is required.
+type Node struct {
+	Name     string     `json:"name"`
+	RouterID netip.Addr `json:"router_id"`
+	// Addresses are further addresses of the node, such as the one it speaks PCEP from.
+	Addresses []netip.Addr `json:"addresses,omitempty"`
+	// SID is the label of the node's SR-MPLS prefix segment, and SRGB the first
+	// label of its global block, which matters only if blocks differ.
+	SID      uint32     `json:"sid,omitempty"`
+	SRGB     uint32     `json:"srgb,omitempty"`
+	SRv6SID  netip.Addr `json:"srv6_sid,omitzero"`
+	Position *Position  `json:"position,omitempty"`
+	State    State      `json:"state,omitempty"`
+	// FileID is the node's identifier in a file that has them besides labels.
+	FileID string `json:"file_id,omitempty"`
+}
+
+// Position is a place on Earth, in degrees.
+type Position struct {
+	Latitude  float64 `json:"latitude"`
+	Longitude float64 `json:"longitude"`
+}
+
+// End is a link's attachment to a node. Only Node is required.
+type End struct {
+	Node  NodeID     `json:"node"`
+	Addr  netip.Addr `json:"addr,omitzero"`
+	Addr6 netip.Addr `json:"addr6,omitzero"` // a second address, on a dual-stack link
+	// SID and SRv6SID are the adjacency segments that leave by this end.
+	SID     uint32     `json:"sid,omitempty"`
+	SRv6SID netip.Addr `json:"srv6_sid,omitzero"`
+}
+
+// Link is a two-way link.
+type Link struct {
+	A      End    `json:"a"`
+	B      End    `json:"b"`
+	Metric uint32 `json:"metric"`
+	// TEMetric is Metric if zero. The reverse metrics apply from B to A, unless zero.
+	TEMetric        uint32   `json:"te_metric,omitempty"`
+	ReverseMetric   uint32   `json:"reverse_metric,omitempty"`
+	ReverseTEMetric uint32   `json:"reverse_te_metric,omitempty"`
+	Delay           uint32   `json:"delay,omitempty"`     // microseconds
+	Bandwidth       float64  `json:"bandwidth,omitempty"` // bits a second; zero sets no limit
+	AdminGroups     uint32   `json:"admin_groups,omitempty"`
+	SRLGs           []uint32 `json:"srlgs,omitempty"`
+	State           State    `json:"state,omitempty"`
+}
+
+// Ends returns the link's end at node from, and its other end.
+func (l *Link) Ends(from NodeID) (near, far End) {
+	if l.A.Node == from {
+		return l.A, l.B
+	}
+	return l.B, l.A
+}
+
+// Other returns the node that the link joins to n.
+func (l *Link) Other(n NodeID) NodeID {
+	if l.A.Node == n {
+		return l.B.Node
+	}
+	return l.A.Node
+}
+
+func (l *Link) joins(a, b NodeID) bool {
+	return l.A.Node == a && l.B.Node == b || l.A.Node == b && l.B.Node == a
+}
+
+// Origin says where a topology came from.
+type Origin struct {
+	File   string `json:"file,omitempty"`
+	Format string `json:"format,omitempty"`
+	// LinkEntries counts the file's links as it lists them, which is once for each direction in a TED.
+	LinkEntries int `json:"link_entries,omitempty"`
+	// Assumed says, a sentence each, what the file left open and what was taken instead.
+	Assumed []string `json:"assumed,omitempty"`
+}
+
+// Topology is an immutable network, safe for concurrent use. The slices and
+// pointers that its methods return must not be modified.
+type Topology struct {
+	nodes  []Node
+	links  []Link
+	origin Origin
+	*index
+	igp *igpCache
+}
+
+// Nodes returns every node, indexed by NodeID.
+func (t *Topology) Nodes() []Node { return t.nodes }
+
+// Links returns every link, indexed by LinkID.
+func (t *Topology) Links() []Link { return t.links }
+
+// Node returns one node.
+func (t *Topology) Node(id NodeID) *Node { return &t.nodes[id] }
+
+// Link returns one link.
+func (t *Topology) Link(id LinkID) *Link { return &t.links[id] }
+
+// Origin says where the topology came from and what was assumed.
+func (t *Topology) Origin() Origin { return t.origin }
+
+// LinksAt returns a node's links in any state, without those that loop back to it.
+func (t *Topology) LinksAt(n NodeID) []LinkID { return t.adjacent[n] }
+
+// LinksBetween returns the links that join two nodes, in any state.
+func (t *Topology) LinksBetween(a, b NodeID) []LinkID { return t.between[pairOf(a, b)] }
+
+// WithLinkState returns a copy of the topology with a link marked.
+func (t *Topology) WithLinkState(id LinkID, state State) *Topology {
+	marked := t.withOwnMarks()
+	marked.links[id].State = state
+	return marked
+}
+
+// WithNodeState returns a copy of the topology with a node marked.
+func (t *Topology) WithNodeState(id NodeID, state State) *Topology {
+	marked := t.withOwnMarks()
+	marked.nodes[id].State = state
+	return marked
+}
+
+// WithMarksOf returns a copy in which the nodes and links that old has down or
+// drained, matched by name, are so too. It carries marks over a reload.
+func (t *Topology) WithMarksOf(old *Topology) *Topology {
+	marked := t.withOwnMarks()
+	if old == nil {
+		return marked
+	}
+	for _, node := range old.nodes {
+		if id, ok := t.byName[node.Name]; ok && node.State != Up {
+			marked.nodes[id].State = node.State
+		}
+	}
+	for id, link := range old.links {
+		a, okA := t.byName[old.nodes[link.A.Node].Name]
+		b, okB := t.byName[old.nodes[link.B.Node].Name]
+		if link.State == Up || !okA || !okB {
+			continue
+		}
+		nth := slices.Index(old.LinksBetween(link.A.Node, link.B.Node), LinkID(id))
+		if same := t.LinksBetween(a, b); nth < len(same) {
+			marked.links[same[nth]].State = link.State
+		}
+	}
+	return marked
+}
+
+func (t *Topology) withOwnMarks() *Topology {
+	return &Topology{nodes: slices.Clone(t.nodes), links: slices.Clone(t.links), origin: t.origin, index: t.index, igp: &igpCache{}}
+}
+
+// Forwards reports whether a link and both its nodes are other than down.
+func (t *Topology) Forwards(id LinkID) bool {
+	l := &t.links[id]
+	return l.State != Down && t.nodes[l.A.Node].State != Down && t.nodes[l.B.Node].State != Down
+}
+
+type topologyJSON struct {
+	Nodes  []Node `json:"nodes"`
+	Links  []Link `json:"links"`
+	Origin Origin `json:"origin"`
+}
+
+// MarshalJSON writes everything, marks included, for UnmarshalJSON. It is not the file format.
+func (t *Topology) MarshalJSON() ([]byte, error) {
+	return json.Marshal(topologyJSON{t.nodes, t.links, t.origin})
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (t *Topology) UnmarshalJSON(data []byte) error {
+	var plain topologyJSON
+	if err := json.Unmarshal(data, &plain); err != nil {
+		return err
+	}
+	built, err := New(plain.Nodes, plain.Links)
+	if err != nil {
+		return fmt.Errorf("topology: %w", err)
+	}
+	*t = *built
+	t.origin = plain.Origin
+	return nil
+}
