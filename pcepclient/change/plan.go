@@ -17,6 +17,9 @@ type Plan struct {
 	Title string `json:"title"`
 	// Steps are sent in order.
 	Steps []Step `json:"steps"`
+	// Kept are the members of a group that stay as they are, to be shown beside
+	// those that move. Each has only its Before.
+	Kept []Step `json:"kept,omitempty"`
 	// Empty means that things already are as asked, so there is nothing to
 	// approve. A plan that only defines a group has no steps, yet is not empty.
 	Empty bool `json:"empty,omitempty"`
@@ -126,7 +129,7 @@ type StepResult struct {
 	SRPID   uint32 `json:"srp_id"`
 	Result  Result `json:"result"`
 	// Detail is the router's error, or how its report differs from what was
-	// asked. A Confirmed step with a Detail is not a plain success.
+	// asked. A Confirmed step has one only if what it asked for is down.
 	Detail string `json:"detail,omitempty"`
 }
 
@@ -136,6 +139,10 @@ type Result string
 const (
 	Pending   Result = "pending"
 	Confirmed Result = "confirmed"
+	// Sent is a raw message to which no answer is due.
+	Sent Result = "sent"
+	// Differs was answered, but with other values than were asked.
+	Differs Result = "different"
 	// Unconfirmed was sent and not answered in time. A late answer still counts.
 	Unconfirmed Result = "unconfirmed"
 	// Refused was turned down by the router, or could not be written to it.

@@ -1,0 +1,171 @@
+// Package journal keeps what must outlive the process: a log that only grows,
+// and small files that are replaced whole. Both carry a format version, and
+// are on the disk by the time a call returns.
+package journal
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const (
+	version = 1
+	logName = "journal.jsonl"
+	// archiveName sorts by age.
+	archiveName = "journal-%06d.jsonl"
+)
+
+// versioned is the form of every stored value.
+type versioned[T any] struct {
+	Version int `json:"version"`
+	Data    T   `json:"data"`
+}
+
+var errNewer = errors.New("it was written by a newer pcepcon; upgrade, or move the file away")
+
+func decode[T any](data []byte) (T, error) {
+	var stored versioned[T]
+	// A newer format may not fit T, but its version is read all the same.
+	err := json.Unmarshal(data, &stored)
+	if stored.Version > version {
+		err = fmt.Errorf("format version %d: %w", stored.Version, errNewer)
+	} else if err == nil && stored.Version != version {
+		err = errors.New("it has no format version")
+	}
+	return stored.Data, err
+}
+
+// Log is a file of records, one line of JSON each. It is not safe for concurrent use.
+type Log[T any] struct {
+	dir      string
+	file     *os.File
+	size     int64
+	maxSize  int64
+	archives int
+	// Damaged counts the lines that could not be read, and were left in place.
+	Damaged int
+}
+
+// Open passes the records in dir to each, oldest first, and readies the log
+// for more. A log that reaches maxSize bytes is set aside as an archive, of
+// which only the latest is read. A last line that a crash cut short is dropped:
+// what it announced was never done.
+func Open[T any](dir string, maxSize int64, each func(T)) (*Log[T], error) {
+	l := &Log[T]{dir: dir, maxSize: maxSize}
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range slices.Backward(files) {
+		if _, err := fmt.Sscanf(f.Name(), archiveName, &l.archives); err == nil && strings.HasSuffix(f.Name(), ".jsonl") {
+			if _, err := l.read(f.Name(), each); err != nil {
+				return nil, err
+			}
+			break
+		}
+	}
+	if l.size, err = l.read(logName, each); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return l, l.open()
+}
+
+// read returns the length of the file's complete lines.
+func (l *Log[T]) read(name string, each func(T)) (size int64, err error) {
+	path := filepath.Join(l.dir, name)
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = file.Close() }()
+	for lines := bufio.NewReader(file); ; {
+		line, err := lines.ReadBytes('\n')
+		if errors.Is(err, io.EOF) {
+			return size, nil
+		} else if err != nil {
+			return 0, err
+		}
+		size += int64(len(line))
+		switch record, err := decode[T](line); {
+		case errors.Is(err, errNewer):
+			return 0, fmt.Errorf("%s: %w", path, err)
+		case err == nil:
+			each(record)
+		case len(bytes.TrimSpace(line)) > 0:
+			l.Damaged++
+		}
+	}
+}
+
+func (l *Log[T]) open() error {
+	file, err := os.OpenFile(filepath.Join(l.dir, logName), os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	if err := file.Truncate(l.size); err != nil {
+		return errors.Join(err, file.Close())
+	}
+	l.file = file
+	syncDir(l.dir)
+	return nil
+}
+
+// Append adds a record. If it fails, the log is as it was.
+func (l *Log[T]) Append(record T) error {
+	line, err := json.Marshal(versioned[T]{version, record})
+	if err != nil {
+		return err
+	}
+	if l.size >= l.maxSize {
+		if err := l.archive(); err != nil {
+			return err
+		}
+	}
+	if l.file == nil {
+		if err := l.open(); err != nil {
+			return err
+		}
+	}
+	line = append(line, '\n')
+	if _, err = l.file.WriteAt(line, l.size); err == nil {
+		err = l.file.Sync()
+	}
+	if err != nil {
+		// Should this fail too, the next record overwrites the remains.
+		_ = l.file.Truncate(l.size)
+		return err
+	}
+	l.size += int64(len(line))
+	return nil
+}
+
+func (l *Log[T]) archive() error {
+	if err := l.Close(); err != nil {
+		return err
+	}
+	name := fmt.Sprintf(archiveName, l.archives+1)
+	if err := os.Rename(filepath.Join(l.dir, logName), filepath.Join(l.dir, name)); err != nil {
+		return err
+	}
+	l.archives, l.size = l.archives+1, 0
+	return nil
+}
+
+// Close releases the file.
+func (l *Log[T]) Close() error {
+	file := l.file
+	if file == nil {
+		return nil
+	}
+	l.file = nil
+	return file.Close()
+}
