@@ -1,0 +1,166 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+func seconds(n uint8) time.Duration { return time.Duration(n) * time.Second }
+
+func messageType(raw []byte) wire.MessageType { return wire.MessageType(raw[1]) }
+
+// established is the UP state.
+func (s *Session) established() (state, *End) {
+	s.tellWriter(func() { s.up = true })
+	s.enter(Up)
+	if s.config.Up != nil {
+		s.config.Up()
+	}
+	for {
+		handled, end := s.handleBuffered()
+		if handled > 0 && s.config.Drained != nil {
+			s.config.Drained()
+		}
+		if end != nil {
+			return nil, end
+		}
+		// Only a whole message restarts the dead timer, so dripping bytes does not.
+		if _, end := s.await(s.deadTimer()); end != nil {
+			return nil, end
+		}
+	}
+}
+
+// A timer is how long a state waits for a message, and what it does then.
+type timer struct {
+	length  time.Duration // zero waits for ever
+	expired func() *End
+}
+
+func (s *Session) deadTimer() timer {
+	if s.peer.Keepalive == 0 { // RFC 5440 §7.3
+		return timer{}
+	}
+	return timer{seconds(s.peer.DeadTimer), s.deadTimerExpired}
+}
+
+func (s *Session) deadTimerExpired() *End {
+	return &End{
+		Text:   fmt.Sprintf("dead timer expired: no message from the peer for %d s", s.peer.DeadTimer),
+		Reason: wire.CloseDeadTimer,
+	}
+}
+
+// await reads until a whole message is buffered, and leaves it there.
+func (s *Session) await(t timer) ([]byte, *End) {
+	if end := s.startTimer(t.length); end != nil {
+		return nil, end
+	}
+	for {
+		raw, err := s.in.peek()
+		if err != nil {
+			s.tap(In, raw, s.readAt)
+			return nil, s.malformed(err)
+		}
+		if raw != nil {
+			return raw, nil
+		}
+		err = s.in.fill(s.conn)
+		s.readAt = time.Now()
+		switch end := s.end.Load(); {
+		case end != nil:
+			return nil, end
+		case errors.Is(err, os.ErrDeadlineExceeded):
+			return nil, t.expired()
+		case err != nil:
+			return nil, lost(err)
+		}
+	}
+}
+
+func (s *Session) startTimer(length time.Duration) *End {
+	var deadline time.Time
+	if length > 0 {
+		deadline = time.Now().Add(length)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if end := s.end.Load(); end != nil {
+		return end // Close has set the deadline that wakes a reader.
+	}
+	_ = s.socket.SetReadDeadline(deadline)
+	return nil
+}
+
+// consume takes the message that await or peek returned out of the buffer.
+func (s *Session) consume(raw []byte) {
+	s.in.discard(len(raw))
+	s.tap(In, raw, s.readAt)
+}
+
+func (s *Session) malformed(err error) *End {
+	end := End{Text: "malformed message: ", Reason: wire.CloseMalformed}
+	if !s.localOK || !s.remoteOK {
+		end = End{Text: end.Text, Code: wire.ErrInvalidOpen}
+	}
+	return endFor(err, end)
+}
+
+func (s *Session) handleBuffered() (handled int, end *End) {
+	for ; end == nil; handled++ {
+		raw, err := s.in.peek()
+		if raw == nil || err != nil {
+			return handled, nil // await reports the error.
+		}
+		if end = s.end.Load(); end == nil {
+			s.consume(raw)
+			end = s.handle(raw)
+		}
+	}
+	return handled, end
+}
+
+func (s *Session) handle(raw []byte) *End {
+	switch messageType(raw) {
+	case wire.MsgReport, wire.MsgUpdate, wire.MsgInitiate, wire.MsgRequest, wire.MsgReply, wire.MsgNotification, wire.MsgError:
+		if s.config.Message == nil {
+			return nil
+		}
+		if err := s.config.Message(raw, s.readAt); err != nil {
+			return s.malformed(err)
+		}
+		return nil
+	case wire.MsgKeepalive:
+		return s.checkKeepalive(raw)
+	case wire.MsgClose:
+		return closedByPeer(raw)
+	case wire.MsgStartTLS:
+		return lateStartTLS()
+	case wire.MsgOpen:
+		return s.reject(wire.ErrSecondSession)
+	default:
+		return s.reject(wire.ErrCapability)
+	}
+}
+
+// reject answers a message that has no place here, and closes the session if
+// such messages keep coming (RFC 5440 §6.9).
+func (s *Session) reject(code wire.ErrorCode) *End {
+	for len(s.unknown) > 0 && s.readAt.Sub(s.unknown[0]) >= time.Minute {
+		s.unknown = s.unknown[1:]
+	}
+	s.unknown = append(s.unknown, s.readAt)
+	if len(s.unknown) >= s.config.MaxUnknown {
+		return &End{
+			Text:   fmt.Sprintf("%d unknown messages within a minute", len(s.unknown)),
+			Code:   code,
+			Reason: wire.CloseUnknownMessages,
+		}
+	}
+	_ = s.Send(errorMessage(code)) // A peer that is not reading would not see it.
+	return nil
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package session
+
+func setKey(uintptr, bool, MD5Key) error { return ErrNoMD5 }

@@ -1,0 +1,81 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"syscall"
+)
+
+// ErrNoMD5 says that this system cannot sign TCP segments (RFC 2385).
+var ErrNoMD5 = errors.New("TCP-MD5 is available on Linux only")
+
+// maxKeyLength is the longest TCP-MD5 key that Linux takes.
+const maxKeyLength = 80
+
+// MD5Key is the TCP-MD5 key of the peers in one prefix (RFC 5440 §10.2).
+type MD5Key struct {
+	Peer netip.Prefix
+	Key  string
+}
+
+// Listen listens on a TCP address. The kernel drops, without a trace, the
+// segments of a peer that has a key here and does not sign with it.
+func Listen(ctx context.Context, address string, keys []MD5Key) (net.Listener, error) {
+	config := net.ListenConfig{Control: func(network, _ string, socket syscall.RawConn) error {
+		return setKeys(network, socket, keys)
+	}}
+	// Go listens with Multipath TCP by default, which has no MD5 option.
+	config.SetMultipathTCP(false)
+	return config.Listen(ctx, "tcp", address)
+}
+
+// Dial connects to a TCP address from local, or from any address if local is
+// the zero value. It signs with key unless that is empty.
+func Dial(ctx context.Context, local netip.Addr, remote, key string) (net.Conn, error) {
+	dialer := net.Dialer{Timeout: connectTime}
+	dialer.SetMultipathTCP(false)
+	if local.IsValid() {
+		dialer.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(local, 0))
+	}
+	if key != "" {
+		dialer.Control = func(network, address string, socket syscall.RawConn) error {
+			peer, err := netip.ParseAddrPort(address)
+			if err != nil {
+				return err
+			}
+			host := peer.Addr().WithZone("")
+			return setKeys(network, socket, []MD5Key{{netip.PrefixFrom(host, host.BitLen()), key}})
+		}
+	}
+	return dialer.DialContext(ctx, "tcp", remote)
+}
+
+func setKeys(network string, socket syscall.RawConn, keys []MD5Key) error {
+	for _, key := range keys {
+		if !key.Peer.IsValid() {
+			return errors.New("a TCP-MD5 key has no peer address")
+		}
+		if n := len(key.Key); n == 0 || n > maxKeyLength {
+			return fmt.Errorf("the TCP-MD5 key for %s has %d bytes; it needs 1 to %d", key.Peer, n, maxKeyLength)
+		}
+		ipv6 := network == "tcp6"
+		if !ipv6 && key.Peer.Addr().Is6() {
+			continue // That peer cannot reach this socket.
+		}
+		var refused error
+		err := socket.Control(func(fd uintptr) { refused = setKey(fd, ipv6, key) })
+		if err = errors.Join(err, refused); err != nil {
+			return fmt.Errorf("setting the TCP-MD5 key for %s: %w", key.Peer, err)
+		}
+	}
+	return nil
+}
+
+// addrPort gives a connection's address with IPv4 unmapped.
+func addrPort(addr net.Addr) netip.AddrPort {
+	parsed, _ := netip.ParseAddrPort(addr.String())
+	return netip.AddrPortFrom(parsed.Addr().Unmap(), parsed.Port())
+}
