@@ -1,0 +1,270 @@
+package hops
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree"
+)
+
+// A Leaf is what one entry says about one leaf of a tree. Its paths are whole,
+// and empty if none is given.
+type Leaf struct {
+	Addr             netip.Addr
+	Type             wire.LeafType
+	Status           wire.Status
+	Intended, Actual tree.Path
+	// Detached means that a path is a SERO or SRRO whose branch node is nowhere
+	// in the tree. It is given as it came, from that node on.
+	Detached bool
+	// Conflicting means that the entry lists the leaf with more than one type.
+	// Type is the last of them.
+	Conflicting bool
+}
+
+// Known gives the intended or the recorded path up to and including a branch
+// node that an earlier message named.
+type Known func(branch tree.Hop, recorded bool) (tree.Path, bool)
+
+// Leaves returns each leaf of the groups once, in the order first named. Where
+// a leaf has two states, that beside its actual path counts (RFC 8623 §6.1).
+// known may be nil. The result shares no memory with the groups.
+func Leaves(groups []wire.LeafGroup, known Known) []Leaf {
+	if len(groups) == 0 {
+		return nil
+	}
+	m := merger{groups: groups}
+	m.listLeaves()
+	m.attach(false, known)
+	m.attach(true, known)
+	return m.leaves
+}
+
+type merger struct {
+	groups []wire.LeafGroup
+	leaves []Leaf
+	index  map[netip.Addr]int
+	// position has, for each address of each group in turn, its index in leaves.
+	position []int
+}
+
+func (m *merger) listLeaves() {
+	total := 0
+	for i := range m.groups {
+		total += len(m.groups[i].Leaves)
+	}
+	m.leaves, m.position, m.index = make([]Leaf, 0, total), make([]int, 0, total), make(map[netip.Addr]int, total)
+	settled := make([]bool, total) // the status came with an actual path
+	for _, g := range m.groups {
+		for _, addr := range g.Leaves {
+			at := m.find(addr, g.Type)
+			m.position = append(m.position, at)
+			leaf := &m.leaves[at]
+			if leaf.Type != g.Type {
+				leaf.Type, leaf.Conflicting = g.Type, true
+			}
+			if actual := len(g.Actual) > 0; g.S2LS != nil && (actual || !settled[at]) {
+				leaf.Status, settled[at] = g.S2LS.Status, actual
+			}
+		}
+	}
+}
+
+// find returns the index of a leaf, which it adds if it is new.
+func (m *merger) find(addr netip.Addr, t wire.LeafType) int {
+	at, listed := m.index[addr]
+	if !listed {
+		at = len(m.leaves)
+		m.index[addr] = at
+		m.leaves = append(m.leaves, Leaf{Addr: addr, Type: t})
+	}
+	return at
+}
+
+func routesOf(g *wire.LeafGroup, recorded bool) []*wire.Route {
+	if recorded {
+		return g.Actual
+	}
+	return g.Intended
+}
+
+// expand returns the whole paths of all the groups' routes of one sort, in order.
+func (m *merger) expand(recorded bool, known Known) (paths []tree.Path, detached []int) {
+	var root netip.Addr
+	count, size := 0, 0
+	for i := range m.groups {
+		if !root.IsValid() {
+			root = m.groups[i].Source
+		}
+		for _, r := range routesOf(&m.groups[i], recorded) {
+			count, size = count+1, size+len(r.Subobjects)
+		}
+	}
+	if size == 0 {
+		return nil, nil
+	}
+	routes, all := make([]tree.Route, 0, count), make(tree.Path, 0, size)
+	for i := range m.groups {
+		for _, r := range routesOf(&m.groups[i], recorded) {
+			from := len(all)
+			all = AppendPath(all, r)
+			routes = append(routes, tree.Route{Secondary: r.Kind.Secondary(), Hops: slices.Clip(all[from:])})
+		}
+	}
+	if known == nil {
+		return tree.Expand(root, routes, nil)
+	}
+	return tree.Expand(root, routes, func(branch tree.Hop) (tree.Path, bool) { return known(branch, recorded) })
+}
+
+// attach gives each path to its leaf. No RFC says that paths come in the order
+// of the leaves, so where a path ends counts for more than where it stands.
+func (m *merger) attach(recorded bool, known Known) {
+	paths, detached := m.expand(recorded, known)
+	if paths == nil {
+		return
+	}
+	owners, taken := make([]int, len(paths)), make([]bool, len(m.leaves))
+	m.eachGroup(recorded, paths, owners, func(positions []int, paths []tree.Path, owners []int) {
+		for i, path := range paths {
+			if owners[i] = -1; i < len(positions) && !taken[positions[i]] && path.End() == m.leaves[positions[i]].Addr {
+				owners[i], taken[positions[i]] = positions[i], true
+			}
+		}
+	})
+	m.eachGroup(recorded, paths, owners, func(positions []int, paths []tree.Path, owners []int) {
+		for i, path := range paths {
+			if owners[i] >= 0 || !path.End().IsValid() {
+				continue
+			}
+			if len(positions) == 0 { // a reply without END-POINTS
+				owners[i] = m.find(path.End(), 0)
+				taken = append(taken, false)
+			} else if at, listed := m.index[path.End()]; listed && !taken[at] {
+				owners[i], taken[at] = at, true
+			}
+		}
+		pairInOrder(positions, owners, taken)
+	})
+	for i, owner := range owners {
+		switch {
+		case owner < 0:
+		case recorded:
+			m.leaves[owner].Actual = paths[i]
+		default:
+			m.leaves[owner].Intended = paths[i]
+		}
+	}
+	for _, i := range detached {
+		if owners[i] >= 0 {
+			m.leaves[owners[i]].Detached = true
+		}
+	}
+}
+
+// eachGroup calls visit with each group's share of m.position, paths and owners.
+func (m *merger) eachGroup(recorded bool, paths []tree.Path, owners []int, visit func([]int, []tree.Path, []int)) {
+	positions := m.position
+	for i := range m.groups {
+		leaves, routes := len(m.groups[i].Leaves), len(routesOf(&m.groups[i], recorded))
+		visit(positions[:leaves], paths[:routes], owners[:routes])
+		positions, paths, owners = positions[leaves:], paths[routes:], owners[routes:]
+	}
+}
+
+// pairInOrder deals with paths that end at an interface or a label: if as many
+// of them are left as leaves, they go together in order.
+func pairInOrder(positions, owners []int, taken []bool) {
+	var free, unowned []int
+	for i, owner := range owners {
+		if owner < 0 {
+			unowned = append(unowned, i)
+		}
+	}
+	if len(unowned) == 0 {
+		return
+	}
+	for _, at := range positions {
+		if !taken[at] {
+			free = append(free, at)
+		}
+	}
+	if len(free) == len(unowned) {
+		for i, at := range free {
+			owners[unowned[i]], taken[at] = at, true
+		}
+	}
+}
+
+// Options say how Groups encodes leaves.
+type Options struct {
+	Compress bool // use SEROs and SRROs where paths share hops
+	Status   bool // give each group an S2LS object, as a report must
+}
+
+// Groups gathers leaves of the same type, status and sorts of path into groups,
+// in the order first met. Each group is compressed by itself, so that it starts
+// with a whole path.
+func Groups(root netip.Addr, leaves []Leaf, options Options) []wire.LeafGroup {
+	type key struct {
+		leafType         wire.LeafType
+		status           wire.Status
+		intended, actual bool
+	}
+	type paths struct{ intended, actual []tree.Path }
+	var groups []wire.LeafGroup
+	var pathsOf []paths
+	index := map[key]int{}
+	for _, leaf := range leaves {
+		k := key{leafType: leaf.Type, intended: len(leaf.Intended) > 0, actual: len(leaf.Actual) > 0}
+		if options.Status {
+			k.status = leaf.Status
+		}
+		at, exists := index[k]
+		if !exists {
+			at, index[k] = len(groups), len(groups)
+			groups, pathsOf = append(groups, wire.LeafGroup{Type: leaf.Type, Source: root}), append(pathsOf, paths{})
+			if options.Status {
+				groups[at].S2LS = &wire.S2LS{Status: leaf.Status}
+			}
+		}
+		groups[at].Leaves = append(groups[at].Leaves, leaf.Addr)
+		if k.intended {
+			pathsOf[at].intended = append(pathsOf[at].intended, leaf.Intended)
+		}
+		if k.actual {
+			pathsOf[at].actual = append(pathsOf[at].actual, leaf.Actual)
+		}
+	}
+	for i := range groups {
+		groups[i].Intended = encodePaths(pathsOf[i].intended, wire.ERO, wire.SERO, options.Compress)
+		groups[i].Actual = encodePaths(pathsOf[i].actual, wire.RRO, wire.SRRO, options.Compress)
+	}
+	return groups
+}
+
+func encodePaths(paths []tree.Path, whole, secondary wire.RouteKind, compress bool) (routes []*wire.Route) {
+	if !compress {
+		for _, path := range paths {
+			routes = append(routes, Route(whole, path))
+		}
+		return routes
+	}
+	for _, r := range tree.Compress(paths) {
+		if r.Secondary {
+			routes = append(routes, Route(secondary, r.Hops))
+		} else {
+			routes = append(routes, Route(whole, r.Hops))
+		}
+	}
+	return routes
+}
+
+// Compressed reports whether the groups hold a SERO or SRRO, and so need the E flag.
+func Compressed(groups []wire.LeafGroup) bool {
+	secondary := func(r *wire.Route) bool { return r.Kind.Secondary() }
+	return slices.ContainsFunc(groups, func(g wire.LeafGroup) bool {
+		return slices.ContainsFunc(g.Intended, secondary) || slices.ContainsFunc(g.Actual, secondary)
+	})
+}
