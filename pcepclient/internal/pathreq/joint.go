@@ -1,0 +1,215 @@
+package pathreq
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/compute"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// peer is a member of a request's group that is not itself asking.
+type peer struct {
+	compute.Member
+	// certain says that its path is known link by link, or that it has none.
+	certain bool
+}
+
+// waiting reports whether the peer has no path yet, and so is likely to ask next.
+func (m *peer) waiting() bool { return len(m.Leaves) > 0 }
+
+// search is a joint computation. Its first members are the requests.
+type search struct {
+	requests []*request
+	members  []compute.Member
+	groups   []compute.Group
+	// watching has for each of groups the memberships whose TLV 47 it decides.
+	watching [][]*membership
+	// unproven are the memberships beside a path that is not fully known.
+	unproven []*membership
+}
+
+// placeJointly leaves room for the members that are still without a path, if
+// that can be done. Answering the first to ask with its shortest path can block
+// the next (RFC 8800 §5.5).
+func (p PCE) placeJointly(ctx context.Context, requests []*request, ties []tie) {
+	if len(requests) == 0 {
+		return
+	}
+	s := p.newSearch(ctx, requests, ties, true)
+	solution := compute.Disjoint(ctx, p.Topology, s.members, s.groups)
+	if solution.Status != compute.Satisfied {
+		if alone := p.newSearch(ctx, requests, ties, false); len(alone.members) < len(s.members) {
+			s, solution = alone, compute.Disjoint(ctx, p.Topology, alone.members, alone.groups)
+		}
+	}
+	s.settle(solution)
+}
+
+func (p PCE) newSearch(ctx context.Context, requests []*request, ties []tie, leaveRoom bool) *search {
+	s := &search{requests: requests}
+	for _, r := range requests {
+		s.members = append(s.members, compute.Member{Demand: r.demand, Shortest: r.shortest()})
+	}
+	tied := false
+	for _, t := range ties {
+		t.Members = s.indexes(func(r *request) bool { return slices.Contains(t.requests, r) })
+		s.add(t.Group, nil)
+		tied = tied || t.Strict && len(t.Members) > 1
+	}
+	places := map[lspview.Key]int{}
+	for _, m := range distinctMemberships(requests) {
+		group := compute.Group{
+			Members:   s.indexes(func(r *request) bool { return r.membership(m.GroupKey) != nil }),
+			Diversity: demand.Diversity(m.Disjointness), Relaxation: demand.Relaxation(wire.ObjectiveCode(m.Objective)),
+			// RFC 8800 §5.4: beside an SVEC it is both or NO-PATH.
+			Strict: m.Disjointness.Strict || tied,
+		}
+		var watching []*membership
+		for _, i := range group.Members {
+			watching = append(watching, requests[i].membership(m.GroupKey))
+		}
+		s.add(group, watching)
+		for _, member := range p.others(ctx, m.group, requests) {
+			other := p.peer(member.lsp, member.Shortest)
+			if !other.certain {
+				s.unproven = append(s.unproven, watching...)
+			}
+			if len(other.Keep) == 0 && (!other.waiting() || !leaveRoom) {
+				continue
+			}
+			if _, placed := places[member.Key]; !placed {
+				places[member.Key], s.members = len(s.members), append(s.members, other.Member)
+			}
+			// One group for each peer: what peers share among themselves is not the request's to mend.
+			with := group
+			with.Members = append(slices.Clone(group.Members), places[member.Key])
+			s.add(with, watching)
+		}
+	}
+	return s
+}
+
+func (s *search) indexes(of func(*request) bool) (indexes []int) {
+	for i, r := range s.requests {
+		if of(r) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+func (s *search) add(group compute.Group, watching []*membership) {
+	if len(group.Members) > 1 && group.Diversity != 0 {
+		s.groups, s.watching = append(s.groups, group), append(s.watching, watching)
+	}
+}
+
+func distinctMemberships(requests []*request) (distinct []membership) {
+	for _, r := range requests {
+		for _, m := range r.memberships {
+			if !slices.ContainsFunc(distinct, func(seen membership) bool { return seen.GroupKey == m.GroupKey }) {
+				distinct = append(distinct, m)
+			}
+		}
+	}
+	return distinct
+}
+
+type reportedMember struct {
+	lspview.Member
+	lsp lspview.LSPDetail
+}
+
+// others returns the members of a group that none of the requests is about.
+func (p PCE) others(ctx context.Context, group lspview.Group, requests []*request) (others []reportedMember) {
+	unmatched := slices.Clone(requests)
+	for _, member := range group.Members {
+		lsp, err := p.Database.LSP(ctx, lspview.LSPQuery{Ref: member.Ref()})
+		if member.Missing || err != nil {
+			continue
+		}
+		if i := slices.IndexFunc(unmatched, func(r *request) bool { return lsp.PCC == p.Session.PCC && r.isAbout(lsp) }); i >= 0 {
+			unmatched = slices.Delete(unmatched, i, i+1)
+		} else {
+			others = append(others, reportedMember{member, lsp})
+		}
+	}
+	return others
+}
+
+// isAbout goes by the LSP object. Without one, a request is about an LSP with
+// its far end and the path that it gives, which may be none.
+func (r *request) isAbout(lsp lspview.LSPDetail) bool {
+	if r.lsp != nil {
+		return r.lsp.Key == lsp.Key
+	}
+	return r.LSP == nil && !r.isTree() && r.leaves[0].Addr == lsp.Destination && r.leaves[0].Actual.Equal(lsp.Path)
+}
+
+func (p PCE) peer(lsp lspview.LSPDetail, shortest bool) peer {
+	root, rooted := demand.Root(p.Topology, lsp.Source, lsp.Node)
+	if !rooted {
+		return peer{}
+	}
+	leaves := leavesOf(lsp)
+	m := peer{Member: compute.Member{Name: lsp.Name, Shortest: shortest, Demand: compute.Demand{Root: root}}}
+	paths := make([]tree.Path, len(leaves))
+	for i, l := range leaves {
+		paths[i] = l.Path
+	}
+	if m.Keep, m.certain = p.routes(root, paths); len(m.Keep) == 0 {
+		m.Demand = p.afresh(root, lsp)
+	}
+	return m
+}
+
+// afresh asks for an LSP anew, whatever paths it has.
+func (p PCE) afresh(root topology.NodeID, lsp lspview.LSPDetail) compute.Demand {
+	d := compute.Demand{Root: root, Constraints: demand.Constrain(compute.Constraints{}, lsp.Attributes)}
+	for _, l := range leavesOf(lsp) {
+		if node, known := p.Topology.NodeAt(l.Address); known {
+			d.Leaves = append(d.Leaves, node)
+		}
+	}
+	return d
+}
+
+func leavesOf(lsp lspview.LSPDetail) []lspview.Leaf {
+	if lsp.Kind == lspview.P2P {
+		return []lspview.Leaf{{Address: lsp.Destination, Paths: lsp.Paths}}
+	}
+	return lsp.Leaves
+}
+
+func (s *search) settle(solution compute.Solution) {
+	found := solution.Status == compute.Satisfied || solution.Status == compute.Relaxed
+	for i, r := range s.requests {
+		unproven := false
+		for j := range r.memberships {
+			m := &r.memberships[j]
+			if m.met = 0; slices.Contains(s.unproven, m) {
+				unproven = unproven || m.Disjointness.Strict && !r.shortest()
+			} else if found {
+				m.met = demand.Diversity(m.Disjointness)
+			}
+		}
+		switch {
+		case r.shortest() || found && !unproven:
+			r.settle(solution.Members[i])
+		case solution.Status == compute.Undecided:
+			r.reasons |= wire.NoPathPCEUnavailable
+		default:
+			r.reasons |= wire.NoPathNotDisjoint
+		}
+	}
+	for i, watching := range s.watching {
+		for _, m := range watching {
+			m.met &= solution.Groups[i].Met
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package pathreq
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree/compute"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// tie is an SVEC's demand that some requests differ.
+type tie struct {
+	compute.Group
+	requests []*request
+}
+
+// place gives routes to the leaves of the requests. Those that an SVEC or a
+// group ties together are searched jointly.
+func (p PCE) place(ctx context.Context, sets []wire.SyncSet, requests []*request) {
+	requests = slices.DeleteFunc(requests, func(r *request) bool { return !p.formulate(ctx, r) })
+	var ties []tie
+	for _, set := range sets {
+		members, _ := membersOf(set, requests)
+		ties = append(ties, tiesOf(set, members)...)
+	}
+	for len(requests) > 0 {
+		var related []*request
+		related, requests = splitRelated(requests, ties)
+		if r := related[0]; len(related) == 1 && len(r.memberships) == 0 {
+			r.settle(compute.Tree(ctx, p.Topology, r.demand))
+			continue
+		}
+		related = slices.DeleteFunc(related, func(r *request) bool { return !p.dropUnreachable(ctx, r) })
+		p.placeJointly(ctx, related, ties)
+	}
+}
+
+// tiesOf follows RFC 8800 §5.4.1: the flags are a must, and an objective is a
+// wish on top. So is partial diversity (RFC 8306 §3.12).
+func tiesOf(set wire.SyncSet, members []*request) (ties []tie) {
+	var must compute.Diversity
+	for flag, kind := range map[wire.SVECFlags]compute.Diversity{
+		wire.SVECLink: compute.Link, wire.SVECLinkDirection: compute.Link, wire.SVECNode: compute.Node, wire.SVECSRLG: compute.SRLG,
+	} {
+		if set.SVEC.Flags.Has(flag) {
+			must |= kind
+		}
+	}
+	if set.SVEC.Flags.Has(wire.SVECPartialPath) {
+		ties = append(ties, tie{compute.Group{Diversity: must | compute.Link}, members})
+	} else if must != 0 {
+		ties = append(ties, tie{compute.Group{Diversity: must, Strict: true}, members})
+	}
+	if set.Objective != nil {
+		least := demand.Relaxation(set.Objective.Function)
+		kinds := map[compute.Relaxation]compute.Diversity{compute.MSL: compute.Link, compute.MSS: compute.SRLG, compute.MSN: compute.Node}
+		if kinds[least] != 0 {
+			ties = append(ties, tie{compute.Group{Diversity: kinds[least], Relaxation: least}, members})
+		}
+	}
+	return ties
+}
+
+// splitRelated parts the first request, and all that are tied to it however indirectly, from the rest.
+func splitRelated(requests []*request, ties []tie) (related, rest []*request) {
+	related, rest = []*request{requests[0]}, requests[1:]
+	for i := 0; i < len(related); i++ {
+		r := related[i]
+		var partners []*request
+		for _, t := range ties {
+			if slices.Contains(t.requests, r) {
+				partners = append(partners, t.requests...)
+			}
+		}
+		rest = slices.DeleteFunc(rest, func(other *request) bool {
+			grouped := slices.ContainsFunc(r.memberships, func(m membership) bool { return other.membership(m.GroupKey) != nil })
+			if !grouped && !slices.Contains(partners, other) {
+				return false
+			}
+			related = append(related, other)
+			return true
+		})
+	}
+	return related, rest
+}
+
+// dropUnreachable sets aside the leaves that have no path even alone, which must
+// cost no other request its own. It reports whether any are left.
+func (p PCE) dropUnreachable(ctx context.Context, r *request) bool {
+	lost := p.unreachable(ctx, r.demand)
+	placing, nodes := r.placing, r.demand.Leaves
+	r.placing, r.demand.Leaves = nil, nil
+	for i, node := range nodes {
+		if !slices.Contains(lost, node) {
+			r.placing, r.demand.Leaves = append(r.placing, placing[i]), append(r.demand.Leaves, node)
+		}
+	}
+	return len(r.placing) > 0
+}
+
+func (r *request) settle(placement compute.Placement) {
+	for i, route := range placement.Routes {
+		r.placing[i].route = route
+	}
+}
+
+// routes returns those that the request's LSP will take.
+func (r *request) routes() []topology.Route {
+	routes := slices.Clone(r.demand.Keep)
+	for _, l := range r.placing {
+		if len(l.route.Nodes) > 0 {
+			routes = append(routes, l.route)
+		}
+	}
+	return routes
+}

@@ -1,0 +1,222 @@
+package pathreq
+
+import (
+	"cmp"
+	"context"
+	"net/netip"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/assoc"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/hops"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/compute"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// ciscoEnterprise marks the vendor information that carries a policy's colour,
+// which has no bearing on the path.
+const ciscoEnterprise = 9
+
+// request is one request on its way to an answer.
+type request struct {
+	*wire.Entry
+	refusal wire.ErrorCode
+	missing []uint32 // of its SVEC
+
+	source netip.Addr
+	// leaves has the far end of a point-to-point request as a new leaf.
+	leaves []leaf
+	// unnamed are the paths of the tree's other leaves, which stay (RFC 8623 §5.6.1).
+	unnamed []tree.Path
+	// lsp is what the LSP object refers to, if the database has it.
+	lsp         *lspview.LSPDetail
+	memberships []membership
+	objective   wire.ObjectiveCode
+	metrics     []*wire.Metric
+
+	demand compute.Demand
+	// placing points at the leaf for each of demand.Leaves.
+	placing []*leaf
+	reasons wire.NoPathReasons
+}
+
+type leaf struct {
+	hops.Leaf
+	route topology.Route // the answer; zero if there is none
+}
+
+func (l *leaf) needsPath() bool { return l.Type == wire.LeafAdd || l.Type == wire.LeafModify }
+
+type membership struct {
+	lspview.Association
+	group lspview.Group
+	met   compute.Diversity
+}
+
+func (r *request) isTree() bool { return r.P2MP() || len(r.Groups) > 0 }
+
+func (r *request) setup() lspview.SetupType { return lspview.SetupType(r.SetupType()) }
+
+func (p PCE) read(ctx context.Context, e *wire.Entry) *request {
+	r := &request{Entry: e}
+	if e.Err != nil {
+		r.refusal = e.Err.Code
+		return r
+	}
+	for _, step := range []func(context.Context, *request) wire.ErrorCode{
+		p.checkSupport, p.readEnds, p.readObjective, p.readMetrics, p.readAssociations,
+	} {
+		if r.refusal = step(ctx, r); r.refusal != 0 {
+			break
+		}
+	}
+	return r
+}
+
+func (p PCE) checkSupport(_ context.Context, r *request) wire.ErrorCode {
+	ours := p.Session.Local.Capabilities
+	switch {
+	case r.RP.RequestID == 0: // RFC 5440 §7.4.2
+		return wire.ErrUnknownRequest
+	case r.setup() != lspview.RSVPTE && !slices.Contains(ours.SetupTypes, r.setup()):
+		return wire.ErrUnsupportedSetupType
+	case r.isTree() && (!ours.P2MPCompute || r.setup() != lspview.RSVPTE):
+		return wire.ErrP2MPIncapable
+	case r.isTree() && p.Policy.NoP2MP:
+		return wire.ErrP2MPForbidden
+	case slices.ContainsFunc(r.Vendor, func(v *wire.Vendor) bool { return v.Process && v.Enterprise != ciscoEnterprise }):
+		return wire.ErrUnsupportedClass // RFC 7470 §2
+	}
+	return 0
+}
+
+// stateful reports whether the request's LSP object counts (RFC 8231 §6.4, RFC 8623 §6.3).
+func (p PCE) stateful(r *request) bool {
+	ours, theirs := p.Session.Local.Capabilities, p.Session.Peer.Capabilities
+	return r.LSP != nil && ours.Stateful && theirs.Stateful && (!r.isTree() || ours.P2MPReport && theirs.P2MPReport)
+}
+
+func (p PCE) readEnds(ctx context.Context, r *request) wire.ErrorCode {
+	if p.stateful(r) && r.LSP.PLSPID != 0 {
+		key := lspview.Key{PCC: p.Session.PCC, PLSPID: r.LSP.PLSPID}
+		if lsp, err := p.Database.LSP(ctx, lspview.LSPQuery{Ref: key.Ref()}); err == nil {
+			r.lsp = &lsp
+		}
+	}
+	if r.isTree() {
+		return p.readLeaves(r)
+	}
+	r.source = r.EndPoints.Source
+	r.leaves = []leaf{{Leaf: hops.Leaf{Addr: r.EndPoints.Destination, Type: wire.LeafAdd, Actual: hops.Path(r.RRO)}}}
+	return 0
+}
+
+// readObjective follows RFC 5541 §3.1.1.
+func (PCE) readObjective(_ context.Context, r *request) wire.ErrorCode {
+	supported := []wire.ObjectiveCode{wire.ObjectiveMCP}
+	if r.isTree() {
+		supported = []wire.ObjectiveCode{wire.ObjectiveSPT, wire.ObjectiveMCT}
+	}
+	r.objective = supported[0]
+	switch asked := r.Objective; {
+	case asked == nil:
+	case slices.Contains(supported, asked.Function):
+		r.objective = asked.Function
+	case asked.Process:
+		return wire.ErrUnsupportedParameter
+	}
+	return 0
+}
+
+// readMetrics keeps the first METRIC of each type and B flag (RFC 5440 §7.8).
+func (p PCE) readMetrics(_ context.Context, r *request) wire.ErrorCode {
+	for _, m := range r.Metrics {
+		_, known := demand.MeasureOf(m.Type)
+		depth := m.Type == wire.MetricSIDDepth && r.setup() != lspview.RSVPTE
+		repeats := func(first *wire.Metric) bool { return first.Type == m.Type && isBound(first) == isBound(m) }
+		switch msd := p.sessionMSD(r); {
+		case slices.ContainsFunc(r.metrics, repeats):
+		case depth && isBound(m) && msd > 0 && m.Value > float32(msd): // RFC 8664 §4.5
+			return wire.ErrMSDExceeded
+		case known || depth:
+			r.metrics = append(r.metrics, m)
+		case m.Process:
+			return wire.ErrUnsupportedParameter
+		}
+	}
+	return 0
+}
+
+func isBound(m *wire.Metric) bool { return m.Flags.Has(wire.MetricBound) }
+
+func (p PCE) sessionMSD(r *request) int {
+	if r.setup() == lspview.SRv6 {
+		return p.Session.Peer.Capabilities.SRv6MSD
+	}
+	return p.Session.Peer.Capabilities.MSD
+}
+
+// readAssociations follows RFC 8697 §6.4 and RFC 8800 §5.1. An LSP stays in the
+// groups that it was reported in, whether or not the request repeats them.
+func (p PCE) readAssociations(ctx context.Context, r *request) wire.ErrorCode {
+	var named []lspview.Association
+	for _, o := range r.Associations {
+		if o.Type != wire.AssociationDisjoint {
+			if !slices.Contains(p.Session.Local.Capabilities.AssociationTypes, uint16(o.Type)) {
+				return wire.ErrAssociationType
+			}
+			continue
+		}
+		m := assoc.Membership(o)
+		if code := cmp.Or(o.CheckDisjoint(), p.join(ctx, r, m)); code != 0 {
+			return code
+		}
+		named = append(named, m)
+	}
+	if r.lsp == nil {
+		return 0
+	}
+	for _, key := range r.lsp.Groups {
+		group, err := p.Database.Group(ctx, key.RowID())
+		if err != nil || slices.ContainsFunc(named, func(m lspview.Association) bool { return m.GroupKey == key }) {
+			continue
+		}
+		shortest := slices.ContainsFunc(group.Members, func(m lspview.Member) bool { return m.Key == r.lsp.Key && m.Shortest })
+		m := lspview.Association{GroupKey: key, Disjointness: group.Disjointness, Objective: group.Objective, Shortest: shortest}
+		r.memberships = append(r.memberships, membership{Association: m, group: group})
+	}
+	return 0
+}
+
+func (p PCE) join(ctx context.Context, r *request, m lspview.Association) wire.ErrorCode {
+	group, err := p.Database.Group(ctx, m.RowID())
+	switch {
+	case err != nil:
+		return wire.ErrAssociationUnknown
+	case m.Remove:
+	case m.Disjointness != group.Disjointness && group.Defined:
+		return wire.ErrAssociationConfigMismatch
+	case m.Disjointness != group.Disjointness:
+		return wire.ErrAssociationMismatch
+	case r.membership(m.GroupKey) == nil:
+		m.Objective = cmp.Or(m.Objective, group.Objective)
+		r.memberships = append(r.memberships, membership{Association: m, group: group})
+	}
+	return 0
+}
+
+func (r *request) membership(key lspview.GroupKey) *membership {
+	for i := range r.memberships {
+		if r.memberships[i].GroupKey == key {
+			return &r.memberships[i]
+		}
+	}
+	return nil
+}
+
+func (r *request) shortest() bool {
+	return slices.ContainsFunc(r.memberships, func(m membership) bool { return m.Shortest })
+}
