@@ -43,6 +43,8 @@ type codec struct {
 type source interface {
 	has(name string) bool
 	number(name string, bits int) uint64
+	// choice is a number that may also be given by its name.
+	choice(name string, bits int, nameOf func(uint64) string) uint64
 	flags(name string, bits int, defs []flagDef) uint64
 	float(name string) float32
 	addr(name string) netip.Addr
@@ -141,6 +143,10 @@ func named[T interface {
 	unsigned
 	fmt.Stringer
 }](c *codec, v *T, bits int, name string) {
+	if c.mode == filling {
+		*v = T(c.source.choice(name, bits, func(n uint64) string { return T(n).String() }))
+		return
+	}
 	number(c, v, bits, name)
 	if c.trace != nil {
 		c.trace.last().meaning = (*v).String()
