@@ -4,46 +4,80 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pcepcon/pcepcon/tree/internal/queue"
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// Tree places one LSP.
-func Tree(_ context.Context, t *topology.Topology, d Demand) Placement {
-	dist := map[topology.NodeID]int64{d.Root: 0}
-	last := map[topology.NodeID]topology.LinkID{}
-	var q queue.Min[topology.NodeID]
-	for q.Push(0, d.Root); q.Len() > 0; {
-		cost, at := q.Pop()
-		for _, id := range t.LinksAt(at) {
-			to, through := t.Link(id).Other(at), cost+t.Link(id).Cost(d.Metric, at)
-			if old, seen := dist[to]; t.Forwards(id) && (!seen || through < old) {
-				dist[to], last[to] = through, id
-				q.Push(through, to)
-			}
-		}
-	}
-	p := Placement{Routes: make([]topology.Route, len(d.Leaves))}
-	for i, at := range d.Leaves {
-		if _, ok := dist[at]; !ok {
-			p.Unreachable, p.Reason = append(p.Unreachable, at), "no path"
-			continue
-		}
-		r := topology.Route{Nodes: []topology.NodeID{at}}
-		for at != d.Root {
-			r.Links = append(r.Links, last[at])
-			at = t.Link(last[at]).Other(at)
-			r.Nodes = append(r.Nodes, at)
-		}
-		slices.Reverse(r.Nodes)
-		slices.Reverse(r.Links)
-		p.Routes[i] = r
-	}
-	p.Cost = t.Cost(d.Metric, p.Routes...)
+// Tree places one LSP, reaching as many of its leaves as it can. It returns the
+// best that it has found when ctx ends, or after DefaultBudget if ctx has no deadline.
+func Tree(ctx context.Context, t *topology.Topology, d Demand) Placement {
+	ctx, cancel := withBudget(ctx)
+	defer cancel()
+	l := newLSP(newNetwork(t), d)
+	alone := l.placeAlone(ctx)
+	p := l.placement(alone.arcs)
+	p.Optimal, p.Reason = alone.exact && alone.sure, alone.reason
 	return p
 }
 
-// Disjoint places members jointly.
-func Disjoint(_ context.Context, _ *topology.Topology, members []Member, groups []Group) Solution {
-	return Solution{Status: Undecided, Members: make([]Placement, len(members)), Groups: make([]Outcome, len(groups))}
+func withBudget(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, ok := ctx.Deadline(); ok {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, DefaultBudget)
+}
+
+// solo is how an LSP fares with no regard to others.
+type solo struct {
+	*layout
+	reason string // why it misses some leaves, or ""
+	sure   bool   // no tree reaches them all, if it does miss some
+}
+
+// placeAlone drops from l.leaves those that no path reaches, and places the rest.
+func (l *lsp) placeAlone(ctx context.Context) solo {
+	reason, sure := l.dropUnreachable(ctx)
+	s := newSolver(l.network, []*lsp{l}, nil)
+	s.solveAlone(ctx)
+	if s.best != nil {
+		return solo{&layout{s.best.layouts[0].arcs, s.best.score, s.isOptimal()}, reason, sure}
+	}
+	arcs, missed := l.graftAll(ctx, l.kept.weights)
+	l.leaves = slices.DeleteFunc(l.leaves, func(v graph.Node) bool { return slices.Contains(missed, v) })
+	switch {
+	case len(missed) == 0:
+	case s.isImpossible():
+		reason = joinReasons(reason, "each leaf has a path, but no one tree to them all meets the constraints")
+	default:
+		reason, sure = joinReasons(reason, "the search ended before it found a tree to every leaf that meets the constraints"), false
+	}
+	return solo{l.newLayout(arcs, false), reason, sure}
+}
+
+// dropUnreachable says why it dropped leaves, if it did, and whether that is proved.
+func (l *lsp) dropUnreachable(ctx context.Context) (reason string, sure bool) {
+	drop := func(why func([]graph.Node) string, unreachable func(graph.Node) bool) {
+		var dropped []graph.Node
+		l.leaves = slices.DeleteFunc(l.leaves, func(v graph.Node) bool {
+			if !unreachable(v) {
+				return false
+			}
+			dropped = append(dropped, v)
+			return true
+		})
+		if len(dropped) > 0 {
+			l.guide, reason = nil, joinReasons(reason, why(dropped))
+		}
+	}
+	dist := l.search.From(l.kept.weights, l.root)
+	drop(l.whyCutOff, func(v graph.Node) bool { return dist[v] == graph.Closed })
+	sure = true
+	if l.limitsPaths() {
+		drop(func(leaves []graph.Node) string { return l.whyOutOfBounds(leaves, sure) }, func(v graph.Node) bool {
+			path, finished := l.boundedPath(ctx, l.kept, v)
+			sure = sure && (finished || path != nil)
+			return path == nil
+		})
+	}
+	return reason, sure
 }

@@ -104,7 +104,7 @@ type limitCheck struct {
 
 func (c *limitCheck) walk(n *yaml.Node, depth int, inAlias bool) error {
 	if depth > MaxDepth {
-		return tooDeep(c.name, n.Line)
+		return TooDeep(c.name, n.Line)
 	}
 	if inAlias {
 		if c.aliased++; c.aliased > maxAliased {
@@ -122,7 +122,8 @@ func (c *limitCheck) walk(n *yaml.Node, depth int, inAlias bool) error {
 	return nil
 }
 
-func tooDeep(name string, line int) error {
+// TooDeep is the error for a file nested beyond MaxDepth.
+func TooDeep(name string, line int) error {
 	return Errorf(name, line, "nested deeper than the limit of %d levels", MaxDepth)
 }
 
@@ -158,7 +159,7 @@ func parseJSON(name, text string) (*yaml.Node, error) {
 		parent.Content = append(parent.Content, n)
 		if n.Kind != yaml.ScalarNode {
 			if open = append(open, n); len(open) > MaxDepth+1 {
-				return nil, tooDeep(name, line)
+				return nil, TooDeep(name, line)
 			}
 		}
 	}

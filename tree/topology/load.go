@@ -3,11 +3,21 @@ package topology
 import (
 	"errors"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/pcepcon/pcepcon/tree/textfile"
+)
+
+// The most that a file may hold. Sums of metrics cannot overflow within these.
+const (
+	maxNodes = 100_000
+	maxLinks = 1_000_000
 )
 
 // Load reads a topology file of at most textfile.MaxSize bytes; see Parse.
@@ -30,11 +40,52 @@ func Parse(name string, data []byte) (*Topology, error) {
 }
 
 func (d *draft) read(data []byte) error {
-	root, err := textfile.ParseYAML(d.File, data)
-	if err != nil {
+	text, err := textfile.Decode(d.File, data)
+	if errors.Is(err, textfile.ErrNotUTF8) && declaresLatin1(data) {
+		if data, err = charmap.Windows1252.NewDecoder().Bytes(data); err == nil {
+			d.assume("The text is not UTF-8: read as Latin-1.")
+			text, err = textfile.Decode(d.File, data)
+		}
+	}
+	switch {
+	case err != nil:
 		return err
+	case strings.HasPrefix(strings.TrimSpace(text), "<"):
+		return d.readGraphML(text)
+	case sndlibStart.MatchString(head(text)):
+		return d.readSNDlib(text)
+	case gmlStart.MatchString(head(text)):
+		return d.readGML(text)
+	}
+	root, err := textfile.ParseYAML(d.File, data)
+	switch {
+	case err != nil:
+		return err
+	case textfile.Lookup(root, "topology") != nil:
+		return d.readContainerlab(root)
+	case textfile.Lookup(root, "ted") != nil:
+		return d.readPola(textfile.Lookup(root, "ted"))
+	case root.Kind == yaml.SequenceNode && len(root.Content) > 0 && textfile.Lookup(root.Content[0], "links") != nil:
+		return d.readPola(root)
+	case root.Kind != yaml.MappingNode && root.ShortTag() != "!!null":
+		return d.errorf(root.Line, "this is no topology that we know: not our YAML or JSON, GraphML, GML, SNDlib, containerlab or a Pola TED")
 	}
 	return d.readNative(root)
+}
+
+// The text formats may start with comments, and GML with pairs such as Creator "yFiles".
+var (
+	sndlibStart = regexp.MustCompile(`(?i)^(\s|#.*\n)*(\?SNDlib|(META|NODES)\s*\()`)
+	gmlStart    = regexp.MustCompile(`(?i)^(\s|#.*\n|\w+\s+("[^"]*"|[\d.]+))*graph\s*\[`)
+	latin1XML   = regexp.MustCompile(`(?i)^\s*<\?xml[^>]*encoding=["'](iso-?8859-1|latin-?1|windows-1252|cp1252)["']`)
+)
+
+func head(text string) string { return text[:min(len(text), 16<<10)] }
+
+// declaresLatin1 reports whether a file says that it is, or is GML, whose specification does.
+func declaresLatin1(data []byte) bool {
+	start := head(string(data))
+	return latin1XML.MatchString(start) || gmlStart.MatchString(start)
 }
 
 // draft collects what a reader finds in a file.
@@ -82,6 +133,9 @@ func (d *draft) defaultMetric() uint32 {
 func (d *draft) build() (*Topology, error) {
 	if len(d.nodes) == 0 {
 		return nil, d.errorf(0, "there are no nodes in it")
+	}
+	if len(d.nodes) > maxNodes || len(d.links) > maxLinks {
+		return nil, d.errorf(0, "%d nodes and %d links are past the limit of %d and %d", len(d.nodes), len(d.links), maxNodes, maxLinks)
 	}
 	if d.unmeasured > 0 {
 		d.assume("%s no metric: taken as 1.", have(d.unmeasured, "link"))

@@ -95,3 +95,17 @@ func parseAmount(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	return value, err == nil && value >= 0 && !math.IsInf(value, 0)
 }
+
+// FormatBandwidth writes bits a second as ParseBandwidth reads them: 20 Mb/s. It
+// keeps six digits, which hides the rounding of PCEP's 32-bit floating point.
+func FormatBandwidth(bits float64) string {
+	rounded := func(v float64) float64 {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 6, 64), 64)
+		return v
+	}
+	units := []string{" b/s", " kb/s", " Mb/s", " Gb/s", " Tb/s"}
+	for len(units) > 1 && rounded(bits) >= 1000 {
+		bits, units = bits/1000, units[1:]
+	}
+	return strconv.FormatFloat(rounded(bits), 'f', -1, 64) + units[0]
+}

@@ -1,0 +1,152 @@
+package compute
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/compute/internal/steiner"
+)
+
+// construct returns a good layout under w that meets every constraint, or nil if it finds none.
+func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
+	relaxed, _ := l.relax(ctx, w, effort)
+	if relaxed == nil || l.meetsConstraints(relaxed) {
+		return relaxed
+	}
+	var best *layout
+	consider := func(lay *layout) {
+		if lay != nil && l.meetsConstraints(lay) && (best == nil || l.priceOf(lay, w) < l.priceOf(best, w)) {
+			best = lay
+		}
+	}
+	consider(l.pastTrunk(ctx, w, effort))
+	for _, b := range l.demand.Bounds {
+		consider(l.favouring(ctx, w, b))
+	}
+	if arcs, missed := l.graftAll(ctx, w); len(missed) == 0 {
+		consider(l.newLayout(arcs, false))
+	}
+	return best
+}
+
+// priceOf is a layout's score plus whatever w adds to the LSP's own weights.
+func (l *lsp) priceOf(lay *layout, w graph.Weights) int64 {
+	return lay.score.main + w.Sum(lay.arcs) - l.kept.weights.Sum(lay.arcs)
+}
+
+// pastTrunk lays one path through the via nodes, and the best tree from its end.
+func (l *lsp) pastTrunk(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
+	if len(l.via) == 0 {
+		return nil
+	}
+	end, clear := l.via[len(l.via)-1], l.kept.under(w)
+	for _, leaf := range l.leaves {
+		if leaf != end {
+			l.close(clear.weights, l.resource(nodeKind, int(leaf)))
+		}
+	}
+	trunk, _ := l.boundedPath(ctx, clear, end)
+	if trunk == nil {
+		return nil
+	}
+	p := l.kept.under(w)
+	for _, a := range trunk {
+		for _, out := range l.Out(l.Tail(a)) {
+			if out != a {
+				p.weights[out] = graph.Closed
+			}
+		}
+		l.extend(&p, a)
+	}
+	return l.guess(ctx, p.weights, effort)
+}
+
+// favouring returns the tree that does best on the metric of a bound.
+func (l *lsp) favouring(ctx context.Context, w graph.Weights, b Bound) *layout {
+	other := *l
+	if other.demand.Objective = SPT; b.WholeTree {
+		other.demand.Objective = MCT
+	}
+	measured := slices.Clone(w)
+	for a := range graph.Arc(len(w)) {
+		if w[a] != graph.Closed {
+			if measured[a] = l.cost(a, b.Metric); b.WholeTree && l.kept.has[a] {
+				measured[a] = 0
+			}
+		}
+	}
+	if lay := other.guess(ctx, measured, steiner.Quick); lay != nil {
+		return l.newLayout(lay.arcs, false)
+	}
+	return nil
+}
+
+// guess is relax under weights that leave out some valid trees, so that its answer proves nothing.
+func (l *lsp) guess(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
+	lay, _ := l.relax(ctx, w, effort)
+	if lay != nil {
+		lay.exact = false
+	}
+	return lay
+}
+
+// graftAll grafts the leaves one at a time, in a few orders, and returns the best
+// tree with the leaves that it misses.
+func (l *lsp) graftAll(ctx context.Context, w graph.Weights) (best []graph.Arc, missed []graph.Node) {
+	const tries = 6
+	order, dist := slices.Clone(l.leaves), l.search.From(w, l.root)
+	slices.SortStableFunc(order, func(a, b graph.Node) int { return cmp.Compare(dist[a], dist[b]) })
+	var price int64
+	for try := 0; try < tries && (try < 2 || len(missed) > 0); try++ {
+		arcs, left := l.graftInOrder(ctx, w, order)
+		if p := l.priceOf(l.newLayout(arcs, false), w); try == 0 || len(left) < len(missed) || len(left) == len(missed) && p < price {
+			best, missed, price = arcs, slices.Clone(left), p
+		}
+		if try == 0 {
+			slices.Reverse(order)
+		} else { // those that missed out go first
+			order = append(left, slices.DeleteFunc(order, func(v graph.Node) bool { return slices.Contains(left, v) })...)
+		}
+	}
+	return best, missed
+}
+
+func (l *lsp) graftInOrder(ctx context.Context, w graph.Weights, order []graph.Node) (arcs []graph.Arc, left []graph.Node) {
+	p, taken := l.kept.under(w), make([]bool, l.Arcs())
+	for _, leaf := range order {
+		var path []graph.Arc
+		if ctx.Err() == nil {
+			path, _ = l.boundedPath(ctx, p, leaf)
+		}
+		if path == nil {
+			left = append(left, leaf)
+		}
+		for _, a := range path {
+			if !p.has[a] {
+				l.extend(&p, a)
+				l.forbidBranch(&p, l.Tail(a))
+			}
+			if !taken[a] {
+				taken[a], arcs = true, append(arcs, a)
+			}
+		}
+	}
+	return arcs, left
+}
+
+// asItIs returns the layout of the leaves' present routes, or nil if they do not all serve under w.
+func (l *lsp) asItIs(ctx context.Context, w graph.Weights) *layout {
+	if len(l.current) == 0 {
+		return nil
+	}
+	only := slices.Repeat(graph.Weights{graph.Closed}, len(w))
+	for _, a := range l.current {
+		only[a] = w[a]
+	}
+	if lay := l.guess(ctx, only, steiner.Sketch); lay != nil && l.meetsConstraints(lay) {
+		return lay
+	}
+	return nil
+}

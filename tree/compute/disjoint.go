@@ -1,0 +1,228 @@
+package compute
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// Disjoint places members jointly, so that their groups hold at the least total
+// cost. If the groups that are not strict cannot hold, they share as little as they
+// can. It returns the best that it has found when ctx ends, or after DefaultBudget
+// if ctx has no deadline.
+func Disjoint(ctx context.Context, t *topology.Topology, members []Member, groups []Group) Solution {
+	ctx, cancel := withBudget(ctx)
+	defer cancel()
+	j := joint{network: newNetwork(t), members: members, groups: groups}
+	if stuck, ok := j.placeAlone(ctx); !ok {
+		return stuck
+	}
+	mayRelax := slices.ContainsFunc(groups, func(g Group) bool { return !g.Strict })
+	strict := j.newSolver(false)
+	strict.start(ctx, j.alone)
+	if mayRelax {
+		// Some time is held back, for a relaxed answer should none be found.
+		most, cancel := withShare(ctx, 0.75)
+		defer cancel()
+		if strict.solve(most); strict.best == nil {
+			return j.relax(ctx, strict)
+		}
+	}
+	strict.solve(ctx)
+	return j.conclude(ctx, strict)
+}
+
+// withShare returns a context that ends after a share of the time that ctx has left.
+func withShare(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
+	deadline, _ := ctx.Deadline()
+	return context.WithTimeout(ctx, time.Duration(share*float64(time.Until(deadline))))
+}
+
+// joint is one call of Disjoint.
+type joint struct {
+	*network
+	members []Member
+	groups  []Group
+	lsps    []*lsp
+	alone   []*layout
+}
+
+func (j *joint) name(i int) string { return cmp.Or(j.members[i].Name, fmt.Sprintf("LSP %d", i+1)) }
+
+// placeAlone lays out each member on its own. If one cannot reach its leaves even so, it returns the verdict.
+func (j *joint) placeAlone(ctx context.Context) (Solution, bool) {
+	status, reason := Undecided, ""
+	for i, m := range j.members {
+		l := newLSP(j.network, m.Demand)
+		part, cancel := withShare(ctx, 1/float64(len(j.members)-i+2))
+		alone := l.placeAlone(part)
+		cancel()
+		j.lsps, j.alone = append(j.lsps, l), append(j.alone, alone.layout)
+		if alone.reason != "" {
+			reason = joinReasons(reason, j.name(i)+": "+alone.reason)
+			if alone.sure {
+				status = Impossible
+			}
+		}
+	}
+	if reason != "" {
+		return j.failure(status, reason), false
+	}
+	return Solution{}, true
+}
+
+// pairs returns the members of a group that must be apart. Two that are both to be shortest need not (RFC 8800 §5.5).
+func (j *joint) pairs(g Group) [][2]int {
+	var pairs [][2]int
+	members := slices.Compact(slices.Sorted(slices.Values(g.Members)))
+	for n, second := range members {
+		for _, first := range members[:n] {
+			if !j.members[first].Shortest || !j.members[second].Shortest {
+				pairs = append(pairs, [2]int{first, second})
+			}
+		}
+	}
+	return pairs
+}
+
+func (j *joint) newSolver(relaxed bool) *solver {
+	var rules []rule
+	for _, g := range j.groups {
+		r := rule{pairs: j.pairs(g)}
+		for k, apart := range [arcKind]bool{g.Diversity != 0, g.Diversity&Node != 0, g.Diversity&SRLG != 0} {
+			least := g.Relaxation == [arcKind]Relaxation{MSL, MSN, MSS}[k]
+			switch {
+			case apart && (g.Strict || !relaxed):
+				r.penalty[k] = forbidden
+			case least: // also beside a diversity of another kind, RFC 8800 §5.4.1
+				r.penalty[k] = majorPenalty
+			case apart:
+				r.penalty[k] = minorPenalty
+			}
+		}
+		rules = append(rules, r)
+	}
+	s := newSolver(j.network, j.lsps, rules)
+	for i, m := range s.members {
+		m.name = j.name(i)
+		if j.members[i].Shortest {
+			m.holdTo(j.alone[i])
+		}
+	}
+	return s
+}
+
+// holdTo allows a member only layouts as good as the given one.
+func (m *member) holdTo(alone *layout) {
+	m.limit = &alone.score
+	if m.limitsPaths() || m.noBranch != nil || m.demand.Objective == MCT && len(m.leaves) > 1 {
+		return
+	}
+	dist := m.search.From(m.weights, m.root)
+	for a := range graph.Arc(m.Arcs()) {
+		if dist[m.Tail(a)]+m.weights[a] != dist[m.Head(a)] {
+			m.weights[a] = graph.Closed
+		}
+	}
+}
+
+// relax searches again after no placement was found in which every group holds.
+func (j *joint) relax(ctx context.Context, strict *solver) Solution {
+	s := j.newSolver(true)
+	if strict.isImpossible() {
+		s.floor.penalty = minorPenalty
+	}
+	s.start(ctx, j.alone)
+	s.solve(ctx)
+	solution := j.conclude(ctx, s)
+	switch {
+	case solution.Status != Relaxed:
+	case strict.isImpossible():
+		solution.Reason = strict.whyImpossible(ctx, j.alone)
+	case solution.Optimal:
+		solution.Reason = "there are no disjoint paths"
+	default:
+		solution.Reason = "the search ended before it found disjoint paths or proved that there are none"
+	}
+	return solution
+}
+
+func (j *joint) conclude(ctx context.Context, s *solver) Solution {
+	// What a shortest member may cost is itself a guess unless its layout alone is exact.
+	guessed := false
+	for i, m := range j.members {
+		guessed = guessed || m.Shortest && !j.alone[i].exact
+	}
+	switch {
+	case s.isImpossible() && !guessed:
+		return j.failure(Impossible, s.whyImpossible(ctx, j.alone))
+	case s.best == nil:
+		return j.failure(Undecided, "the search ended before it found disjoint paths or proved that there are none")
+	}
+	s.moveFewest(ctx)
+	solution := Solution{Status: Satisfied, Optimal: s.isOptimal() && !guessed}
+	for i, l := range j.lsps {
+		p := l.placement(s.best.layouts[i].arcs)
+		p.Optimal = j.alone[i].exact && s.best.layouts[i].score == j.alone[i].score
+		solution.Members, solution.Cost = append(solution.Members, p), solution.Cost+p.Cost
+	}
+	for _, g := range j.groups {
+		outcome := j.outcome(g, solution.Members)
+		if solution.Groups = append(solution.Groups, outcome); outcome.Met != g.Diversity {
+			solution.Status = Relaxed
+		}
+	}
+	return solution
+}
+
+func (j *joint) failure(status Status, reason string) Solution {
+	solution := Solution{Status: status, Optimal: status == Impossible, Reason: reason, Groups: make([]Outcome, len(j.groups))}
+	for i, m := range j.members {
+		p := Placement{Routes: make([]topology.Route, len(m.Leaves)), Unreachable: m.Leaves, Reason: reason}
+		if m.Shortest {
+			p = j.lsps[i].placement(j.alone[i].arcs)
+			p.Optimal = j.alone[i].exact
+		}
+		solution.Members, solution.Cost = append(solution.Members, p), solution.Cost+p.Cost
+	}
+	return solution
+}
+
+func (j *joint) outcome(g Group, placed []Placement) Outcome {
+	var shared topology.Overlap
+	for _, pair := range j.pairs(g) {
+		routes := func(i int) []topology.Route { return slices.Concat(j.members[i].Keep, placed[i].Routes) }
+		overlap := j.topo.Shared(routes(pair[0]), routes(pair[1]))
+		if g.Diversity != 0 {
+			shared.Links = union(shared.Links, overlap.Links)
+		}
+		if g.Diversity&Node != 0 {
+			shared.Nodes = union(shared.Nodes, overlap.Nodes)
+		}
+		if g.Diversity&SRLG != 0 {
+			shared.SRLGs = union(shared.SRLGs, overlap.SRLGs)
+		}
+	}
+	met := g.Diversity
+	if len(shared.Links) > 0 {
+		met = 0
+	}
+	if len(shared.Nodes) > 0 {
+		met &^= Node
+	}
+	if len(shared.SRLGs) > 0 {
+		met &^= SRLG
+	}
+	return Outcome{met, shared}
+}
+
+func union[T cmp.Ordered](a, b []T) []T {
+	all := slices.Concat(a, b)
+	slices.Sort(all)
+	return slices.Compact(all)
+}

@@ -1,0 +1,143 @@
+package compute
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/compute/internal/steiner"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+func joinReasons(first, second string) string {
+	if first == "" {
+		return second
+	}
+	return first + "; " + second
+}
+
+// list writes "a, b and c", and counts what is past the first few.
+func list[T any](items []T, name func(T) string) string {
+	const most = 6
+	var words []string
+	for _, item := range items[:min(len(items), most)] {
+		words = append(words, name(item))
+	}
+	if len(items) > most {
+		words = append(words, fmt.Sprintf("%d more", len(items)-most))
+	}
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " and " + words[last]
+	}
+	return strings.Join(words, "")
+}
+
+func (n *network) nodeName(v graph.Node) string { return n.node(v).Name }
+
+// whyCutOff finds the least that stands between the root and each leaf.
+func (l *lsp) whyCutOff(leaves []graph.Node) string {
+	bare := Demand{Root: l.demand.Root}
+	constrained := Demand{Root: l.demand.Root, Constraints: l.demand.Constraints}
+	var reason string
+	for _, test := range []struct {
+		weights graph.Weights
+		format  string
+	}{
+		{make(graph.Weights, l.Arcs()), "no links lead from %s to %s"},
+		{newLSP(l.network, bare).kept.weights, "every path from %s to %s crosses something down or drained"},
+		{newLSP(l.network, constrained).kept.weights, "every path from %s to %s crosses something that the constraints rule out"},
+		{l.kept.weights, "no path from %s to %s can join the routes that must stay without a remerge or a forbidden branch"},
+	} {
+		dist := l.search.From(test.weights, l.root)
+		isCutOff := func(v graph.Node) bool { return dist[v] == graph.Closed }
+		if cutOff := slices.DeleteFunc(slices.Clone(leaves), func(v graph.Node) bool { return !isCutOff(v) }); len(cutOff) > 0 {
+			reason = joinReasons(reason, fmt.Sprintf(test.format, l.nodeName(l.root), list(cutOff, l.nodeName)))
+		}
+		leaves = slices.DeleteFunc(leaves, isCutOff)
+	}
+	return reason
+}
+
+func (l *lsp) whyOutOfBounds(leaves []graph.Node, sure bool) string {
+	var conditions []string
+	if len(l.via) > 0 {
+		conditions = append(conditions, "passes "+list(l.via, l.nodeName)+" without a loop")
+	}
+	if len(l.demand.Bounds) > 0 {
+		conditions = append(conditions, "keeps within "+list(l.demand.Bounds, Bound.String))
+	}
+	format := "no path from %s to %s %s"
+	if !sure {
+		format = "the search ended before it found a path from %s to %s that %s"
+	}
+	return fmt.Sprintf(format, l.nodeName(l.root), list(leaves, l.nodeName), strings.Join(conditions, " and "))
+}
+
+// describePaths names each member with the ends of one of its paths.
+func (c clique) describePaths(leaves []graph.Node) string {
+	var paths []string
+	for i, m := range c.members {
+		paths = append(paths, fmt.Sprintf("%s (%s to %s)", m.name, m.nodeName(m.root), m.nodeName(leaves[i])))
+	}
+	return list(paths, func(path string) string { return path })
+}
+
+func (s *solver) whyCut(c clique, leaves []graph.Node, cut []resource) string {
+	if len(c.members) == 2 && len(cut) == 1 {
+		return fmt.Sprintf("%s must both use %s", c.describePaths(leaves), s.describe(cut[0]))
+	}
+	return fmt.Sprintf("%s do not all fit through the cut at %s", c.describePaths(leaves), list(cut, s.describe))
+}
+
+func (s *solver) whyCrossing(c clique, leaves []graph.Node) string {
+	where := "they can only do so along a link"
+	if c.noNodes {
+		where = "they can only do so at a node"
+	}
+	return fmt.Sprintf("%s must cross, and %s", c.describePaths(leaves), where)
+}
+
+// whyImpossible explains a finished search by what the members share when each has its way.
+func (s *solver) whyImpossible(ctx context.Context, alone []*layout) string {
+	if s.reason != "" {
+		return s.reason
+	}
+	conflicts := slices.DeleteFunc(s.conflicts(alone), func(c conflict) bool { return c.penalty != forbidden })
+	for _, c := range conflicts {
+		first, second := s.members[c.pair[0]], s.members[c.pair[1]]
+		if first.needs(ctx, c.what) && second.needs(ctx, c.what) {
+			return fmt.Sprintf("%s and %s must both use %s", first.title(), second.title(), s.describe(c.what))
+		}
+	}
+	var members []int
+	var shared []resource
+	for _, c := range conflicts {
+		members, shared = union(members, c.pair[:]), union(shared, []resource{c.what})
+	}
+	return fmt.Sprintf("%s contend for %s, and every way round that ends in another conflict",
+		list(members, func(i int) string { return s.members[i].title() }), list(shared, s.describe))
+}
+
+// needs reports whether the member cannot do without a resource, whatever the others do.
+func (m *member) needs(ctx context.Context, what resource) bool {
+	if m.isPinned[what] || ctx.Err() != nil {
+		return m.isPinned[what]
+	}
+	w := slices.Clone(m.kept.weights)
+	m.close(w, what)
+	lay, sure := m.relax(ctx, w, steiner.Sketch)
+	return lay == nil && sure || lay != nil && lay.exact && !m.accepts(lay)
+}
+
+// title is the member's name, with what ties its hands.
+func (m *member) title() string {
+	switch {
+	case len(m.leaves) == 0 && slices.ContainsFunc(m.demand.Keep, func(r topology.Route) bool { return len(r.Links) > 0 }):
+		return m.name + " (which cannot move)"
+	case m.limit != nil:
+		return m.name + " (which must be shortest)"
+	}
+	return m.name
+}

@@ -1,0 +1,229 @@
+package compute
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// lsp is a Demand turned into weights on the network's arcs.
+type lsp struct {
+	*network
+	demand Demand
+	root   graph.Node
+	leaves []graph.Node // those to place: distinct, and other than the root
+	via    []graph.Node // likewise
+	// kept is the part that must stay. Its weights close all that the constraints
+	// forbid, and any other way into a kept node, so that no search can remerge.
+	kept     partial
+	noBranch []bool // nil if every node may branch
+	current  []graph.Arc
+	guide    []int64 // each node's distance to the only leaf, when first needed
+}
+
+// partial is part of a tree, and the weights under which the rest is sought.
+type partial struct {
+	weights graph.Weights
+	has     []bool // by arc
+	arcs    []graph.Arc
+}
+
+func (p partial) under(w graph.Weights) partial {
+	return partial{slices.Clone(w), slices.Clone(p.has), slices.Clone(p.arcs)}
+}
+
+func newLSP(n *network, d Demand) *lsp {
+	l := &lsp{network: n, demand: d, root: graph.Node(d.Root)}
+	l.leaves, l.via = l.distinct(d.Leaves), l.distinct(d.Via)
+	for _, route := range d.Current {
+		l.current = append(l.current, n.arcsOf(route)...)
+	}
+	if len(d.NoBranch)+len(d.BranchOnly) > 0 {
+		l.noBranch = slices.Repeat([]bool{len(d.BranchOnly) > 0}, n.Nodes())
+		for _, v := range d.BranchOnly {
+			l.noBranch[v] = false
+		}
+		for _, v := range d.NoBranch {
+			l.noBranch[v] = true
+		}
+	}
+	l.kept = partial{weights: make(graph.Weights, n.Arcs()), has: make([]bool, n.Arcs())}
+	l.applyConstraints()
+	l.keepRoutes()
+	l.applyCapacity()
+	return l
+}
+
+func (l *lsp) distinct(ids []topology.NodeID) []graph.Node {
+	var nodes []graph.Node
+	seen := map[topology.NodeID]bool{l.demand.Root: true}
+	for _, id := range ids {
+		if !seen[id] {
+			seen[id], nodes = true, append(nodes, graph.Node(id))
+		}
+	}
+	return nodes
+}
+
+// applyConstraints closes what no new path may cross, even where the tree already does.
+func (l *lsp) applyConstraints() {
+	c, w := &l.demand.Constraints, l.kept.weights
+	for a := range graph.Arc(len(w)) {
+		groups := l.link(a).AdminGroups
+		suits := groups&c.ExcludeAny == 0 && groups&c.IncludeAll == c.IncludeAll && (c.IncludeAny == 0 || groups&c.IncludeAny != 0)
+		w[a] = graph.Closed
+		if suits && l.topo.Forwards(topology.LinkID(a.Edge())) && l.Head(a) != l.root && l.Head(a) != l.Tail(a) {
+			w[a] = l.cost(a, c.Metric)
+		}
+	}
+	for _, id := range c.AvoidLinks {
+		l.close(w, l.resource(linkKind, int(id)))
+	}
+	for _, id := range c.AvoidNodes {
+		for _, a := range l.Out(graph.Node(id)) {
+			w[a], w[a.Reverse()] = graph.Closed, graph.Closed
+		}
+	}
+	for _, srlg := range c.AvoidSRLGs {
+		if i, ok := l.srlgIndex[srlg]; ok {
+			l.close(w, l.resource(srlgKind, i))
+		}
+	}
+}
+
+func (l *lsp) keepRoutes() {
+	entered := make([]bool, l.Nodes())
+	for _, route := range l.demand.Keep {
+		for _, a := range l.arcsOf(route) {
+			if !entered[l.Head(a)] {
+				entered[l.Head(a)] = true
+				l.extend(&l.kept, a)
+			}
+		}
+	}
+	// The tree reaches these nodes in a way that we cannot see, so any new way could be a remerge.
+	for _, route := range l.demand.Keep {
+		for _, v := range route.Nodes {
+			if v != topology.NoNode && !entered[v] {
+				l.close(l.kept.weights, l.resource(nodeKind, int(v)))
+			}
+		}
+	}
+	// A node that may not branch keeps every branch that it has.
+	for _, a := range l.kept.arcs {
+		l.forbidBranch(&l.kept, l.Tail(a))
+	}
+}
+
+// applyCapacity closes what cannot take more traffic. A new leaf adds none to the links that its tree has.
+func (l *lsp) applyCapacity() {
+	for a := range graph.Arc(l.Arcs()) {
+		link, from := l.link(a), l.Tail(a)
+		tooThin := link.Bandwidth > 0 && link.Bandwidth < l.demand.Bandwidth
+		drained := link.State == topology.Drained || from != l.root && l.node(from).State == topology.Drained
+		if !l.kept.has[a] && (tooThin || drained) {
+			l.kept.weights[a] = graph.Closed
+		}
+	}
+}
+
+// extend adds an arc to a partial tree, as the only way into its head.
+func (l *lsp) extend(p *partial, a graph.Arc) {
+	p.has[a], p.arcs = true, append(p.arcs, a)
+	for _, out := range l.Out(l.Head(a)) {
+		if out.Reverse() != a {
+			p.weights[out.Reverse()] = graph.Closed
+		}
+	}
+	if l.demand.Objective == MCT && p.weights[a] != graph.Closed {
+		p.weights[a] = 0
+	}
+}
+
+func (l *lsp) forbidBranch(p *partial, v graph.Node) {
+	if l.noBranch == nil || !l.noBranch[v] {
+		return
+	}
+	for _, out := range l.Out(v) {
+		if !p.has[out] {
+			p.weights[out] = graph.Closed
+		}
+	}
+}
+
+// score is how well something serves its objective; less is better.
+type score struct {
+	// main is the cost, or for a shortest-path tree that of its longest path.
+	main int64
+	// spread is the sum of a shortest-path tree's paths, so that each is short.
+	spread int64
+}
+
+func (s score) compare(other score) int {
+	return cmp.Or(cmp.Compare(s.main, other.main), cmp.Compare(s.spread, other.spread))
+}
+
+// layout is a tree from an LSP's root to the leaves to place. Each arc comes after the one that leads to it.
+type layout struct {
+	arcs  []graph.Arc
+	score score
+	// exact is true if nothing scores better under the weights that it was found with.
+	exact bool
+}
+
+func (l *lsp) newLayout(arcs []graph.Arc, exact bool) *layout {
+	if l.demand.Objective == MCT || len(l.leaves) <= 1 {
+		return &layout{arcs, score{main: l.kept.weights.Sum(arcs)}, exact}
+	}
+	var s score
+	dist := l.accumulate(arcs, l.demand.Metric)
+	for _, leaf := range l.leaves {
+		s.main, s.spread = max(s.main, dist[leaf]), s.spread+dist[leaf]
+	}
+	return &layout{arcs, s, exact}
+}
+
+// accumulate returns each node's distance from the root along a tree's arcs.
+func (l *lsp) accumulate(arcs []graph.Arc, m topology.Metric) []int64 {
+	dist := make([]int64, l.Nodes())
+	for _, a := range arcs {
+		dist[l.Head(a)] = dist[l.Tail(a)] + l.cost(a, m)
+	}
+	return dist
+}
+
+// trace returns a search whose paths are those of a tree.
+func (l *lsp) trace(arcs []graph.Arc) *graph.Search {
+	l.search.Start(l.root)
+	for _, a := range arcs {
+		l.search.Reach(l.Head(a), 0, a)
+	}
+	return l.search
+}
+
+// placement turns arcs into the routes to the demand's leaves.
+func (l *lsp) placement(arcs []graph.Arc) Placement {
+	p := Placement{Routes: make([]topology.Route, len(l.demand.Leaves))}
+	tree := l.trace(arcs)
+	// A leaf that was given up may lie on the tree, by a path that it may not have.
+	served := make([]bool, l.Nodes())
+	for _, v := range append(slices.Clip(l.leaves), l.root) {
+		served[v] = true
+	}
+	for i, leaf := range l.demand.Leaves {
+		if !served[leaf] {
+			p.Unreachable = append(p.Unreachable, leaf)
+			continue
+		}
+		route := topology.Route{Nodes: []topology.NodeID{l.demand.Root}}
+		for _, a := range tree.PathTo(graph.Node(leaf)) {
+			route.Nodes = append(route.Nodes, topology.NodeID(l.Head(a)))
+			route.Links = append(route.Links, topology.LinkID(a.Edge()))
+		}
+		p.Routes[i] = route
+	}
+	p.Cost = l.topo.Cost(l.demand.Metric, slices.Concat(l.demand.Keep, p.Routes)...)
+	return p
+}

@@ -1,0 +1,155 @@
+package compute
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/compute/internal/steiner"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// relax returns the best layout under w, which is the LSP's own weights with
+// more arcs closed or dearer. For several leaves it overlooks the constraints that
+// weights cannot express; see breach. With no layout, sure says that there is none.
+func (l *lsp) relax(ctx context.Context, w graph.Weights, effort steiner.Effort) (best *layout, sure bool) {
+	switch {
+	case len(l.leaves) == 0:
+		return &layout{exact: true}, true
+	case len(l.leaves) == 1 && l.limitsPaths():
+		arcs, sure := l.boundedPath(ctx, partial{w, l.kept.has, l.kept.arcs}, l.leaves[0])
+		if arcs == nil {
+			return nil, sure
+		}
+		return l.newLayout(arcs, sure), sure
+	case len(l.leaves) == 1:
+		return l.shortestPath(w), true
+	case l.demand.Objective == SPT:
+		return l.shortestTree(w), true
+	}
+	problem := steiner.Problem{Graph: l.Graph, Weights: w, Root: l.root, Terminals: l.leaves, Start: l.current}
+	if tree, ok := steiner.Solve(ctx, problem, effort); ok {
+		return l.newLayout(tree.Arcs, tree.Optimal), true
+	}
+	return nil, true
+}
+
+func (l *lsp) limitsPaths() bool { return len(l.via)+len(l.demand.Bounds) > 0 }
+
+func (l *lsp) shortestPath(w graph.Weights) *layout {
+	s, leaf := l.search, l.leaves[0]
+	if l.guide == nil {
+		l.guide = slices.Clone(s.To(l.kept.weights, leaf))
+	}
+	s.Guide = l.guide
+	defer func() { s.Guide = nil }()
+	s.Start(l.root)
+	for v, ok := s.Next(); ok; v, ok = s.Next() {
+		if v == leaf {
+			return l.newLayout(s.PathTo(leaf), true)
+		}
+		s.Follow(v, w)
+	}
+	return nil
+}
+
+// shortestTree gives each leaf a shortest path. Among equals it takes the leaf's
+// present path, and else one that joins the tree early.
+func (l *lsp) shortestTree(w graph.Weights) *layout {
+	s := l.search
+	rank := make([]int, l.Nodes()) // settling order, which keeps links of metric 0 from forming a cycle
+	s.Start(l.root)
+	for settled := 1; ; settled++ {
+		v, ok := s.Next()
+		if !ok {
+			break
+		}
+		rank[v] = settled
+		s.Follow(v, w)
+	}
+	if !s.Reaches(l.leaves) {
+		return nil
+	}
+	isShortest := func(a graph.Arc) bool {
+		return s.Dist[l.Tail(a)]+w[a] == s.Dist[l.Head(a)] && rank[l.Tail(a)] < rank[l.Head(a)]
+	}
+	decided, inTree := make([]bool, l.Nodes()), make([]bool, l.Nodes())
+	for _, a := range l.current {
+		if isShortest(a) {
+			s.Last[l.Head(a)], decided[l.Head(a)] = a, true
+		}
+	}
+	for _, v := range l.leaves {
+		inTree[v] = true
+	}
+	for _, v := range l.leaves {
+		for ; v != l.root; v = l.Tail(s.Last[v]) {
+			for _, out := range l.Out(v) {
+				if !decided[v] && inTree[l.Head(out)] && isShortest(out.Reverse()) {
+					s.Last[v], decided[v] = out.Reverse(), true
+				}
+			}
+			decided[v], inTree[v] = true, true
+		}
+	}
+	return l.newLayout(s.TreeTo(l.leaves), true)
+}
+
+// breach reports whether a layout breaks a constraint that relax overlooks. If so,
+// no tree that meets the constraints holds all of the culprits.
+func (l *lsp) breach(lay *layout) (culprits []graph.Arc, broken bool) {
+	if l.noBranch != nil {
+		firstOut := map[graph.Node]graph.Arc{}
+		for _, a := range lay.arcs {
+			if from := l.Tail(a); l.noBranch[from] && !l.kept.has[a] {
+				if other, branches := firstOut[from]; branches {
+					return []graph.Arc{other, a}, true
+				}
+				firstOut[from] = a
+			}
+		}
+	}
+	if !l.limitsPaths() || len(l.leaves) == 0 {
+		return nil, false
+	}
+	tree := l.trace(lay.arcs)
+	for _, leaf := range l.leaves {
+		if path := tree.PathTo(leaf); !l.allowsPath(path) {
+			return path, true
+		}
+	}
+	added := slices.DeleteFunc(slices.Clone(lay.arcs), func(a graph.Arc) bool { return l.kept.has[a] })
+	for _, b := range l.demand.Bounds {
+		if !b.WholeTree || l.sum(l.kept.arcs, b.Metric)+l.sum(added, b.Metric) <= b.Max {
+			continue
+		}
+		if lay.exact && l.demand.Objective == MCT && b.Metric == l.demand.Metric {
+			return nil, true // even the cheapest tree costs too much
+		}
+		return added, true
+	}
+	return nil, false
+}
+
+func (l *lsp) meetsConstraints(lay *layout) bool {
+	_, broken := l.breach(lay)
+	return !broken
+}
+
+func (l *lsp) allowsPath(path []graph.Arc) bool {
+	via := l.via
+	for _, a := range path {
+		if len(via) > 0 && l.Head(a) == via[0] {
+			via = via[1:]
+		}
+	}
+	return len(via) == 0 && !slices.ContainsFunc(l.demand.Bounds, func(b Bound) bool { return l.sum(path, b.Metric) > b.Max && !b.WholeTree })
+}
+
+func (l *lsp) sum(arcs []graph.Arc, m topology.Metric) int64 {
+	var sum int64
+	for _, a := range arcs {
+		sum += l.cost(a, m)
+	}
+	return sum
+}
