@@ -1,0 +1,203 @@
+package intake
+
+import (
+	"cmp"
+	"math"
+	"net/netip"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/hops"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree"
+)
+
+// scratch is a report and all that it points to, so that an ordinary one allocates nothing.
+type scratch struct {
+	report             lspview.Report
+	intended, recorded tree.Path
+	attributes         attributeValues
+}
+
+type attributeValues struct {
+	bandwidth, actualBandwidth float64
+	priorities                 lspview.Priorities
+	binding                    lspview.Binding
+	policy                     lspview.Policy
+	metrics                    []lspview.Metric
+}
+
+// convert returns the entry as the store takes it, valid until the next call.
+func (s *Session) convert(e *wire.Entry, more bool) *lspview.Report {
+	r, flags := &s.scratch.report, e.LSP.Flags
+	*r = lspview.Report{
+		At: s.at, Message: s.id, SRPID: srpID(e), PLSPID: e.LSP.PLSPID, Name: e.LSP.Name(),
+		Setup: setupOf(e), Status: s.status(e.LSP.Status), More: more, DBVersion: s.dbVersion(e),
+		Delegated: flags.Has(wire.LSPDelegate), Sync: flags.Has(wire.LSPSync), Remove: flags.Has(wire.LSPRemove),
+		AdminUp: flags.Has(wire.LSPAdminUp), Initiated: flags.Has(wire.LSPCreate), P2MP: flags.Has(wire.LSPP2MP),
+	}
+	readLSPTLVs(r, e.LSP.TLVs)
+	if len(e.Associations) > 0 && !r.Remove {
+		s.admitAssociations(e)
+		for _, a := range e.Associations {
+			r.Associations = append(r.Associations, association(a))
+		}
+	}
+	r.Attributes = s.scratch.attributes.read(e)
+	if r.P2MP {
+		s.readLeaves(r, e)
+	} else {
+		s.readPaths(r, e)
+	}
+	if len(e.Other) > 0 {
+		s.note("a report has objects that we do not use; the log keeps their bytes")
+	}
+	return r
+}
+
+func (s *Session) status(status wire.Status) lspview.Status {
+	if status > wire.StatusGoingUp {
+		s.note("a reserved operational state is shown as down (RFC 8231 §7.3)")
+		return lspview.Down
+	}
+	return lspview.Status(status)
+}
+
+// setupOf goes by the hops where a router older than RFC 8408 names no setup type.
+func setupOf(e *wire.Entry) lspview.SetupType {
+	if named := e.SetupType(); named != wire.SetupRSVP || isEmpty(e.ERO) {
+		return lspview.SetupType(named)
+	}
+	switch e.ERO.Subobjects[0].(type) {
+	case *wire.SR:
+		return lspview.SRMPLS
+	case *wire.SRv6:
+		return lspview.SRv6
+	}
+	return lspview.RSVPTE
+}
+
+func readLSPTLVs(r *lspview.Report, tlvs []wire.TLV) {
+	for _, tlv := range tlvs {
+		switch t := tlv.(type) {
+		case *wire.LSPIdentifiers:
+			if !r.P2MP {
+				r.Identifiers = lspview.Identifiers{
+					Sender: given(t.Sender), LSPID: t.LSPID, TunnelID: t.TunnelID,
+					ExtendedTunnelID: given(t.ExtendedTunnelID), Endpoint: given(t.Endpoint),
+				}
+			}
+		case *wire.P2MPIdentifiers:
+			if r.P2MP {
+				r.Identifiers = lspview.Identifiers{
+					Sender: given(t.Sender), LSPID: t.LSPID, TunnelID: t.TunnelID,
+					ExtendedTunnelID: given(t.ExtendedTunnelID), P2MPID: t.P2MPID,
+				}
+			}
+		case *wire.LSPErrorCode:
+			r.Failure.Code = uint32(t.Failure)
+		case *wire.RSVPError:
+			r.Failure.RSVPNode, r.Failure.RSVPCode, r.Failure.RSVPValue = given(t.Node), t.ErrorCode, t.ErrorValue
+			r.Failure.RSVPText = t.String()
+		}
+	}
+}
+
+// given turns an address of all zeros into no address.
+func given(addr netip.Addr) netip.Addr {
+	if addr.IsUnspecified() {
+		return netip.Addr{}
+	}
+	return addr
+}
+
+func (s *Session) readPaths(r *lspview.Report, e *wire.Entry) {
+	if e.EndPoints != nil {
+		r.Source, r.Destination = given(e.EndPoints.Source), given(e.EndPoints.Destination)
+	} else if r.Attributes.Policy != nil && !r.Identifiers.Endpoint.IsValid() { // RFC 9862 §4.4
+		r.Destination = given(r.Attributes.Policy.Endpoint)
+	}
+	head := cmp.Or(r.Source, r.Identifiers.Sender)
+	s.scratch.intended = hops.AppendPath(s.scratch.intended[:0], e.ERO)
+	s.scratch.recorded = hops.AppendPath(s.scratch.recorded[:0], e.RRO)
+	r.Intended, r.Recorded = after(head, s.scratch.intended), after(head, s.scratch.recorded)
+}
+
+// after leaves out the head end, which some routers list as the first hop.
+func after(head netip.Addr, path tree.Path) tree.Path {
+	switch {
+	case len(path) == 0:
+		return nil
+	case len(path) > 1 && path[0].Kind() == tree.KindAddress && path[0].Addr() == head:
+		return path[1:]
+	}
+	return path
+}
+
+func (s *Session) readLeaves(r *lspview.Report, e *wire.Entry) {
+	if len(e.Groups) == 0 || r.Remove {
+		return
+	}
+	if hops.Compressed(e.Groups) && !e.Compressed() {
+		s.note("a report has SEROs or SRROs but not the E flag (RFC 8623 §7.1)")
+	}
+	leaves := hops.Leaves(e.Groups, func(branch tree.Hop, recorded bool) (tree.Path, bool) {
+		return s.Feed.PathTo(r.PLSPID, branch, recorded)
+	})
+	r.Source, r.Leaves = given(e.Groups[0].Source), make([]lspview.LeafReport, len(leaves))
+	for i, leaf := range leaves {
+		r.Leaves[i] = lspview.LeafReport{
+			Address: leaf.Addr, Status: s.status(leaf.Status), Detached: leaf.Detached,
+			Add: leaf.Type == wire.LeafAdd, Remove: leaf.Type == wire.LeafRemove,
+			Intended: leaf.Intended, Recorded: leaf.Actual,
+		}
+	}
+}
+
+// read returns the entry's attributes, which point into v.
+func (v *attributeValues) read(e *wire.Entry) (a lspview.Attributes) {
+	a.Bandwidth = bitsPerSecond(&v.bandwidth, e.Bandwidth)
+	a.ActualBandwidth = bitsPerSecond(&v.actualBandwidth, cmp.Or(e.Actual.Bandwidth, e.ExistingBandwidth))
+	if lspa := e.LSPA; lspa != nil {
+		a.Priorities, v.priorities = &v.priorities, lspview.Priorities{
+			Setup: lspa.SetupPriority, Hold: lspa.HoldingPriority, LocalProtection: lspa.Flags&wire.LSPALocalProtection != 0,
+			ExcludeAny: lspa.ExcludeAny, IncludeAny: lspa.IncludeAny, IncludeAll: lspa.IncludeAll,
+		}
+	}
+	if v.metrics = appendMetrics(appendMetrics(v.metrics[:0], e.Metrics, false), e.Actual.Metrics, true); len(v.metrics) > 0 {
+		a.Metrics = v.metrics
+	}
+	if b := e.LSP.Binding(); b != nil {
+		a.Binding, v.binding = &v.binding, lspview.Binding{Label: b.Label, SID: b.SID}
+	} else if b := wire.Find[*wire.Binding](e.LSP.TLVs); b != nil && b.Flags&wire.BindingRemove != 0 {
+		a.Binding, v.binding = &v.binding, lspview.Binding{}
+	}
+	if p, found := e.Policy(); found {
+		a.Policy, v.policy = &v.policy, lspview.Policy{
+			Color: p.Color, Endpoint: p.Endpoint, Preference: p.Preference, Name: p.Name, CandidatePath: p.PathName,
+		}
+	}
+	return a
+}
+
+// finite rules out the floats that mean nothing here and that JSON cannot carry.
+func finite(value float32) bool { return !math.IsNaN(float64(value)) && !math.IsInf(float64(value), 0) }
+
+func bitsPerSecond(into *float64, bandwidth *wire.Bandwidth) *float64 {
+	if bandwidth == nil || !finite(bandwidth.BytesPerSecond) || bandwidth.BytesPerSecond < 0 {
+		return nil
+	}
+	*into = 8 * float64(bandwidth.BytesPerSecond)
+	return into
+}
+
+func appendMetrics(out []lspview.Metric, metrics []*wire.Metric, actual bool) []lspview.Metric {
+	for _, m := range metrics {
+		if finite(m.Value) {
+			out = append(out, lspview.Metric{
+				Type: uint8(m.Type), Value: m.Value,
+				Bound: m.Flags.Has(wire.MetricBound), Computed: actual || m.Flags.Has(wire.MetricComputed),
+			})
+		}
+	}
+	return out
+}

@@ -1,0 +1,114 @@
+package pcepclient
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/pathreq"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+const (
+	// maxComplaints in a second are sent to one router. Further faults are only
+	// logged, so that a flood of them cannot be echoed into our own memory.
+	maxComplaints = 1000
+	// frrMaxLabels is how many labels FRR keeps, whatever MSD it advertises.
+	frrMaxLabels = 9
+)
+
+type complaints struct {
+	since time.Time
+	count int
+}
+
+// send encodes messages of our own and queues them together.
+func (c *conn) send(messages ...*wire.Message) {
+	encoded := make([][]byte, len(messages))
+	for i, message := range messages {
+		raw, err := message.Encode()
+		if err != nil {
+			c.speaker.log.Error("cannot encode an answer", "pcc", c.pcc, "error", err)
+			return
+		}
+		encoded[i] = c.profile.Numbers.FromStandard(raw)
+	}
+	if err := c.session.Send(encoded...); errors.Is(err, session.ErrQueueFull) {
+		c.session.Close(&session.End{Text: "the router goes on sending, but does not read our answers"})
+	}
+}
+
+// Enforces is part of [intake.Responder], as are the five methods after it.
+func (c *conn) Enforces(wire.ErrorCode) bool { return c.terms.Lenient == nil || !*c.terms.Lenient }
+
+func (c *conn) Complain(message *wire.Message) {
+	if now := time.Now(); now.Sub(c.complaints.since) >= time.Second {
+		c.complaints = complaints{since: now}
+	}
+	if c.complaints.count++; c.complaints.count <= maxComplaints {
+		c.send(message)
+	}
+}
+
+func (c *conn) Request(sets []wire.SyncSet, requests []wire.Entry, size int) {
+	c.requests.Add(sets, requests, size)
+}
+
+func (c *conn) Cancel(requestID uint32) { c.requests.Cancel(requestID) }
+
+// JoinedStrict sends 26/7 if no paths can make the group disjoint (RFC 8800 §5.6).
+func (c *conn) JoinedStrict(group lspview.GroupKey, srpID uint32) {
+	c.requests.Do(func(ctx context.Context) {
+		reason, impossible := c.pce(ctx).CannotJoin(ctx, group)
+		if !impossible || !c.Enforces(wire.ErrCannotJoin) {
+			return
+		}
+		var report wire.Entry
+		if srpID != 0 {
+			report.SRP = &wire.SRP{ID: srpID}
+		}
+		c.feed.Oddity(time.Now(), 0, "earned PCErr 26/7: strict group "+group.RowID()+" cannot be made disjoint: "+reason)
+		c.send(report.Refusal(wire.ErrCannotJoin))
+	})
+}
+
+func (c *conn) Synced() {
+	select {
+	case c.synced <- struct{}{}:
+	default:
+	}
+}
+
+// pce returns what computes for this router on the topology as it is now.
+func (c *conn) pce(ctx context.Context) pathreq.PCE {
+	s := c.speaker
+	pce := pathreq.PCE{
+		Database: s.store,
+		Policy: pathreq.Policy{NoP2MP: !isOn(c.terms.AllowTreeRequests), MaxLeaves: s.config.Limits.RequestLeaves},
+	}
+	pce.Session, _ = s.store.Session(ctx, string(c.pcc)) // Without it the session is over, and no answer is sent.
+	if c.profile.Encoding == EncodingFRR {
+		pce.Policy.MaxSegments = frrMaxLabels
+	}
+	return pce
+}
+
+func (c *conn) answer(ctx context.Context, sets []wire.SyncSet, requests []wire.Entry) []pathreq.Response {
+	return c.pce(ctx).Answer(ctx, sets, requests)
+}
+
+func (c *conn) respond(response pathreq.Response) {
+	c.send(response.Messages...)
+	switch {
+	case response.Fatal():
+		c.session.Close(&session.End{Text: "we sent PCErr " + response.Refusal.String() + " and closed"})
+	case response.Refusal == wire.ErrUnknownRequest:
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if end := c.intake.UnknownRequest(time.Now()); end != nil {
+			c.session.Close(end)
+		}
+	}
+}

@@ -1,0 +1,174 @@
+// Package pcepclient is the embedded PCE. A [Speaker] holds the sessions with
+// routers: it turns their reports into the state of an [lspview.Store], answers
+// their path requests, and carries the messages that package change composes. A
+// [Replay] fills a store from a capture by the same code.
+package pcepclient
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/netip"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/roster"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
+)
+
+// Errors of [Speaker.SendRaw] and [Speaker.NextSRPID]. After any of them nothing has been sent.
+var (
+	ErrReadOnly  = errors.New("the speaker is read-only")
+	ErrNoSession = errors.New("the session with the router is not up")
+	ErrBusy      = errors.New("the router is not reading: too much is already waiting to be sent to it")
+)
+
+// triggeredSyncs is how many of the routers that wait for our trigger synchronise at once.
+const triggeredSyncs = 16
+
+// Speaker is a stateful PCE. Its methods are safe for concurrent use.
+type Speaker struct {
+	store     *lspview.Store
+	config    Config
+	log       *slog.Logger
+	terms     termsTable
+	recording recording
+
+	served       atomic.Bool
+	sessionID    atomic.Uint32
+	computeTurns chan struct{}
+	syncTurns    chan struct{}
+	refusalTurns chan struct{}
+	running      sync.WaitGroup // Every goroutine that Serve waits for.
+
+	mu          sync.Mutex
+	roster      *roster.Roster[*conn]
+	connections int
+	opening     map[netip.Addr]int // Connections that are not yet sessions.
+	lastRefusal refusal
+}
+
+// New checks the configuration, reads its keys and creates the recording. It
+// starts nothing, but only [Speaker.Serve] closes the recording.
+func New(store *lspview.Store, config Config) (*Speaker, error) {
+	config, err := config.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	s := &Speaker{
+		store: store, config: config, log: config.Logger,
+		computeTurns: make(chan struct{}, runtime.GOMAXPROCS(0)),
+		syncTurns:    make(chan struct{}, triggeredSyncs),
+		refusalTurns: make(chan struct{}, politeRefusals),
+		roster:       roster.New[*conn](2 * config.Limits.Sessions),
+		opening:      map[netip.Addr]int{},
+	}
+	s.config.Allow = nil
+	for _, prefix := range config.Allow {
+		s.config.Allow = append(s.config.Allow, plainPrefix(prefix))
+	}
+	if s.terms, err = newTermsTable(&s.config); err != nil {
+		return nil, err
+	}
+	if err := s.terms.loadKeys(config.Dir); err != nil {
+		return nil, err
+	}
+	if err := s.startRecording(); err != nil {
+		return nil, err
+	}
+	store.UpdateSpeaker(func(about *lspview.Speaker) { about.ReadOnly = config.ReadOnly })
+	return s, nil
+}
+
+// Serve accepts routers on the listeners and dials those that wait for us, until
+// ctx ends or a listener fails. It then sends Close on every session, closes
+// the listeners and the recording, and returns once all has stopped. It can be
+// called once.
+func (s *Speaker) Serve(ctx context.Context, listeners ...net.Listener) error {
+	if s.served.Swap(true) {
+		return errors.New("the speaker has already served")
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	var addresses []string
+	failures := make([]error, len(listeners))
+	for i, listener := range listeners {
+		addresses = append(addresses, listener.Addr().String())
+		s.log.Info("listening", "address", listener.Addr().String())
+		s.running.Go(func() {
+			defer stop()
+			failures[i] = s.accept(ctx, listener)
+		})
+	}
+	s.store.UpdateSpeaker(func(about *lspview.Speaker) { about.Listen = addresses })
+	for _, t := range s.terms.routers {
+		if t.Dial {
+			s.running.Go(func() { s.dial(ctx, t) })
+		}
+	}
+
+	<-ctx.Done()
+	for _, listener := range listeners {
+		listener.Close()
+	}
+	s.running.Wait()
+	s.stopRecording()
+	return cmp.Or(failures...)
+}
+
+// Profile says how messages for a router are to be written, whether or not it is connected.
+func (s *Speaker) Profile(pcc lspview.PCC) Profile {
+	if c, err := s.established(pcc); err == nil {
+		return c.profile
+	}
+	t, _ := s.terms.find(roster.Address(pcc))
+	return t.profile
+}
+
+// NextSRPID returns a number for a request on the router's current session.
+func (s *Speaker) NextSRPID(pcc lspview.PCC) (uint32, error) {
+	c, err := s.established(pcc)
+	if err != nil {
+		return 0, err
+	}
+	return c.nextSRPID(), nil
+}
+
+// SendRaw queues whole messages for a router, all or none, exactly as they are.
+// It keeps the slices, and never waits for the router.
+func (s *Speaker) SendRaw(pcc lspview.PCC, messages ...[]byte) error {
+	if s.config.ReadOnly {
+		return ErrReadOnly
+	}
+	c, err := s.established(pcc)
+	if err != nil {
+		return err
+	}
+	switch err := c.session.Send(messages...); {
+	case errors.Is(err, session.ErrQueueFull):
+		return fmt.Errorf("%s: %w", pcc, ErrBusy)
+	case err != nil:
+		return fmt.Errorf("%s: %w", pcc, ErrNoSession)
+	}
+	return nil
+}
+
+func (s *Speaker) established(pcc lspview.PCC) (*conn, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if c := s.roster.Holder(pcc); c != nil {
+		return c, nil
+	}
+	return nil, fmt.Errorf("%s: %w", pcc, ErrNoSession)
+}
+
+// notice puts a line about the speaker itself on every screen.
+func (s *Speaker) notice(text string) {
+	s.log.Warn(text)
+	s.store.UpdateSpeaker(func(about *lspview.Speaker) { about.Notice = text })
+}

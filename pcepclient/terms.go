@@ -1,0 +1,189 @@
+package pcepclient
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/pcepclient/internal/pathreq"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+// terms are the settings in force for some routers: merged, checked and ready for use.
+type terms struct {
+	Router
+	keepalive, deadTimer uint8
+	capabilities         wire.Capabilities
+	profile              Profile
+
+	key string // For TCP-MD5. It goes to the kernel and nowhere else.
+	tls *session.TLS
+}
+
+// termsTable finds the terms for an address.
+type termsTable struct {
+	defaults *terms
+	routers  []*terms // Longest prefix first.
+}
+
+func newTermsTable(config *Config) (table termsTable, err error) {
+	if table.defaults, err = newTerms(config, Router{}); err != nil {
+		return table, err
+	}
+	listed := map[Peers]bool{}
+	for i, router := range config.Routers {
+		prefix := netip.Prefix(router.Address)
+		if !prefix.IsValid() {
+			return table, fmt.Errorf("router %d in the list has no address", i+1)
+		}
+		if router.Address = Peers(plainPrefix(prefix)); listed[router.Address] {
+			return table, fmt.Errorf("router %s is listed twice", router.Address)
+		}
+		listed[router.Address] = true
+		t, err := newTerms(config, router)
+		if err != nil {
+			return table, fmt.Errorf("router %s: %w", router.Address, err)
+		}
+		table.routers = append(table.routers, t)
+	}
+	slices.SortStableFunc(table.routers, func(a, b *terms) int { return b.prefix().Bits() - a.prefix().Bits() })
+	return table, nil
+}
+
+// plainPrefix clears the host bits, and turns IPv4 written as IPv6 into IPv4.
+func plainPrefix(p netip.Prefix) netip.Prefix {
+	const mappedBits = 96
+	if p.Addr().Is4In6() && p.Bits() >= mappedBits {
+		p = netip.PrefixFrom(p.Addr().Unmap(), p.Bits()-mappedBits)
+	}
+	return p.Masked()
+}
+
+// find also reports whether the address has an entry of its own.
+func (table termsTable) find(addr netip.Addr) (t *terms, listed bool) {
+	for _, t := range table.routers {
+		if t.prefix().Contains(addr.WithZone("")) {
+			return t, true
+		}
+	}
+	return table.defaults, false
+}
+
+func (t *terms) prefix() netip.Prefix { return netip.Prefix(t.Address) }
+
+func newTerms(config *Config, router Router) (*terms, error) {
+	router.Settings = router.over(config.Settings)
+	t := &terms{Router: router, keepalive: *cmp.Or(router.Keepalive, new(uint8(30)))}
+	t.deadTimer = *cmp.Or(t.DeadTimer, new(uint8(min(4*int(t.keepalive), math.MaxUint8)))) // RFC 5440 §7.3
+	t.capabilities = t.Capabilities.advertised(config)
+	t.profile = Profile{NoCompress: !isOn(t.Compress), MaxMessage: t.MaxMessage, GroupIDs: config.GroupIDs}
+	err := t.profile.Encoding.UnmarshalText([]byte(t.Encoding))
+	if err == nil && t.Numbers != nil {
+		t.profile.Numbers, err = t.Numbers.Translator()
+		t.profile.Draft02 = t.Numbers.RelaxedTLV != 0
+	}
+	return t, cmp.Or(err, t.check())
+}
+
+func (t *terms) check() error {
+	const leastMessage = 256
+	switch {
+	case t.keepalive == 0 && t.deadTimer != 0:
+		return errors.New("with keepalive 0 the dead_timer must be 0 too, or the router would drop a quiet session")
+	case t.deadTimer != 0 && t.deadTimer < t.keepalive:
+		return fmt.Errorf("dead_timer %d is shorter than keepalive %d, so the router would drop a quiet session", t.deadTimer, t.keepalive)
+	case t.MaxPeerKeepalive != 0 && t.MaxPeerKeepalive < t.MinPeerKeepalive:
+		return errors.New("max_peer_keepalive is below min_peer_keepalive")
+	case t.MaxMessage != 0 && (t.MaxMessage < leastMessage || t.MaxMessage > wire.MaxMessageSize):
+		return fmt.Errorf("max_message is %d; it must be %d to %d", t.MaxMessage, leastMessage, wire.MaxMessageSize)
+	case t.MD5KeyFile != "" && t.MD5KeyEnv != "":
+		return errors.New("give md5_key_file or md5_key_env, not both")
+	case t.Dial && !t.prefix().IsSingleIP():
+		return errors.New("dial needs one address, not a prefix")
+	case !t.Dial && (t.Port != 0 || t.Source.IsValid()):
+		return errors.New("port and source mean something only with dial: true")
+	case t.profile.Encoding == EncodingFRR && !t.capabilities.Stateful:
+		return errors.New("the frr profile needs the stateful capability")
+	}
+	return nil
+}
+
+// over fills what s leaves unset from base.
+func (s Settings) over(base Settings) Settings {
+	if s.Keepalive == nil { // A dead timer goes with the keepalive that it was set beside.
+		s.Keepalive, s.DeadTimer = base.Keepalive, cmp.Or(s.DeadTimer, base.DeadTimer)
+	}
+	if s.MD5KeyFile == "" && s.MD5KeyEnv == "" {
+		s.MD5KeyFile, s.MD5KeyEnv = base.MD5KeyFile, base.MD5KeyEnv
+	}
+	s.MinPeerKeepalive, s.MaxPeerKeepalive = cmp.Or(s.MinPeerKeepalive, base.MinPeerKeepalive), cmp.Or(s.MaxPeerKeepalive, base.MaxPeerKeepalive)
+	s.AllowTreeRequests, s.Lenient = cmp.Or(s.AllowTreeRequests, base.AllowTreeRequests), cmp.Or(s.Lenient, base.Lenient)
+	s.Encoding, s.Numbers, s.TLS = cmp.Or(s.Encoding, base.Encoding), cmp.Or(s.Numbers, base.Numbers), cmp.Or(s.TLS, base.TLS)
+	s.Compress, s.MaxMessage = cmp.Or(s.Compress, base.Compress), cmp.Or(s.MaxMessage, base.MaxMessage)
+	inherited := base.Capabilities.switches()
+	for i, own := range s.Capabilities.switches() {
+		*own = cmp.Or(*own, *inherited[i])
+	}
+	return s
+}
+
+func (c *Capabilities) switches() []**bool {
+	return []**bool{
+		&c.Stateful, &c.Update, &c.Initiate, &c.P2MPCompute, &c.P2MPReport, &c.P2MPUpdate, &c.P2MPInitiate,
+		&c.DBVersion, &c.DeltaSync, &c.TriggeredResync, &c.TriggeredSync, &c.SRMPLS, &c.SRv6, &c.SRPolicy, &c.Disjoint,
+	}
+}
+
+// isOn reads a switch that is on unless it is turned off.
+func isOn(value *bool) bool { return value == nil || *value }
+
+// advertised returns what our Open says before anything is known of the router.
+func (c *Capabilities) advertised(config *Config) wire.Capabilities {
+	out := wire.Capabilities{
+		Stateful: isOn(c.Stateful), P2MP: isOn(c.P2MPCompute), SetupTypes: []wire.SetupType{wire.SetupRSVP},
+		Objectives: pathreq.Objectives, EntityID: config.EntityID,
+	}
+	// A trigger is a PCUpd, so a router that waited for one would wait for ever.
+	mayTrigger := !config.ReadOnly
+	for flag, on := range map[wire.StatefulFlags]bool{
+		wire.CapUpdate: isOn(c.Update), wire.CapInitiate: isOn(c.Initiate),
+		wire.CapP2MP: isOn(c.P2MPReport), wire.CapP2MPUpdate: isOn(c.P2MPUpdate), wire.CapP2MPInitiate: isOn(c.P2MPInitiate),
+		wire.CapDBVersion: isOn(c.DBVersion), wire.CapDeltaSync: isOn(c.DBVersion) && isOn(c.DeltaSync),
+		wire.CapTriggeredResync: mayTrigger && isOn(c.TriggeredResync), wire.CapTriggeredSync: mayTrigger && isOn(c.TriggeredSync),
+	} {
+		if on && out.Stateful {
+			out.Flags |= flag
+		}
+	}
+	if isOn(c.SRMPLS) { // RFC 8664 §5.1: a PCE sets X, and no MSD.
+		out.SetupTypes, out.SR = append(out.SetupTypes, wire.SetupSR), &wire.SRCapability{Flags: wire.SRUnlimitedDepth}
+	}
+	if isOn(c.SRv6) {
+		out.SetupTypes, out.SRv6 = append(out.SetupTypes, wire.SetupSRv6), &wire.SRv6Capability{}
+	}
+	if ids := config.GroupIDs; isOn(c.Disjoint) {
+		out.AssociationTypes = append(out.AssociationTypes, wire.AssociationDisjoint)
+		out.AssociationRanges = []wire.AssociationRange{{Type: wire.AssociationDisjoint, Start: ids.First, Count: ids.Last - ids.First + 1}}
+	}
+	if isOn(c.SRPolicy) {
+		out.AssociationTypes = append(out.AssociationTypes, wire.AssociationSRPolicy)
+		out.Policy = &wire.PolicyCapability{Flags: wire.PolicyStateless}
+	}
+	return out
+}
+
+// profileFor adds what a router's connection gives away. FRR is told by its
+// source port, which no other PCC on a general-purpose system binds, together
+// with its Open: only SR-MPLS, and nothing beyond the stateful capability.
+func (t *terms) profileFor(remote netip.AddrPort, open *wire.Open) Profile {
+	profile, peer := t.profile, open.Capabilities()
+	if profile.Encoding == "" && remote.Port() == wire.Port && len(peer.AssociationTypes) == 0 &&
+		peer.Flags&^(wire.CapUpdate|wire.CapInitiate) == 0 && slices.Equal(peer.SetupTypes, []wire.SetupType{wire.SetupSR}) {
+		profile.Encoding = EncodingFRR
+	}
+	return profile
+}
