@@ -142,6 +142,7 @@ func (s *solver) expand(ctx context.Context, b *branch) []*branch {
 // Those that did so elsewhere in the search are tried first.
 func (s *solver) splitBest(ctx context.Context, b *branch, conflicts []conflict) []*branch {
 	slices.SortStableFunc(conflicts, func(x, y conflict) int { return cmp.Compare(s.promise(y), s.promise(x)) })
+	const tries = 4
 	var best []*branch
 	bestGain := -1.0
 	for i, c := range conflicts {
@@ -160,8 +161,6 @@ func (s *solver) splitBest(ctx context.Context, b *branch, conflicts []conflict)
 	}
 	return best
 }
-
-var tries = 4
 
 func (s *solver) promise(c conflict) float64 {
 	if blame, tried := s.blame[c.what]; tried {
