@@ -1,0 +1,105 @@
+package form
+
+import (
+	"cmp"
+	"strings"
+	"unicode/utf8"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/huh"
+
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+)
+
+// field is one line of a form.
+type field struct {
+	label, hint string
+	// Enter visits every main field. A required one needs text or a fallback.
+	main, required bool
+	// fallback is the value of the field while it is empty. placeholder only
+	// says what will happen then.
+	fallback, placeholder string
+	text                  string
+
+	check func(text string) error
+	fill  func(intent *change.Intent, text string)
+	// choices are what the last word completes to. Words end at any of breaks.
+	choices func() []string
+	breaks  string
+	// paste, if set, turns pasted text into what is typed.
+	paste func(text string) (string, error)
+	// tally, if set, sums up a value that is in order.
+	tally func(text string) string
+
+	input *huh.Input
+}
+
+func (f *field) open(theme *huh.Theme) {
+	f.input = huh.NewInput().Prompt("").Placeholder(cmp.Or(f.fallback, f.placeholder)).Value(&f.text)
+	f.input.WithTheme(theme)
+}
+
+func (f *field) value() string { return cmp.Or(strings.TrimSpace(f.text), f.fallback) }
+
+func (f *field) fault() error {
+	if f.value() == "" || f.check == nil {
+		return nil
+	}
+	return f.check(f.value())
+}
+
+// edit drops the input's command, which would only make the cursor blink and so
+// keep an idle console drawing.
+func (f *field) edit(key tea.KeyMsg) error {
+	if key.Paste && f.paste != nil {
+		text, err := f.paste(string(key.Runes))
+		if err != nil {
+			return err
+		}
+		key.Runes = []rune(text)
+	}
+	f.input.Update(key)
+	return nil
+}
+
+func (f *field) lastWord() string { return f.text[strings.LastIndexAny(f.text, f.breaks)+1:] }
+
+// matches returns the choices that start with the last word.
+func (f *field) matches() []string {
+	if f.choices == nil {
+		return nil
+	}
+	word := strings.ToLower(f.lastWord())
+	var found []string
+	for _, choice := range f.choices() {
+		if strings.HasPrefix(strings.ToLower(choice), word) {
+			found = append(found, choice)
+		}
+	}
+	return found
+}
+
+// complete extends the last word as far as its matches agree. It reports whether
+// the word was unfinished, in which case the focus stays.
+func (f *field) complete() bool {
+	word, found := f.lastWord(), f.matches()
+	if word == "" || len(found) == 0 {
+		return false
+	}
+	agreed := found[0]
+	for _, choice := range found {
+		if choice == word {
+			return false
+		}
+		for !strings.HasPrefix(choice, agreed) {
+			_, size := utf8.DecodeLastRuneInString(agreed)
+			agreed = agreed[:len(agreed)-size]
+		}
+	}
+	if len(agreed) < len(word) || agreed == word {
+		return f.fault() != nil
+	}
+	f.text = strings.TrimSuffix(f.text, word) + agreed
+	f.input.Value(&f.text).Update(tea.KeyMsg{Type: tea.KeyEnd})
+	return true
+}

@@ -1,0 +1,229 @@
+package form
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+)
+
+type filler = func(*change.Intent, string)
+
+// planned is a field that the planner's own checks can judge without the network.
+func planned(label, hint string, fill filler, choices ...string) *field {
+	check := func(text string) error {
+		var in change.Intent
+		fill(&in, text)
+		return cmp.Or(in.Attributes.Check(), in.Constraints.Check(), in.Group.Check())
+	}
+	return &field{label: label, hint: hint, fill: fill, check: check, choices: func() []string { return choices }}
+}
+
+func (f *field) otherwise(placeholder string) *field {
+	f.placeholder = placeholder
+	return f
+}
+
+func (f *field) needed() *field {
+	f.main, f.required = true, true
+	return f
+}
+
+func nameField(label string, fill filler) *field {
+	return (&field{label: label, hint: "the symbolic path name, unique on its router", fill: fill, check: change.CheckName}).needed()
+}
+
+func routerField(label, fallback string, k *known, fill filler) *field {
+	return (&field{
+		label: label, hint: "the head end, by name or address", fallback: fallback, fill: fill,
+		check: k.checkRouter, choices: func() []string { return k.routerNames },
+	}).needed()
+}
+
+func leavesField(k *known, want membership, fill filler) *field {
+	return (&field{
+		label: "Leaves", hint: "ADDR or ADDR=HOP,HOP,... with spaces between; a list can be pasted",
+		fill: fill, breaks: leafBreaks, paste: pastedLeaves, tally: countLeaves,
+		check:   func(text string) error { return k.checkLeaves(text, want) },
+		choices: func() []string { return k.nodeNames },
+	}).needed()
+}
+
+func fillLeaves(in *change.Intent, text string) { in.Leaves = splitLeaves(text) }
+
+func farEndField(label string, k *known) *field {
+	f := leavesField(k, anyLeaf, func(in *change.Intent, text string) { in.To = splitLeaves(text)[0] })
+	f.label, f.hint = label, "the far end: ADDR, or ADDR=HOP,HOP,... with addresses, loose:ADDR or labels"
+	f.check = func(text string) error {
+		if len(splitLeaves(text)) != 1 {
+			return errors.New("a point-to-point LSP has one far end; put its hops after an equals sign")
+		}
+		return k.checkLeaves(text, anyLeaf)
+	}
+	return f
+}
+
+func nodesField(label, hint string, k *known, fill func(*change.Intent, []string)) *field {
+	return &field{
+		label: label, hint: hint, breaks: leafBreaks,
+		fill:    func(in *change.Intent, text string) { fill(in, splitWords(text)) },
+		choices: func() []string { return k.nodeNames },
+		check:   eachWord(k.checkNode),
+	}
+}
+
+func eachWord(check func(string) error) func(string) error {
+	return func(text string) error {
+		for _, word := range splitWords(text) {
+			if err := check(word); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func rootField(k *known) *field {
+	return &field{
+		label: "Source", hint: "the source address, if it is not the router's own",
+		fill: func(in *change.Intent, text string) { in.Root = text }, check: k.checkNode,
+	}
+}
+
+func setupField() *field {
+	return oneOf("Setup", "how the path is set up", func(in *change.Intent, text string) { in.Setup = text },
+		"rsvp-te", "sr-mpls", "srv6").otherwise("as the hops and the router allow")
+}
+
+func oneOf(label, hint string, fill filler, choices ...string) *field {
+	return &field{
+		label: label, hint: hint, choices: func() []string { return choices },
+		fill: func(in *change.Intent, text string) { fill(in, strings.ToLower(text)) },
+		check: func(text string) error {
+			if !slices.Contains(choices, strings.ToLower(text)) {
+				return fmt.Errorf("%q is not one of %s", text, strings.Join(choices, ", "))
+			}
+			return nil
+		},
+	}
+}
+
+func yesNo(label, hint string, yes func(*change.Intent)) *field {
+	return oneOf(label, hint, func(in *change.Intent, text string) {
+		if text == "yes" {
+			yes(in)
+		}
+	}, "yes", "no").otherwise("no")
+}
+
+func bandwidthField(now lspview.Attributes) *field {
+	f := planned("Bandwidth", "bits a second, such as 20M or 1.5 Gb/s", func(in *change.Intent, text string) { in.Attributes.Bandwidth = text })
+	if now.Bandwidth != nil {
+		f.placeholder = fmt.Sprintf("%.0f", *now.Bandwidth)
+	}
+	return f
+}
+
+// attributeFields show the present values as placeholders: what is left empty stays.
+func attributeFields(now lspview.Attributes) []*field {
+	const priority = "0, the highest, to 7"
+	setup := planned("Setup priority", priority, func(in *change.Intent, text string) { in.Attributes.SetupPriority = text })
+	hold := planned("Hold priority", priority, func(in *change.Intent, text string) { in.Attributes.HoldPriority = text })
+	if p := now.Priorities; p != nil {
+		setup.placeholder, hold.placeholder = strconv.Itoa(int(p.Setup)), strconv.Itoa(int(p.Hold))
+	}
+	metric := planned("Metric", "a number, or igp=, te=, hops= or delay= and a number", func(in *change.Intent, text string) { in.Attributes.Metric = text })
+	if len(now.Metrics) == 1 {
+		metric.placeholder = strconv.FormatFloat(float64(now.Metrics[0].Value), 'f', -1, 32)
+	}
+	return []*field{bandwidthField(now), setup, hold, metric}
+}
+
+func policyFields(now lspview.Attributes) []*field {
+	binding := planned("Binding SID", "an MPLS label, an SRv6 SID, or none", func(in *change.Intent, text string) { in.Attributes.BindingSID = text })
+	color := planned("Colour", "of the SR Policy that this path belongs to", func(in *change.Intent, text string) { in.Attributes.Color = text })
+	preference := planned("Preference", "of this candidate path; the highest wins", func(in *change.Intent, text string) { in.Attributes.Preference = text })
+	if now.Binding != nil {
+		binding.placeholder = now.Binding.String()
+	}
+	if p := now.Policy; p != nil {
+		color.placeholder, preference.placeholder = fmt.Sprint(p.Color), fmt.Sprint(p.Preference)
+	}
+	return []*field{binding, color, preference}
+}
+
+func objectiveField() *field {
+	return planned("Objective", "spt for the shortest path to each leaf, mct for the cheapest tree",
+		func(in *change.Intent, text string) { in.Constraints.Objective = text }, "spt", "mct").otherwise("spt")
+}
+
+func constraintFields(k *known) []*field {
+	avoid := nodesField("Avoid", "nodes, links as A--B and risk groups as srlg:N, for computed paths", k,
+		func(in *change.Intent, words []string) { in.Constraints.Avoid = words })
+	avoid.check = eachWord(func(word string) error {
+		if strings.Contains(word, "--") || strings.Contains(word, "–") || strings.HasPrefix(strings.ToLower(word), "srlg:") {
+			return nil
+		}
+		return k.checkNode(word)
+	})
+	return []*field{
+		avoid,
+		nodesField("Via", "nodes that computed paths pass, in order", k, func(in *change.Intent, words []string) { in.Constraints.Via = words }),
+		planned("Bounds", "the most that a computed path may add up to, such as hops=5 delay=20ms",
+			func(in *change.Intent, text string) { in.Constraints.Bounds = splitWords(text) }),
+	}
+}
+
+func groupField(k *known) *field {
+	return &field{
+		label: "Group", hint: "a disjoint group to join, by name or ID",
+		fill:    func(in *change.Intent, text string) { in.Group.Name = text },
+		choices: func() []string { return k.groupNames },
+	}
+}
+
+func disjointnessFields() []*field {
+	return []*field{
+		planned("Disjoint by", "what the members must not share",
+			func(in *change.Intent, text string) { in.Group.Type = text }, "link", "node", "srlg", "node-srlg").otherwise("link"),
+		yesNo("Strict", "yes leaves a member without a path rather than let it share", func(in *change.Intent) { in.Group.Strict = true }),
+		planned("Share least", "where sharing cannot be helped: msl links, mss risk groups, msn nodes",
+			func(in *change.Intent, text string) { in.Group.Objective = text }, "msl", "mss", "msn"),
+	}
+}
+
+// membersField takes names, each followed by @ROUTER where routers share it.
+func membersField(k *known, selected lspview.LSP) *field {
+	f := &field{
+		label: "Members", hint: "LSP names with spaces between; NAME@ROUTER where two routers use a name", breaks: " ,;",
+		choices: func() []string { return k.lspNames },
+		fill: func(in *change.Intent, text string) {
+			for _, word := range splitWords(text) {
+				member := change.Member{Name: word}
+				if at := strings.LastIndex(word, "@"); at > 0 && !slices.Contains(k.lspNames, word) {
+					member = change.Member{Name: word[:at], PCC: word[at+1:]}
+				} else if word == selected.Name {
+					member.PCC = string(selected.PCC)
+				}
+				in.Members = append(in.Members, member)
+			}
+		},
+	}
+	if selected.Name != "" {
+		f.text = selected.Name + " "
+	}
+	return f
+}
+
+func shortestField() *field {
+	return yesNo("First shortest", "yes keeps the first member on its best path (the P flag)", func(in *change.Intent) {
+		if len(in.Members) > 0 {
+			in.Members[0].Shortest = true
+		}
+	})
+}

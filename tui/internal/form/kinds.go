@@ -1,0 +1,193 @@
+package form
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+)
+
+// Kind is a kind of form.
+type Kind int
+
+// The forms. AddLeaves to ChangeAttributes act on Context.LSP.
+const (
+	CreateTree Kind = iota
+	CreateLSP
+	AddLeaves
+	Prune
+	ChangePath
+	ChangeAttributes
+	CreateGroup
+	JoinGroup
+	CreatePair
+)
+
+var layouts = [...]func(Context, *known) layout{
+	CreateTree:       createTree,
+	CreateLSP:        createLSP,
+	AddLeaves:        addLeaves,
+	Prune:            prune,
+	ChangePath:       changePath,
+	ChangeAttributes: changeAttributes,
+	CreateGroup:      createGroup,
+	JoinGroup:        joinGroup,
+	CreatePair:       createPair,
+}
+
+func identityFields(c Context, k *known) []*field {
+	return []*field{
+		nameField("Name", func(in *change.Intent, text string) { in.Name = text }),
+		routerField("Router", c.PCC, k, func(in *change.Intent, text string) { in.PCC = text }),
+	}
+}
+
+func createTree(c Context, k *known) layout {
+	return layout{title: "New tree", intent: change.Intent{Action: change.Create}, fields: slices.Concat(
+		identityFields(c, k), []*field{leavesField(k, anyLeaf, fillLeaves)},
+		attributeFields(lspview.Attributes{}), []*field{objectiveField()}, constraintFields(k),
+		[]*field{groupField(k), rootField(k)},
+	)}
+}
+
+func createLSP(c Context, k *known) layout {
+	return layout{title: "New point-to-point LSP", intent: change.Intent{Action: change.Create}, fields: slices.Concat(
+		identityFields(c, k), []*field{farEndField("To", k), setupField()},
+		attributeFields(lspview.Attributes{}), policyFields(lspview.Attributes{}), constraintFields(k),
+		[]*field{groupField(k), rootField(k)},
+	)}
+}
+
+// onLSP starts the layout of a form about the selected LSP.
+func onLSP(c Context, title string, action change.Action, fields ...*field) layout {
+	return layout{
+		title:  title + " " + c.LSP.Name + " on " + cmp.Or(c.LSP.Node, string(c.LSP.PCC)),
+		intent: change.Intent{Action: action, Name: c.LSP.Name, PCC: string(c.LSP.PCC), PLSPID: c.LSP.PLSPID},
+		fields: fields,
+	}
+}
+
+// inHops reports whether the word being typed is a hop rather than a leaf.
+func inHops(text string) bool { return strings.LastIndex(text, "=") > strings.LastIndexAny(text, " ;") }
+
+// completing has a field of leaves offer some names for a leaf, and any node for a hop.
+func completing(f *field, k *known, leaves func() []string) *field {
+	f.choices = func() []string {
+		if inHops(f.text) {
+			return k.nodeNames
+		}
+		return leaves()
+	}
+	return f
+}
+
+func addLeaves(c Context, k *known) layout {
+	leaves := completing(leavesField(k, newLeaf, fillLeaves), k, func() []string { return k.newLeafNames(c.LSP.Source) })
+	return onLSP(c, "Add leaves to", change.Add, append([]*field{leaves}, constraintFields(k)...)...)
+}
+
+func selectedLeavesField(c Context, k *known) *field {
+	f := completing(leavesField(k, oldLeaf, fillLeaves), k, func() []string { return k.leafNames })
+	words := make([]string, len(c.Leaves))
+	for i, addr := range c.Leaves {
+		words[i] = addr.String()
+	}
+	f.text = strings.Join(words, " ")
+	return f
+}
+
+func prune(c Context, k *known) layout {
+	leaves := selectedLeavesField(c, k)
+	leaves.required, leaves.hint = false, "the leaves to remove, with spaces between; a list can be pasted"
+	branches := nodesField("Branches", "nodes to cut off, with every leaf at or behind them", k,
+		func(in *change.Intent, words []string) { in.Branches = words })
+	return onLSP(c, "Prune", change.Prune, leaves, branches)
+}
+
+func changePath(c Context, k *known) layout {
+	var paths *field
+	if c.LSP.Kind == lspview.P2P {
+		paths = farEndField("Path", k)
+		if c.LSP.Destination.IsValid() {
+			paths.text = cmp.Or(asWord(c.LSP.DestinationNode), c.LSP.Destination.String()) + "="
+		}
+	} else if paths = selectedLeavesField(c, k); len(c.Leaves) == 1 {
+		paths.text += "="
+	}
+	paths.hint = "ADDR=HOP,HOP,... with the hops after the root; without hops the path is computed"
+	l := onLSP(c, "Change paths of", change.Update, append([]*field{paths}, constraintFields(k)...)...)
+	l.showPaths = true
+	return l
+}
+
+func changeAttributes(c Context, _ *known) layout {
+	admin := planned("Admin state", "up or down", func(in *change.Intent, text string) { in.Attributes.Admin = text }, "up", "down").otherwise("down")
+	if c.LSP.AdminUp {
+		admin.placeholder = "up"
+	}
+	fields := append(attributeFields(c.LSP.Attributes), admin)
+	if c.LSP.Kind == lspview.P2P {
+		fields = append(fields, policyFields(c.LSP.Attributes)...)
+	}
+	return onLSP(c, "Change attributes of", change.Update, fields...)
+}
+
+func groupNameField() *field {
+	f := planned("Group name", "your own name for the group", func(in *change.Intent, text string) { in.Group.Name = text })
+	return f.otherwise("none")
+}
+
+func createGroup(c Context, k *known) layout {
+	name, members := groupNameField(), membersField(k, c.LSP)
+	name.main, members.main = true, true
+	id := planned("ID", "the association ID", func(in *change.Intent, text string) { in.Group.ID = text }).otherwise("the first free one")
+	return layout{title: "New disjoint group", intent: change.Intent{Action: change.GroupCreate}, fields: slices.Concat(
+		[]*field{name, members}, disjointnessFields(), []*field{shortestField(), id},
+	)}
+}
+
+func joinGroup(c Context, k *known) layout {
+	l := layout{title: "Add members to a disjoint group", intent: change.Intent{Action: change.GroupAdd}}
+	if c.Group == "" {
+		l.fields = []*field{groupField(k).needed()}
+	} else {
+		l.title, l.intent.Group.Name = "Add members to group "+c.Group, c.Group
+	}
+	l.fields = append(l.fields, membersField(k, c.LSP).needed(), shortestField())
+	return l
+}
+
+// createPair makes NAME-a and NAME-b: two trees, or with one leaf each two
+// point-to-point LSPs. The second has the first's router and leaves unless told otherwise.
+func createPair(c Context, k *known) layout {
+	name := nameField("Name", func(in *change.Intent, text string) {
+		in.Group.Name = text
+		in.Members = []change.Member{{Name: text + "-a"}, {Name: text + "-b"}}
+	})
+	name.hint = "names the group, and its members NAME-a and NAME-b"
+	router := routerField("Router", c.PCC, k, func(in *change.Intent, text string) { in.Members[0].PCC, in.Members[1].PCC = text, text })
+	leaves := leavesField(k, anyLeaf, func(in *change.Intent, text string) {
+		setEnds(&in.Members[0], text)
+		setEnds(&in.Members[1], text)
+	})
+	leaves.hint = "several leaves make two trees, a single one two point-to-point LSPs"
+	secondRouter := routerField("Router of b", "", k, func(in *change.Intent, text string) { in.Members[1].PCC = text })
+	secondLeaves := leavesField(k, anyLeaf, func(in *change.Intent, text string) { setEnds(&in.Members[1], text) })
+	secondLeaves.label = "Leaves of b"
+	for _, f := range []*field{secondRouter, secondLeaves} {
+		f.main, f.required, f.placeholder = false, false, "the same"
+	}
+	return layout{title: "New disjoint pair", intent: change.Intent{Action: change.GroupCreate}, fields: slices.Concat(
+		[]*field{name, router, leaves, secondRouter, secondLeaves}, disjointnessFields(),
+		[]*field{shortestField(), bandwidthField(lspview.Attributes{}), objectiveField(), constraintFields(k)[0]},
+	)}
+}
+
+func setEnds(member *change.Member, text string) {
+	member.Leaves, member.To = splitLeaves(text), ""
+	if len(member.Leaves) == 1 {
+		member.Leaves, member.To = nil, member.Leaves[0]
+	}
+}

@@ -1,0 +1,163 @@
+package form
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+const (
+	mostNames   = 5000
+	mostPaths   = 4
+	loadTimeout = 10 * time.Second
+)
+
+// known holds the names that fields check and complete. Whatever is not loaded
+// passes, since the planner has the last word.
+type known struct {
+	// nodes is a topology without links: it resolves names as the planner does.
+	nodes       *topology.Topology
+	nodesLoaded bool
+	nodeNames   []string
+
+	sessions       []lspview.Session
+	sessionsLoaded bool
+	routerNames    []string
+
+	lspNames, groupNames, leafNames []string
+	leaves                          map[netip.Addr]bool
+	allLeavesLoaded                 bool
+	// paths has the present path to some of the selected leaves, as it is typed.
+	paths []string
+}
+
+func load(c Context) known {
+	ctx, cancel := context.WithTimeout(context.Background(), loadTimeout)
+	defer cancel()
+	var k known
+	k.loadNodes(ctx, c.Reader)
+	k.loadRouters(ctx, c.Reader)
+	k.lspNames, _ = c.Reader.Complete(ctx, lspview.CompleteQuery{Kind: lspview.NameLSP, Limit: mostNames})
+	k.groupNames, _ = c.Reader.Complete(ctx, lspview.CompleteQuery{Kind: lspview.NameGroup, Limit: mostNames})
+	if c.LSP.PLSPID != 0 {
+		k.loadLSP(ctx, c)
+	}
+	return k
+}
+
+func (k *known) loadNodes(ctx context.Context, r lspview.Reader) {
+	page, err := r.Nodes(ctx, lspview.Window{})
+	if err != nil {
+		return
+	}
+	nodes := make([]topology.Node, len(page.Rows))
+	for i, n := range page.Rows {
+		nodes[i] = topology.Node{Name: n.Name, RouterID: n.RouterID}
+		k.nodeNames = append(k.nodeNames, asWord(n.Name))
+	}
+	if len(nodes) > 0 {
+		k.nodes, err = topology.New(nodes, nil)
+	}
+	k.nodesLoaded = err == nil
+}
+
+func (k *known) loadRouters(ctx context.Context, r lspview.Reader) {
+	page, err := r.Sessions(ctx, lspview.Window{})
+	k.sessions, k.sessionsLoaded = page.Rows, err == nil
+	for _, s := range k.sessions {
+		switch {
+		case s.State != lspview.SessionUp:
+		case s.Node != "":
+			k.routerNames = append(k.routerNames, s.Node)
+		default:
+			k.routerNames = append(k.routerNames, string(s.PCC))
+		}
+	}
+}
+
+func (k *known) loadLSP(ctx context.Context, c Context) {
+	query := lspview.LSPQuery{Ref: c.LSP.Ref()}
+	if c.LSP.LeafCount > mostNames {
+		query.Only, query.NoLeaves = c.Leaves[:min(len(c.Leaves), mostPaths)], len(c.Leaves) == 0
+	}
+	lsp, err := c.Reader.LSP(ctx, query)
+	if err != nil {
+		return
+	}
+	if lsp.Kind == lspview.P2P {
+		k.paths = []string{k.leafText(lsp.Destination, lsp.Route())}
+	}
+	k.leaves, k.allLeavesLoaded = map[netip.Addr]bool{}, len(lsp.Leaves) == lsp.LeafCount
+	for _, leaf := range lsp.Leaves {
+		k.leaves[leaf.Address] = true
+		k.leafNames = append(k.leafNames, k.name(leaf.Address))
+		if len(k.paths) < mostPaths && (len(c.Leaves) == 0 || slices.Contains(c.Leaves, leaf.Address)) {
+			k.paths = append(k.paths, k.leafText(leaf.Address, leaf.Route()))
+		}
+	}
+}
+
+// asWord spells a node's name without the characters that part leaves and hops.
+// The topology ignores punctuation when it looks a name up.
+func asWord(name string) string {
+	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(leafBreaks, r) }), "_")
+}
+
+func (k *known) name(addr netip.Addr) string { return asWord(k.nodes.NameOf(addr)) }
+
+func (k *known) leafText(addr netip.Addr, path tree.Path) string {
+	hops := make([]string, len(path))
+	for i, hop := range path {
+		hops[i] = hop.String()
+		if hop.Addr().IsValid() && hop == tree.Address(hop.Addr()) {
+			hops[i] = k.name(hop.Addr())
+		}
+	}
+	return k.name(addr) + "=" + strings.Join(hops, ",")
+}
+
+// newLeafNames are the nodes that the tree does not reach yet.
+func (k *known) newLeafNames(root netip.Addr) []string {
+	if k.nodes == nil {
+		return nil
+	}
+	var names []string
+	for i, name := range k.nodeNames {
+		if id := k.nodes.Node(topology.NodeID(i)).RouterID; !k.leaves[id] && id != root {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (k *known) checkNode(text string) error {
+	if !k.nodesLoaded {
+		return nil
+	}
+	_, err := tree.ParseAddr(text, k.nodes.Names())
+	return err
+}
+
+func (k *known) checkRouter(text string) error {
+	if !k.sessionsLoaded {
+		return nil
+	}
+	addr, _ := tree.ParseAddr(text, k.nodes.Names())
+	for _, s := range k.sessions {
+		if text != string(s.PCC) && !strings.EqualFold(text, s.Node) && (!addr.IsValid() || addr != s.RouterID && addr != s.RemoteAddr.Addr()) {
+			continue
+		}
+		if s.State != lspview.SessionUp {
+			return fmt.Errorf("the session with %s is %s", text, s.State)
+		}
+		return nil
+	}
+	return fmt.Errorf("no router called %q is connected", text)
+}

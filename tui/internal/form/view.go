@@ -1,0 +1,111 @@
+package form
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/huh"
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+const (
+	labelWidth = 16
+	// gutter is the margin, the marker of the focus and the label.
+	gutter = 3 + labelWidth
+	// adviceHeight is kept free under the fields, so that they never shift.
+	adviceHeight = 4
+	mostOffered  = 40
+)
+
+func inputTheme(t *styled.Theme) *huh.Theme {
+	var theme huh.Theme
+	theme.Focused.TextInput = huh.TextInputStyles{
+		Cursor: t.Lipgloss(styled.Plain), CursorText: t.Lipgloss(styled.Plain),
+		Placeholder: t.Lipgloss(styled.Faint), Text: t.Lipgloss(styled.Strong),
+	}
+	return &theme
+}
+
+// Title says what the form does, and to which LSP.
+func (m *Model) Title() string { return m.title }
+
+// Keys lists keys and what they do, for the footer.
+func (m *Model) Keys() [][2]string {
+	enter := "preview"
+	if m.mainFieldsFollow() {
+		enter = "next"
+	}
+	return [][2]string{{"enter", enter}, {"tab", "complete"}, {"up/down", "field"}, {"esc", "cancel"}}
+}
+
+// SetSize gives the form its area, in cells.
+func (m *Model) SetSize(width, height int) {
+	m.width, m.height = width, height
+	for _, f := range m.fields {
+		f.input.WithWidth(max(width-gutter-1, 4))
+	}
+}
+
+// View draws the fields around the focus, and under them advice on the focused one.
+func (m *Model) View() string {
+	shown := min(len(m.fields), max(m.height-adviceHeight, 1))
+	first := min(max(m.focus-shown/2, 0), len(m.fields)-shown)
+	var rows []string
+	for i := first; i < first+shown; i++ {
+		rows = append(rows, m.row(i))
+	}
+	below := styled.Line{}
+	if hidden := len(m.fields) - first - shown; hidden > 0 {
+		below = styled.Faint.Textf("  … %d more", hidden)
+	}
+	advice := styled.Indent(1, append([]styled.Line{below}, m.advice(m.width-2)...))
+	rows = append(rows, m.context.Theme.Render(advice[:min(len(advice), max(m.height-shown, 0))]...))
+	return strings.Join(rows, "\n")
+}
+
+func (m *Model) row(i int) string {
+	f, theme := m.fields[i], m.context.Theme
+	label := styled.Faint.Text("   " + f.label)
+	value := styled.Plain.Text(f.text)
+	switch {
+	case i == m.focus:
+		label := theme.Render(styled.Accent.Text(" > " + f.label))
+		return label + strings.Repeat(" ", gutter-ansi.StringWidth(label)) + strings.TrimRight(f.input.View(), " ")
+	case f.fault() != nil:
+		label, value = styled.Bad.Text(" ✕ "+f.label), styled.Bad.Text(f.text)
+	case f.text == "" && f.fallback+f.placeholder != "":
+		value = styled.Faint.Text("(" + f.fallback + f.placeholder + ")")
+	}
+	return theme.Render(styled.Concat(label.Fit(gutter), value).Cut(m.width))
+}
+
+func (m *Model) advice(width int) []styled.Line {
+	f := m.fields[m.focus]
+	offered := f.matches()
+	err := m.refusal
+	// A word on its way to a known name is not a mistake yet.
+	if finished := len(offered) == 0 || f.lastWord() == "" || slices.Contains(offered, f.lastWord()); err == nil && finished {
+		err = f.fault()
+	}
+	var lines []styled.Line
+	switch {
+	case err != nil:
+		lines = styled.Hang(styled.Bad.Text("✕ "), styled.Bad.Text(err.Error()), width)
+	case f.tally != nil && f.tally(f.text) != "":
+		lines = []styled.Line{styled.Good.Text(f.tally(f.text))}
+	default:
+		lines = styled.Plain.Text(f.hint).Wrap(width)
+	}
+	if len(offered) > 0 && offered[0] != f.lastWord() || len(offered) > 1 {
+		lines = append(lines, styled.Faint.Text(strings.Join(offered[:min(len(offered), mostOffered)], "  ")).Cut(width))
+	}
+	if m.showPaths {
+		lines = append(lines, nil)
+		for _, path := range m.known.paths {
+			lines = append(lines, styled.Faint.Text("now  ").Add(styled.Plain, path).Cut(width))
+		}
+	}
+	return lines
+}
