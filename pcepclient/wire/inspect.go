@@ -63,6 +63,10 @@ func (in *Inspector) Load(message []byte) {
 	in.raw, in.decoded, in.traced = message, false, false
 }
 
+// Trace decodes the message with all its fields now. That saves decoding it
+// twice when its summary is wanted before its fields.
+func (in *Inspector) Trace() { in.decode(true) }
+
 func (in *Inspector) decode(traced bool) {
 	if in.traced || in.decoded && !traced {
 		return

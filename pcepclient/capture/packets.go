@@ -1,0 +1,254 @@
+package capture
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/netip"
+	"time"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+)
+
+const (
+	// maxPacket is above what any offload joins into one packet.
+	maxPacket = 16 << 20
+	// lookAhead is how many segments are searched for the true start of a stream.
+	lookAhead = 64
+)
+
+// A segment is the TCP in one packet.
+type segment struct {
+	packet   int
+	time     time.Time
+	from, to netip.AddrPort
+	seq, ack uint32
+	flags    byte
+	payload  []byte
+	missing  int    // bytes after the payload that the capture left out
+	comment  string // of a SYN
+}
+
+// A damageError is a fault in a capture file, after which nothing can be read.
+type damageError struct{ cause error }
+
+func (e damageError) Error() string {
+	return "the file is damaged from here on: " + e.cause.Error()
+}
+
+// packets reads the TCP segments of a capture file.
+type packets struct {
+	in     *bufio.Reader
+	pcap   *pcapgo.Reader
+	pcapng *pcapgo.NgReader
+	peeler *peeler
+	count  int
+
+	current segment
+	ahead   []segment // read early, with payloads of their own
+	err     error
+
+	skipped     int // packets of a link type that we do not read
+	skippedType layers.LinkType
+}
+
+func openPackets(in *bufio.Reader, pcapng bool) (p *packets, err error) {
+	p = &packets{in: in, peeler: newPeeler()}
+	if pcapng {
+		p.pcapng, err = pcapgo.NewNgReader(in, pcapgo.NgReaderOptions{WantMixedLinkType: true, SkipUnknownVersion: true})
+	} else if p.pcap, err = pcapgo.NewReader(in); err == nil {
+		p.pcap.SetSnaplen(maxPacket) // some writers state less than they write
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, errors.New("the capture is cut short inside its file header")
+	}
+	return p, err
+}
+
+// next returns a segment that is valid until the next call.
+func (p *packets) next() (*segment, error) {
+	if len(p.ahead) > 0 {
+		p.current, p.ahead = p.ahead[0], p.ahead[1:]
+		return &p.current, nil
+	}
+	for p.err == nil {
+		if p.read(&p.current) {
+			return &p.current, nil
+		}
+	}
+	return nil, p.err
+}
+
+// read reads one packet and reports whether it is TCP.
+func (p *packets) read(s *segment) bool {
+	var (
+		data    []byte
+		info    gopacket.CaptureInfo
+		options pcapgo.NgPacketOptions
+		link    layers.LinkType
+	)
+	if _, p.err = p.in.Peek(1); p.err != nil {
+		return false
+	}
+	if p.pcap != nil {
+		data, info, p.err = p.pcap.ZeroCopyReadPacketData()
+		if link = p.pcap.LinkType(); p.err == io.EOF { // there was at least a byte
+			p.err = io.ErrUnexpectedEOF
+		}
+	} else if data, info, options, p.err = p.pcapng.ZeroCopyReadPacketDataWithOptions(); p.err == nil {
+		link, _ = info.AncillaryData[0].(layers.LinkType)
+	}
+	if p.err != nil {
+		if _, system := errors.AsType[*fs.PathError](p.err); !system && p.err != io.EOF && !errors.Is(p.err, io.ErrUnexpectedEOF) {
+			p.err = damageError{p.err}
+		}
+		return false
+	}
+	p.count++
+	*s = segment{packet: p.count, time: info.Timestamp}
+	if len(options.Comments) > 0 {
+		s.comment = options.Comments[0]
+	}
+	first, known := firstLayer(link, data)
+	if !known {
+		p.skipped, p.skippedType = p.skipped+1, link
+	}
+	return known && p.peeler.peel(first, data, s)
+}
+
+// earliest returns the lowest sequence number that s's stream shows nearby. A
+// capture that begins in mid-stream may have its first segments out of order.
+func (p *packets) earliest(s *segment) uint32 {
+	s.payload = bytes.Clone(s.payload)
+	// A live capture is not made to wait for packets that have not come.
+	for len(p.ahead) < lookAhead && p.err == nil && p.in.Buffered() > 0 {
+		var later segment
+		if p.read(&later) {
+			later.payload = bytes.Clone(later.payload)
+			p.ahead = append(p.ahead, later)
+		}
+	}
+	seq := s.seq
+	for _, later := range p.ahead {
+		behind := int32(s.seq - later.seq)
+		switch {
+		case later.from != s.from || later.to != s.to:
+		case later.flags&tcpSYN != 0:
+			return seq
+		case len(later.payload) > 1 && behind < maxHeld && int32(seq-later.seq) > 0: // one byte is a TCP keep-alive
+			seq = later.seq
+		}
+	}
+	return seq
+}
+
+func (p *packets) skippedLinks() string {
+	if p.skipped == 0 {
+		return ""
+	}
+	return fmt.Sprintf("skipped %d packets of link type %d, which cannot be read here", p.skipped, p.skippedType)
+}
+
+// firstLayer says how a packet of the link type starts.
+func firstLayer(link layers.LinkType, data []byte) (first gopacket.LayerType, known bool) {
+	const rawOnBSD, rawOnOpenBSD = 12, 14
+	switch link {
+	case layers.LinkTypeEthernet:
+		return layers.LayerTypeEthernet, true
+	case layers.LinkTypeLinuxSLL:
+		return layers.LayerTypeLinuxSLL, true
+	case layers.LinkTypeLinuxSLL2:
+		return layers.LayerTypeLinuxSLL2, true
+	case layers.LinkTypeNull, layers.LinkTypeLoop:
+		return layers.LayerTypeLoopback, true
+	case layers.LinkTypeRaw, layers.LinkTypeIPv4, layers.LinkTypeIPv6, rawOnBSD, rawOnOpenBSD:
+		return ipLayer(data), true
+	}
+	return 0, false
+}
+
+func ipLayer(data []byte) gopacket.LayerType {
+	if len(data) > 0 && data[0]>>4 == 6 {
+		return layers.LayerTypeIPv6
+	}
+	return layers.LayerTypeIPv4
+}
+
+// A peeler takes the headers off packets.
+type peeler struct {
+	ipv4    layers.IPv4
+	ipv6    layers.IPv6
+	tcp     layers.TCP
+	all     []gopacket.DecodingLayer
+	parsers map[gopacket.LayerType]*gopacket.DecodingLayerParser
+	found   []gopacket.LayerType
+}
+
+func newPeeler() *peeler {
+	p := &peeler{parsers: map[gopacket.LayerType]*gopacket.DecodingLayerParser{}}
+	p.all = []gopacket.DecodingLayer{&p.ipv4, &p.ipv6, &p.tcp, &layers.Ethernet{}, &layers.Dot1Q{}, &layers.LinuxSLL{},
+		&layers.LinuxSLL2{}, &layers.Loopback{}, &layers.IPv6ExtensionSkipper{}, &layers.GRE{}, &layers.ERSPANII{}}
+	return p
+}
+
+func (p *peeler) parser(first gopacket.LayerType) *gopacket.DecodingLayerParser {
+	parser := p.parsers[first]
+	if parser == nil {
+		parser = gopacket.NewDecodingLayerParser(first)
+		parser.IgnoreUnsupported = true
+		parser.SetDecodingLayerContainer(gopacket.DecodingLayerSparse(nil))
+		for _, layer := range p.all {
+			parser.AddDecodingLayer(layer)
+		}
+		p.parsers[first] = parser
+	}
+	return parser
+}
+
+// peel fills in s and reports whether the packet is TCP. Checksums are not
+// checked, since a sender that leaves them to its hardware captures them wrong.
+func (p *peeler) peel(first gopacket.LayerType, data []byte, s *segment) bool {
+	if p.parser(first).DecodeLayers(data, &p.found) != nil || len(p.found) < 2 || p.found[len(p.found)-1] != layers.LayerTypeTCP {
+		return false
+	}
+	var source, destination netip.Addr
+	for _, layer := range p.found { // in a tunnel, the innermost counts
+		switch layer {
+		case layers.LayerTypeIPv4:
+			source, destination = addrOf(p.ipv4.SrcIP), addrOf(p.ipv4.DstIP)
+			s.missing = int(p.ipv4.Length) - len(p.ipv4.Contents) - len(p.ipv4.Payload)
+		case layers.LayerTypeIPv6:
+			source, destination = addrOf(p.ipv6.SrcIP), addrOf(p.ipv6.DstIP)
+			if s.missing = 0; p.ipv6.HopByHop == nil {
+				s.missing = int(p.ipv6.Length) - len(p.ipv6.Payload)
+			}
+		}
+	}
+	s.from, s.to = netip.AddrPortFrom(source, uint16(p.tcp.SrcPort)), netip.AddrPortFrom(destination, uint16(p.tcp.DstPort))
+	s.seq, s.ack, s.flags = p.tcp.Seq, p.tcp.Ack, p.tcp.Contents[13]
+	s.payload, s.missing = p.tcp.Payload, max(s.missing, 0)
+	return true
+}
+
+func addrOf(ip []byte) netip.Addr {
+	addr, _ := netip.AddrFromSlice(ip)
+	return addr.Unmap()
+}
+
+// guess peels a packet of unknown link type.
+func (p *peeler) guess(data []byte, s *segment) bool {
+	if looksLikeMessage(data) == isMessage {
+		return false
+	}
+	for _, first := range []gopacket.LayerType{layers.LayerTypeEthernet, layers.LayerTypeLinuxSLL, layers.LayerTypeLinuxSLL2, layers.LayerTypeLoopback} {
+		if p.peel(first, data, s) {
+			return true
+		}
+	}
+	return (data[0] == 0x45 || data[0]>>4 == 6) && p.peel(ipLayer(data), data, s)
+}
