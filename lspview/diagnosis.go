@@ -22,7 +22,7 @@ type Explanation struct {
 	Subject  string    `json:"subject"`
 	Healthy  bool      `json:"healthy"`
 	Findings []Finding `json:"findings"`
-	// Suspects are the links, such as "par–mad", among which the reports place a failure.
+	// Suspects are the links, such as "par--mad", among which the reports place a failure.
 	Suspects []string `json:"suspects,omitempty"`
 }
 
@@ -90,7 +90,7 @@ func (n Node) RowID() string { return n.Name }
 // Link is a link of the topology with what crosses it, either way.
 type Link struct {
 	Index     int      `json:"index"` // In the topology.
-	Name      string   `json:"name"`  // Such as "par–mad"; parallel links are numbered.
+	Name      string   `json:"name"`  // As topology.LinkName has it.
 	A         string   `json:"a"`
 	B         string   `json:"b"`
 	Metric    uint32   `json:"metric"`
@@ -104,7 +104,7 @@ type Link struct {
 // RowID is the link's anchor in a [Window].
 func (l Link) RowID() string { return l.Name }
 
-// ImpactQuery names a node, or a link as [Link.Name] has it ("-" will do for the dash).
+// ImpactQuery names a node, or a link as [Link.Name] has it.
 type ImpactQuery struct {
 	Node  string `json:"node,omitempty"`
 	Link  string `json:"link,omitempty"`

@@ -127,7 +127,7 @@ type Member struct {
 // Shared is a link, node or SRLG that members have in common but should not.
 type Shared struct {
 	Kind    string   `json:"kind"`            // "link", "node" or "srlg".
-	Name    string   `json:"name"`            // Such as "par–mad", "par" or "17".
+	Name    string   `json:"name"`            // Such as "par--mad", "par" or "17".
 	Nodes   []string `json:"nodes,omitempty"` // The node, or the link's ends, as [TreeNode.Name] has them.
 	Members []int    `json:"members"`         // Indexes into [Group.Members].
 }

@@ -138,7 +138,7 @@ type LSP struct {
 
 	Since       time.Time `json:"since"`       // When the status last changed.
 	Transitions int       `json:"transitions"` // Changes of status.
-	Flaps       int       `json:"flaps"`       // Times it stopped being up.
+	Flaps       int       `json:"flaps"`       // Times it went down.
 }
 
 // LSPDetail is all that is known of one LSP.
@@ -155,6 +155,9 @@ type LSPDetail struct {
 	OtherInstances []Instance `json:"other_instances,omitempty"`
 	FromSync       bool       `json:"from_sync"` // The S flag of its latest report.
 
+	// Names are the topology's names for the addresses in the paths above.
+	Names map[netip.Addr]string `json:"names,omitempty"`
+
 	Created time.Time `json:"created"` // When it was first reported.
 	// Revision rises when leaves, intended paths, attributes, groups, delegation
 	// or administrative state change. With Created it tells that a plan is stale.
@@ -169,6 +172,8 @@ type Paths struct {
 	// LastKnown is the route it had before it went down, where the router no
 	// longer reports that route.
 	LastKnown tree.Path `json:"last_known_path,omitempty"`
+	// Strayed says that the topology shows Recorded to take another way than Intended.
+	Strayed bool `json:"strayed,omitempty"`
 }
 
 // Route is the path to draw: the last known one if there is one, else Path.
@@ -253,11 +258,20 @@ func (b Binding) String() string {
 
 // Policy places an LSP in an SR Policy (RFC 9862).
 type Policy struct {
-	Color         uint32     `json:"color"`
-	Endpoint      netip.Addr `json:"endpoint,omitzero"`
-	Preference    uint32     `json:"preference,omitempty"`
-	Name          string     `json:"name,omitempty"`
-	CandidatePath string     `json:"candidate_path,omitempty"`
+	Color         uint32      `json:"color"`
+	Endpoint      netip.Addr  `json:"endpoint,omitzero"`
+	Preference    uint32      `json:"preference,omitempty"`
+	Name          string      `json:"name,omitempty"`
+	CandidatePath string      `json:"candidate_path,omitempty"`
+	Candidate     CandidateID `json:"candidate,omitzero"`
+}
+
+// CandidateID identifies a candidate path within its policy (RFC 9862 §4.2).
+type CandidateID struct {
+	Origin        uint8      `json:"origin"`
+	ASN           uint32     `json:"asn"`
+	Originator    netip.Addr `json:"originator,omitzero"`
+	Discriminator uint32     `json:"discriminator"`
 }
 
 // Failure is the router's own account of what is wrong with an LSP.

@@ -21,7 +21,7 @@ const (
 	msgInitiate MessageType = 12
 )
 
-var messageNames = []string{"", "Open", "Keepalive", "PCReq", "PCRep", "PCNtf", "PCErr", "Close",
+var messageNames = [...]string{"", "Open", "Keepalive", "PCReq", "PCRep", "PCNtf", "PCErr", "Close",
 	"PCMonReq", "PCMonRep", "PCRpt", "PCUpd", "PCInitiate", "StartTLS"}
 
 func (t MessageType) String() string {

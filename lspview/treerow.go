@@ -12,12 +12,15 @@ type TreeQuery struct {
 	LSP Ref `json:"lsp"`
 	Window
 	Folded []string `json:"folded,omitempty"` // IDs of the rows whose subtrees are hidden.
+	// FoldAll inverts Folded: every row but the root is folded, except those listed.
+	FoldAll bool `json:"fold_all,omitempty"`
 }
 
 // BranchQuery names a row of a drawn tree.
 type BranchQuery struct {
-	LSP Ref    `json:"lsp"`
-	Row string `json:"row"`
+	LSP    Ref    `json:"lsp"`
+	Row    string `json:"row"`
+	Filter string `json:"filter,omitempty"` // Only the leaves that match.
 }
 
 // TreePage is a part of a drawn tree. Matched counts the rows left by the

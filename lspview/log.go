@@ -1,0 +1,359 @@
+package lspview
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"time"
+)
+
+// What a logged message and each of its subjects cost beside their bytes.
+const entrySize, subjectSize = 64, 12
+
+// logEntry is a logged message. Its bytes and subjects are in its chunk.
+type logEntry struct {
+	at            stamp
+	feed          *Feed
+	lsp, note     string
+	raw, subjects uint32 // Where they start; they end where the next entry's do.
+	kind          MessageType
+	sent, bad     bool
+}
+
+// logChunk is a run of messages. The log gives up a whole chunk at a time and
+// reuses its memory, so logging allocates nothing once the log is full.
+type logChunk struct {
+	first    MessageID
+	entries  []logEntry
+	raw      []byte
+	subjects []Subject
+	size     int
+}
+
+// logged is an entry with its place.
+type logged struct {
+	*logEntry
+	chunk *logChunk
+	index int
+}
+
+func (m logged) id() MessageID { return m.chunk.first + MessageID(m.index) }
+
+func (m logged) contents() ([]byte, []Subject) {
+	raw, subjects := m.chunk.raw, m.chunk.subjects
+	if next := m.index + 1; next < len(m.chunk.entries) {
+		raw, subjects = raw[:m.chunk.entries[next].raw], subjects[:m.chunk.entries[next].subjects]
+	}
+	return raw[m.raw:], subjects[m.subjects:]
+}
+
+func (m logged) about(test func(Subject) bool) bool {
+	_, subjects := m.contents()
+	return slices.ContainsFunc(subjects, test)
+}
+
+type messageLog struct {
+	budget int
+	size   int
+	chunks []*logChunk
+	next   MessageID
+}
+
+func (g *messageLog) first() MessageID {
+	if len(g.chunks) == 0 {
+		return g.next
+	}
+	return g.chunks[0].first
+}
+
+func (g *messageLog) find(id MessageID) (logged, bool) {
+	if id < g.first() || id >= g.next {
+		return logged{}, false
+	}
+	i := len(g.chunks) - 1
+	if id < g.chunks[i].first {
+		i, _ = slices.BinarySearchFunc(g.chunks, id+1, func(c *logChunk, id MessageID) int { return cmp.Compare(c.first, id) })
+		i--
+	}
+	c := g.chunks[i]
+	return logged{&c.entries[id-c.first], c, int(id - c.first)}, true
+}
+
+// chunkFor returns the chunk in which to put size more bytes.
+func (g *messageLog) chunkFor(size int) *logChunk {
+	chunkSize := min(g.budget/8, 256<<10)
+	if n := len(g.chunks); n > 0 && g.chunks[n-1].size+size <= chunkSize {
+		return g.chunks[n-1]
+	}
+	var c *logChunk
+	for len(g.chunks) > 0 && g.size+max(size, chunkSize) > g.budget {
+		c = g.chunks[0]
+		g.chunks = slices.Delete(g.chunks, 0, 1)
+		g.size -= c.size
+	}
+	switch {
+	case c != nil:
+		clear(c.entries)
+		*c = logChunk{entries: c.entries[:0], raw: c.raw[:0], subjects: c.subjects[:0]}
+	case len(g.chunks) > 0: // The next is likely to fill as the last did.
+		last := g.chunks[len(g.chunks)-1]
+		c = &logChunk{entries: slices.Grow([]logEntry(nil), len(last.entries)), raw: slices.Grow([]byte(nil), len(last.raw)),
+			subjects: slices.Grow([]Subject(nil), len(last.subjects))}
+	default:
+		c = &logChunk{}
+	}
+	c.first, g.chunks = g.next, append(g.chunks, c)
+	return c
+}
+
+func (g *messageLog) add(e logEntry, t *Traffic) MessageID {
+	size := entrySize + len(t.Raw) + len(e.note) + subjectSize*len(t.Subjects)
+	c := g.chunkFor(size)
+	e.raw, e.subjects = uint32(len(c.raw)), uint32(len(c.subjects))
+	c.entries, c.raw, c.subjects = append(c.entries, e), append(c.raw, t.Raw...), append(c.subjects, t.Subjects...)
+	c.size += size
+	g.size += size
+	g.next++
+	return g.next - 1
+}
+
+// name labels a report with its LSP, which may be gone when the log is read.
+func (g *messageLog) name(id MessageID, l *record) {
+	if m, ok := g.find(id); ok && m.lsp == "" {
+		m.lsp = l.name
+	}
+}
+
+// Log adds a message to the log and to the session's counters.
+func (f *Feed) Log(t *Traffic) MessageID {
+	s := f.store
+	e := logEntry{at: stampOf(t.At), feed: f, note: clip(Inert(t.Note)), sent: t.Sent, bad: t.Bad}
+	if len(t.Raw) > 1 {
+		e.kind = MessageType(t.Raw[1])
+	}
+	s.lockAt(t.At)
+	defer s.unlockChanged()
+	if e.kind != msgReport || t.Fragment {
+		e.lsp = f.noteSubjects(t, s.log.next)
+	}
+	f.countMessage(e.kind, t)
+	f.lastMessage = s.log.add(e, t)
+	return f.lastMessage
+}
+
+// noteSubjects lists a sent message with its request, and returns the name of its LSP.
+func (f *Feed) noteSubjects(t *Traffic, id MessageID) (name string) {
+	if f.state != SessionUp {
+		return ""
+	}
+	for _, subject := range t.Subjects {
+		if l := f.store.lsps.live(f.router.ids.get(subject.PLSPID)); l != nil {
+			name = cmp.Or(name, l.name)
+		}
+		if req := f.router.requests[subject.SRPID]; req != nil && subject.SRPID != 0 {
+			if name = cmp.Or(name, req.Name); t.Sent {
+				req.addMessage(id)
+			}
+		}
+	}
+	return name
+}
+
+func (f *Feed) countMessage(kind MessageType, t *Traffic) {
+	counts := &f.messages[0]
+	if int(kind) < len(f.messages) {
+		counts = &f.messages[kind]
+	}
+	if t.Sent {
+		counts.sent++
+	} else {
+		counts.received++
+	}
+	if t.Fragment {
+		f.p2mp.Fragments++
+	}
+	if !t.P2MP || t.Fragment { // A fragmented message counts once, by its last piece.
+		return
+	}
+	switch kind {
+	case msgReport:
+		f.p2mp.Reports++
+	case msgUpdate:
+		f.p2mp.Updates++
+	case msgInitiate:
+		f.p2mp.Initiates++
+	case msgRequest:
+		f.p2mp.Requests++
+	case msgReply:
+		f.p2mp.Replies++
+	}
+}
+
+// Flag marks a logged message as bad, and adds to its note.
+func (f *Feed) Flag(id MessageID, note string) {
+	s := f.store
+	defer s.write(time.Time{})()
+	m, ok := s.log.find(id)
+	if !ok {
+		return
+	}
+	if m.note != "" {
+		note = m.note + "; " + note
+	}
+	note = clip(Inert(note))
+	m.chunk.size += len(note) - len(m.note)
+	s.log.size += len(note) - len(m.note)
+	m.note, m.bad = note, true
+}
+
+func (s *Store) messageRow(m logged, withRaw bool) Message {
+	raw, subjects := m.contents()
+	row := Message{ID: m.id(), At: m.at.time(), PCC: m.feed.pcc, Node: m.feed.router.nodeName, Sent: m.sent,
+		Type: m.kind, Name: m.kind.String(), Length: len(raw), LSP: m.lsp, Note: m.note, Bad: m.bad,
+		RemoteAddr: m.feed.remote, LocalAddr: m.feed.local}
+	if len(subjects) > 0 {
+		row.Subjects = slices.Clone(subjects)
+	}
+	if withRaw {
+		row.Raw = slices.Clone(raw)
+	}
+	return row
+}
+
+// scanLog visits the messages from one ID on, a batch at a time under the lock,
+// and returns the ID that follows the last.
+func (s *Store) scanLog(ctx context.Context, from MessageID, visit func(logged)) (MessageID, error) {
+	var end MessageID
+	s.locked(func() { end = s.log.next })
+	for from < end && ctx.Err() == nil {
+		s.locked(func() {
+			m, ok := s.log.find(max(from, s.log.first()))
+			if from = end; !ok {
+				return
+			}
+			for ; m.index < len(m.chunk.entries) && m.id() < end; m.index++ {
+				m.logEntry = &m.chunk.entries[m.index]
+				visit(m)
+			}
+			from = m.id()
+		})
+	}
+	return end, ctx.Err()
+}
+
+func (s *Store) Message(ctx context.Context, id MessageID) (Message, error) {
+	var (
+		row  Message
+		feed *Feed
+	)
+	s.locked(func() {
+		if m, ok := s.log.find(id); ok {
+			row, feed = s.messageRow(m, true), m.feed
+		}
+	})
+	if feed == nil {
+		return row, ErrNotFound.with("message %d is not in the log, which keeps only the latest", id)
+	}
+	srpIDs, requestIDs := map[uint32]bool{}, map[uint32]bool{}
+	for _, subject := range row.Subjects {
+		srpIDs[subject.SRPID], requestIDs[subject.RequestID] = subject.SRPID != 0, subject.RequestID != 0
+	}
+	related := func(s Subject) bool { return srpIDs[s.SRPID] || requestIDs[s.RequestID] }
+	if !slices.ContainsFunc(row.Subjects, related) {
+		return row, nil
+	}
+	_, err := s.scanLog(ctx, 0, func(m logged) {
+		if m.feed == feed && m.id() != id && len(row.Related) < maxRequestMessages && m.about(related) {
+			row.Related = append(row.Related, m.id())
+		}
+	})
+	return row, err
+}
+
+// logSearch is the result of the latest filter, which only new messages can add to.
+type logSearch struct {
+	filter  string
+	lsp     Key
+	matched []MessageID
+	next    MessageID
+}
+
+func (s *Store) searchLog(ctx context.Context, q MessagesQuery, test func(logged) bool) ([]MessageID, error) {
+	// A message gets its name and its flag just after it is logged.
+	const unsettled = 1024
+	found := logSearch{filter: q.Filter, lsp: q.LSP}
+	var first MessageID
+	var searched *contents
+	s.locked(func() {
+		if last := s.caches.log; last.filter == q.Filter && last.lsp == q.LSP {
+			found = last
+		}
+		first, searched = s.log.first(), s.contents
+	})
+	from := max(first, found.next-min(found.next, unsettled))
+	start, _ := slices.BinarySearch(found.matched, first)
+	end, _ := slices.BinarySearch(found.matched, from)
+	found.matched = slices.Clone(found.matched[start:end])
+	var err error
+	found.next, err = s.scanLog(ctx, from, func(m logged) {
+		if test(m) {
+			found.matched = append(found.matched, m.id())
+		}
+	})
+	if err == nil {
+		s.locked(func() { searched.caches.log = found })
+	}
+	return found.matched, err
+}
+
+func (s *Store) Messages(ctx context.Context, q MessagesQuery) (Page[Message], error) {
+	test, err := s.messageTest(q)
+	if err != nil {
+		return Page[Message]{}, err
+	}
+	_, reversed, err := chooseSort(SortKeys(ListMessages), q.Sort)
+	if err != nil {
+		return Page[Message]{}, err
+	}
+	var matched []MessageID
+	if test != nil {
+		if matched, err = s.searchLog(ctx, q, test); err != nil {
+			return Page[Message]{}, err
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	first, total := s.log.first(), int(s.log.next-s.log.first())
+	anchor, _ := strconv.ParseUint(q.Anchor, 10, 64)
+	count, at, idAt := total, int(MessageID(anchor)-first), func(i int) MessageID { return first + MessageID(i) }
+	if test != nil {
+		count, at, idAt = len(matched), slices.Index(matched, MessageID(anchor)), func(i int) MessageID { return matched[i] }
+	}
+	page, positions := window[Message](q.Window, count, total, at, reversed)
+	for i := range positions {
+		if m, ok := s.log.find(idAt(i)); ok {
+			page.Rows = append(page.Rows, s.messageRow(m, q.Raw))
+		}
+	}
+	return page, nil
+}
+
+func (s *Store) messageTest(q MessagesQuery) (func(logged) bool, error) {
+	test, err := compile(messageSchema, q.Filter)
+	if err != nil || q.LSP == (Key{}) {
+		return test, err
+	}
+	var name string
+	s.locked(func() {
+		if l := s.lspAt(q.LSP); l != nil {
+			name = l.name
+		}
+	})
+	return func(m logged) bool {
+		// The name finds its creation, and its messages of earlier sessions.
+		ours := m.feed.pcc == q.LSP.PCC && (q.LSP.PLSPID == 0 || name != "" && m.lsp == name ||
+			(name == "" || m.feed == m.feed.router.feed) && m.about(func(s Subject) bool { return s.PLSPID == q.LSP.PLSPID }))
+		return ours && (test == nil || test(m))
+	}, nil
+}
