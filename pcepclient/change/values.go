@@ -11,6 +11,8 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
@@ -20,8 +22,6 @@ const (
 	maxNameBytes = 255
 	// firstFreeLabel follows the labels that RFC 3032 reserves.
 	firstFreeLabel = 16
-	// objectiveMSL is the first of the codes MSL, MSS and MSN (RFC 8800 §5.3).
-	objectiveMSL = 15
 )
 
 // CheckName says what is wrong with the name of a new LSP, if anything.
@@ -152,7 +152,7 @@ func (c Constraints) Check() error {
 	if err := c.applyTo(&spec.LSP{}); err != nil {
 		return err
 	}
-	_, err := Constraints{Objective: c.Objective, Minimize: c.Minimize}.demand(nil)
+	_, err := Constraints{Objective: c.Objective, Minimize: c.Minimize}.resolve(nil)
 	return err
 }
 
@@ -183,8 +183,8 @@ func (c Constraints) given() bool {
 	return c.steers() || len(c.Bounds) > 0 || c.ExcludeAny+c.IncludeAny+c.IncludeAll != ""
 }
 
-// demand resolves the constraints that hold for one computation.
-func (c Constraints) demand(topo *topology.Topology) (d compute.Demand, err error) {
+// resolve gives the constraints that hold for one computation.
+func (c Constraints) resolve(topo *topology.Topology) (d compute.Demand, err error) {
 	nodeInto := func(list *[]topology.NodeID) func(string) error {
 		return func(text string) error {
 			node, err := topo.Find(text)
@@ -218,7 +218,7 @@ func (g Group) Check() error {
 // definition leaves the ID 0 unless one is given. A name that is a number is the ID.
 func (g Group) definition() (lspview.GroupDefinition, error) {
 	def := lspview.GroupDefinition{Members: []lspview.DefinedMember{}}
-	def.Type, def.Disjointness.Strict = lspview.DisjointType, g.Strict
+	def.Type = lspview.DisjointType
 	setID := func(text string) error {
 		id, err := units.ParseNumber("a group ID", text, 1, math.MaxUint16-1) // RFC 8697 §6.1 reserves both ends.
 		if err == nil && def.ID != 0 && def.ID != uint16(id) {
@@ -240,13 +240,13 @@ func (g Group) definition() (lspview.GroupDefinition, error) {
 		}},
 		field{cmp.Or(strings.TrimSpace(g.Type), "link"), func(text string) error {
 			kinds, err := compute.ParseDiversity(text)
-			d := &def.Disjointness
-			d.Link, d.Node, d.SRLG = kinds&compute.Link != 0, kinds&compute.Node != 0, kinds&compute.SRLG != 0
+			def.Disjointness = demand.Disjointness(kinds)
+			def.Disjointness.Strict = g.Strict
 			return err
 		}},
 		field{g.Objective, func(text string) error {
 			relaxation, err := compute.ParseRelaxation(text)
-			def.Objective = objectiveMSL + uint16(relaxation-compute.MSL)
+			def.Objective = uint16(wire.ObjectiveMSL) + uint16(relaxation-compute.MSL)
 			return err
 		}},
 	)

@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -30,26 +31,9 @@ func Or[T any](value *T, fallback T) *T {
 	return &fallback
 }
 
-// metricKind is the meaning of a METRIC object's type.
-type metricKind struct {
-	metric    topology.Metric
-	wholeTree bool
-}
-
-// metricTypes are from RFC 5440 §7.8, RFC 8306 §3.6.2 and, for delay, the IANA registry.
-var metricTypes = map[uint8]metricKind{
-	1: {topology.IGP, false}, 2: {topology.TE, false}, 3: {topology.HopCount, false}, 12: {topology.Delay, false},
-	8: {topology.IGP, true}, 9: {topology.TE, true}, 10: {topology.HopCount, true}, 15: {topology.Delay, true},
-}
-
 // SetMetric gives the LSP a metric or a bound, in place of any of the same kind.
 func (l *LSP) SetMetric(b compute.Bound, bound bool) {
-	m := lspview.Metric{Value: float32(b.Max), Bound: bound}
-	for number, kind := range metricTypes {
-		if kind == (metricKind{b.Metric, b.WholeTree}) {
-			m.Type = number
-		}
-	}
+	m := lspview.Metric{Type: uint8(demand.Measure{Metric: b.Metric, WholeTree: b.WholeTree}.Type()), Value: float32(b.Max), Bound: bound}
 	i := slices.IndexFunc(l.Metrics, func(old lspview.Metric) bool { return old.Type == m.Type && old.Bound == bound })
 	if i < 0 {
 		l.Metrics = append(l.Metrics, m)
@@ -58,24 +42,11 @@ func (l *LSP) SetMetric(b compute.Bound, bound bool) {
 	}
 }
 
-// Constrain adds what the LSP's own attributes demand of its paths.
-func (l *LSP) Constrain(c compute.Constraints) compute.Constraints {
-	c.Bandwidth = *Or(l.Bandwidth, 0)
-	if p := l.Priorities; p != nil {
-		c.ExcludeAny, c.IncludeAny, c.IncludeAll = p.ExcludeAny, p.IncludeAny, p.IncludeAll
-	}
-	c.Bounds = nil
-	for _, m := range l.Metrics {
-		// A peer may send anything, NaN included.
-		if kind, known := metricTypes[m.Type]; known && m.Bound && m.Value >= 0 && m.Value < 1<<48 {
-			c.Bounds = append(c.Bounds, compute.Bound{Metric: kind.metric, Max: int64(m.Value), WholeTree: kind.wholeTree})
-		}
-	}
-	return c
-}
-
 // Setting is one attribute in words. Value is empty if it is not set.
 type Setting struct{ Name, Value string }
+
+// GroupsSetting is the name of the Setting that lists an LSP's groups.
+const GroupsSetting = "groups"
 
 // Settings lists the same attributes in the same order for any LSP, even a nil one.
 func (l *LSP) Settings() []Setting {
@@ -86,7 +57,7 @@ func (l *LSP) Settings() []Setting {
 		admin = "up"
 	}
 	if l.Bandwidth != nil {
-		bandwidth = units.Bandwidth(*l.Bandwidth)
+		bandwidth = topology.FormatBandwidth(*l.Bandwidth)
 	}
 	if p := l.Priorities; p != nil {
 		setup, hold = strconv.Itoa(int(p.Setup)), strconv.Itoa(int(p.Hold))
@@ -106,7 +77,7 @@ func (l *LSP) Settings() []Setting {
 	return []Setting{
 		{"bandwidth", bandwidth}, {"setup priority", setup}, {"hold priority", hold}, {"affinities", affinities},
 		{"metric", l.metricWords(false)}, {"bounds", l.metricWords(true)}, {"admin state", admin},
-		{"binding SID", binding}, {"color", color}, {"preference", preference}, {"groups", l.groupWords()},
+		{"binding SID", binding}, {"color", color}, {"preference", preference}, {GroupsSetting, l.groupWords()},
 	}
 }
 
@@ -117,10 +88,10 @@ func (l *LSP) metricWords(bounds bool) string {
 			continue
 		}
 		name := fmt.Sprintf("type %d", m.Type)
-		if kind, known := metricTypes[m.Type]; known && kind.wholeTree {
-			name = "tree-" + kind.metric.String()
+		if kind, known := demand.MeasureOf(wire.MetricType(m.Type)); known && kind.WholeTree {
+			name = "tree-" + kind.Metric.String()
 		} else if known {
-			name = kind.metric.String()
+			name = kind.Metric.String()
 		}
 		words = append(words, name+"="+strconv.FormatFloat(float64(m.Value), 'f', -1, 32))
 	}
@@ -133,4 +104,25 @@ func (l *LSP) groupWords() string {
 		words = append(words, fmt.Sprintf("%d (%s)", m.ID, m.Disjointness))
 	}
 	return strings.Join(words, ", ")
+}
+
+// ChangedFrom returns those of the LSP's attributes that differ from before's.
+func (l *LSP) ChangedFrom(before *LSP) lspview.Attributes {
+	a := lspview.Attributes{
+		Bandwidth: ifChanged(before.Bandwidth, l.Bandwidth), Priorities: ifChanged(before.Priorities, l.Priorities),
+		Binding: ifChanged(before.Binding, l.Binding), Policy: ifChanged(before.Policy, l.Policy),
+	}
+	for _, m := range l.Metrics {
+		if !slices.Contains(before.Metrics, m) {
+			a.Metrics = append(a.Metrics, m)
+		}
+	}
+	return a
+}
+
+func ifChanged[T comparable](before, after *T) *T {
+	if Same(before, after) {
+		return nil
+	}
+	return after
 }

@@ -104,7 +104,7 @@ func (d Delta) Revert(l *LSP) (overridden []netip.Addr) {
 	}
 	for _, m := range groupsOnlyIn(d.Before, d.After) {
 		if l.Membership(m.GroupKey) == nil {
-			l.Groups = append(l.Groups, Membership{Association: m.Association})
+			l.Groups = append(l.Groups, Membership{Association: m.Association, Defined: m.Defined})
 		}
 	}
 	return overridden

@@ -14,7 +14,9 @@ import (
 // LSP is a tree, or with one leaf a point-to-point LSP.
 type LSP struct {
 	lspview.Key
-	Name   string            `json:"name"`
+	Name string `json:"name"`
+	// Node is the router's name in the topology, if it is there.
+	Node   string            `json:"-"`
 	P2MP   bool              `json:"p2mp,omitempty"`
 	Setup  lspview.SetupType `json:"setup"`
 	Root   netip.Addr        `json:"root,omitzero"`
@@ -56,6 +58,8 @@ func (l *Leaf) SetPath(path tree.Path) {
 // Membership is an LSP's place in a disjoint group.
 type Membership struct {
 	lspview.Association
+	// Defined says that the group is the operator's.
+	Defined bool `json:"defined,omitempty"`
 	// Reported says that the router knows of it.
 	Reported bool `json:"-"`
 	// Met is the disjointness that computed paths achieve; nil if none were computed.
@@ -72,7 +76,7 @@ func (m Membership) Relaxed() bool {
 // Of describes an LSP that a router has reported, leaving out its groups.
 func Of(d lspview.LSPDetail) *LSP {
 	l := &LSP{
-		Key: d.Key, Name: d.Name, P2MP: d.Kind == lspview.P2MP, Setup: d.Setup, Root: d.Source,
+		Key: d.Key, Name: d.Name, Node: d.Node, P2MP: d.Kind == lspview.P2MP, Setup: d.Setup, Root: d.Source,
 		Attributes: d.Attributes,
 		// Some routers never set the A flag. Echoing that would shut down a working LSP.
 		AdminUp: d.AdminUp || !isDown(d.Status),

@@ -8,23 +8,6 @@ import (
 	"strings"
 )
 
-var scales = []struct {
-	prefix string
-	factor float64
-}{{"T", 1e12}, {"G", 1e9}, {"M", 1e6}, {"k", 1e3}, {"", 1}}
-
-// Bandwidth writes bits a second with the unit that suits them.
-func Bandwidth(bits float64) string {
-	for _, scale := range scales {
-		// The wire's float32 can leave 1G a hair short.
-		if value := bits / scale.factor; value > 0.9999995 || scale.prefix == "" {
-			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 6, 64), 64)
-			return strconv.FormatFloat(rounded, 'f', -1, 64) + " " + scale.prefix + "b/s"
-		}
-	}
-	return ""
-}
-
 // ParseNumber reads a whole number from least to most. what names it in errors.
 func ParseNumber(what, text string, least, most uint32) (uint32, error) {
 	n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 32)

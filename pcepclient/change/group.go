@@ -1,0 +1,327 @@
+package change
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+	"strconv"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+)
+
+func membership(g lspview.Group, shortest bool) spec.Membership {
+	return spec.Membership{
+		Association: lspview.Association{GroupKey: g.GroupKey, Disjointness: g.Disjointness, Objective: g.Objective, Shortest: shortest},
+		Defined:     g.Defined,
+	}
+}
+
+func groupName(g lspview.Group) string { return "group " + cmp.Or(g.Name, strconv.Itoa(int(g.ID))) }
+
+// group finds a group, and holds the plan to its present members.
+func (d *draft) group(name string) (lspview.Group, error) {
+	if name == "" {
+		return lspview.Group{}, usagef("say which group, by its name or ID")
+	}
+	g, err := d.store.Group(d.ctx, name)
+	if err == nil {
+		d.checks = append(d.checks, sameMembers(d.store, g))
+	}
+	return g, err
+}
+
+func (d *draft) createGroup() error {
+	def, err := d.Intent.Group.definition()
+	if err != nil {
+		return err
+	}
+	subjects, err := d.newMembers()
+	if err != nil {
+		return err
+	}
+	if err := d.identify(&def, subjects); err != nil {
+		return err
+	}
+	d.record.Groups = append(d.record.Groups, groupEdit{After: &def})
+	g := lspview.Group{GroupKey: def.GroupKey, Name: def.Name, Defined: true, Disjointness: def.Disjointness, Objective: def.Objective}
+	d.Title = fmt.Sprintf("create %s (%s)", groupName(g), g.Disjointness)
+	if len(subjects) > 0 {
+		d.Title += " of " + namesOf(subjects)
+	}
+	if err := d.joinAll(subjects, g); err != nil {
+		return err
+	}
+	return d.placeAndCommit(placing{Constraints: d.Intent.Constraints}, subjects...)
+}
+
+func namesOf(subjects []*subject) string {
+	var names []string
+	for _, s := range subjects {
+		names = append(names, s.after.Name)
+	}
+	return units.List(names)
+}
+
+// identify gives a new group the PCE's address as its source (RFC 8800 §4), and
+// an ID from the operator's range (RFC 8697 §5).
+func (d *draft) identify(def *lspview.GroupDefinition, members []*subject) error {
+	groups, err := d.store.Groups(d.ctx, lspview.Window{})
+	if err != nil {
+		return err
+	}
+	var pcc lspview.PCC
+	if len(members) > 0 {
+		pcc = members[0].router.PCC
+	}
+	if def.Source, err = d.ownAddress(pcc); err != nil {
+		return err
+	}
+	taken := map[uint16]bool{}
+	for _, g := range groups.Rows {
+		if taken[g.ID] = true; def.Name != "" && g.Name == def.Name || g.ID == def.ID && g.Source == def.Source {
+			return refusef("%s already exists; choose another name or ID, or add members to that one", groupName(g))
+		}
+	}
+	ids := d.planner.sender.Profile(pcc).GroupIDs
+	first, last := max(ids.First, 1), cmp.Or(ids.Last, math.MaxUint16-1)
+	if def.ID != 0 && (def.ID < first || def.ID > last) {
+		return refusef("group ID %d is outside the operator's range, %d to %d; choose one inside, or widen group_ids in the configuration", def.ID, first, last)
+	}
+	for id := int(first); def.ID == 0 && id <= int(last); id++ {
+		if !taken[uint16(id)] {
+			def.ID = uint16(id)
+		}
+	}
+	if def.ID == 0 {
+		return refusef("every group ID from %d to %d is in use; delete a group, or widen group_ids in the configuration", first, last)
+	}
+	d.checks = append(d.checks, noSuchGroup(d.store, *def))
+	return nil
+}
+
+// ownAddress is the one at which a router reaches this PCE: pcc if given, else any.
+func (d *draft) ownAddress(pcc lspview.PCC) (netip.Addr, error) {
+	sessions, err := d.store.Sessions(d.ctx, lspview.Window{})
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	for _, s := range sessions.Rows {
+		if s.LocalAddr.IsValid() && (pcc == "" || s.PCC == pcc) {
+			return s.LocalAddr.Addr().Unmap().WithZone(""), nil
+		}
+	}
+	summary, err := d.store.Summary(d.ctx)
+	for _, text := range summary.Listen {
+		if listen, err := netip.ParseAddrPort(text); err == nil && !listen.Addr().IsUnspecified() {
+			return listen.Addr().WithZone(""), nil
+		}
+	}
+	return netip.Addr{}, cmp.Or(err, errors.New("a group takes this PCE's address as its source, and that is known only once a router has connected"))
+}
+
+// newMembers loads the intent's members, or describes those that are to be created.
+func (d *draft) newMembers() ([]*subject, error) {
+	var subjects []*subject
+	for _, m := range d.Intent.Members {
+		var s *subject
+		var err error
+		if len(m.Leaves) > 0 || m.To != "" {
+			in := d.Intent
+			in.Name, in.PCC, in.Root, in.Leaves, in.To = m.Name, cmp.Or(m.PCC, in.PCC), m.Root, m.Leaves, m.To
+			s, err = d.newSubject(in)
+		} else {
+			s, err = d.load(lspview.Ref{PCC: m.PCC, Name: m.Name, PLSPID: m.PLSPID})
+		}
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(subjects, func(o *subject) bool { return o.after.Key == s.after.Key && o.after.Name == s.after.Name }) {
+			return nil, usagef("%s is given twice", s)
+		}
+		subjects = append(subjects, s)
+	}
+	return subjects, nil
+}
+
+// joinAll puts the intent's members in a group, free to move.
+func (d *draft) joinAll(subjects []*subject, g lspview.Group) error {
+	for i, s := range subjects {
+		if err := d.join(s, g, d.Intent.Members[i].Shortest); err != nil {
+			return err
+		}
+	}
+	d.release(subjects)
+	return nil
+}
+
+func (d *draft) join(s *subject, g lspview.Group, shortest bool) error {
+	told := s.router.KnowsGroups() && (s.before == nil || s.row.Delegated)
+	switch {
+	case s.after.Membership(g.GroupKey) != nil:
+		return refusef("%s is already in %s", s, groupName(g))
+	case s.after.Name == "" && g.Defined:
+		return refusef("%s has no name, by which a group could know it in another session; name it on the router", s)
+	case !told && !g.Defined && !s.router.KnowsGroups():
+		return refusef("%s: the router lacks the capability for disjoint groups (association type 2), and %s exists only in routers' reports; create a group here instead", s, groupName(g))
+	case !told && !g.Defined:
+		return s.obstacleTo(GroupAdd).err(s.String())
+	case !s.router.KnowsGroups():
+		d.warnf("%s lacks the capability for disjoint groups, so only this PCE will know that %s is a member", routerName(s.router.Session), s.after.Name)
+	}
+	s.after.Groups = append(s.after.Groups, membership(g, shortest))
+	return nil
+}
+
+// release frees existing members to be placed afresh, as far as they can be.
+func (d *draft) release(subjects []*subject) (released int) {
+	for _, s := range subjects {
+		if s.before == nil || d.topo == nil {
+			continue
+		}
+		if why := s.obstacleTo(Update).what; why != "" {
+			d.warnf("%s cannot be moved: %s", s, why)
+			continue
+		}
+		open(s.after, nil)
+		released++
+	}
+	return released
+}
+
+// loadMembers loads those of a group's members that exist.
+func (d *draft) loadMembers(g lspview.Group) (subjects []*subject, err error) {
+	for _, m := range g.Members {
+		if m.Missing {
+			continue
+		}
+		s, err := d.load(m.Ref())
+		if err != nil {
+			return nil, err
+		}
+		subjects = append(subjects, s)
+	}
+	return subjects, nil
+}
+
+func (d *draft) addToGroup() error {
+	g, err := d.group(d.Intent.Group.Name)
+	if err != nil {
+		return err
+	}
+	newcomers, err := d.newMembers()
+	if err != nil {
+		return err
+	} else if len(newcomers) == 0 {
+		return usagef("say which LSPs to add to %s", groupName(g))
+	}
+	if err := d.joinAll(newcomers, g); err != nil {
+		return err
+	}
+	members, err := d.loadMembers(g)
+	if err != nil {
+		return err
+	}
+	d.Title = fmt.Sprintf("add %s to %s", namesOf(newcomers), groupName(g))
+	// One placed after the others can be left with a worse path, or none (RFC 8800 §5.5).
+	d.release(members)
+	return d.placeAndCommit(placing{Constraints: d.Intent.Constraints}, slices.Concat(members, newcomers)...)
+}
+
+func (d *draft) leaveGroup() error {
+	g, err := d.group(d.Intent.Group.Name)
+	if err != nil {
+		return err
+	}
+	leaving := g.Members
+	if d.Intent.Action == GroupDelete {
+		d.Title = "delete " + groupName(g)
+		if edit := d.editOf(g.GroupKey); edit != nil {
+			edit.After = nil
+		}
+	} else if leaving, err = d.pickMembers(g); err != nil {
+		return err
+	}
+	var names []string
+	for _, m := range leaving {
+		names = append(names, m.Name)
+		d.editOf(g.GroupKey).remove(m.PCC, m.Name)
+	}
+	d.Title = cmp.Or(d.Title, fmt.Sprintf("take %s out of %s", units.List(names), groupName(g)))
+	subjects, err := d.loadMembers(lspview.Group{Members: leaving})
+	if err != nil {
+		return err
+	}
+	for _, s := range subjects {
+		s.after.Leave(g.GroupKey)
+	}
+	return d.placeAndCommit(placing{}, subjects...)
+}
+
+// pickMembers finds the intent's members in a group, also those that no router reports.
+func (d *draft) pickMembers(g lspview.Group) (picked []lspview.Member, err error) {
+	if len(d.Intent.Members) == 0 {
+		return nil, usagef("say which LSPs to take out of %s", groupName(g))
+	}
+	for _, want := range d.Intent.Members {
+		pcc := lspview.PCC(want.PCC)
+		if router, err := d.router(want.PCC); err == nil {
+			pcc = router.PCC
+		}
+		found := slices.DeleteFunc(slices.Clone(g.Members), func(m lspview.Member) bool {
+			return want.Name != "" && m.Name != want.Name || pcc != "" && m.PCC != pcc || want.PLSPID != 0 && m.PLSPID != want.PLSPID
+		})
+		switch {
+		case len(found) == 0:
+			return nil, refusef("%s is not in %s; show the groups to see its members", want.Name, groupName(g))
+		case len(found) > 1:
+			return nil, usagef("%s has a member called %s on both %s and %s; say which router", groupName(g), want.Name, found[0].PCC, found[1].PCC)
+		case !slices.ContainsFunc(picked, func(m lspview.Member) bool { return m.Key == found[0].Key && m.Name == found[0].Name }):
+			picked = append(picked, found[0])
+		}
+	}
+	return picked, nil
+}
+
+func (d *draft) repairGroup() error {
+	g, err := d.group(d.Intent.Group.Name)
+	if err != nil {
+		return err
+	}
+	if d.topo == nil {
+		return refusef("repairing %s needs a topology; start the speaker with --topology FILE, or update its members with hops of your own", groupName(g))
+	}
+	members, err := d.loadMembers(g)
+	if err != nil {
+		return err
+	}
+	how := placing{Constraints: d.Intent.Constraints, partial: true, withdraw: true}
+	job, err := d.job(how)
+	if err != nil {
+		return err
+	}
+	sound := !slices.ContainsFunc(members, func(s *subject) bool { return len(job.Broken(s.after)) > 0 })
+	if sound && g.Status == lspview.Satisfied && !how.given() || len(members) == 0 {
+		d.unlessChanged("%s needs no repair", groupName(g))
+		return d.placeAndCommit(placing{}, members...)
+	}
+	if d.release(members) == 0 {
+		return refusef("no member of %s can be moved. %s", groupName(g), d.Warnings[0])
+	}
+	for _, s := range members {
+		if !s.after.HasOpen() {
+			continue
+		}
+		if err := d.Intent.Constraints.applyTo(s.after); err != nil {
+			return err
+		}
+		d.resignalDown(s.after)
+	}
+	d.Title = "repair " + groupName(g)
+	d.unlessChanged("%s is as disjoint as it can be made", groupName(g))
+	return d.placeAndCommit(how, members...)
+}

@@ -1,0 +1,98 @@
+package compose
+
+import (
+	"errors"
+	"hash/crc32"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+const (
+	// originPCEP is the protocol origin of a candidate path that a PCE creates (RFC 9862 §4.5.2).
+	originPCEP = 10
+	// bindingRemove is the R flag of the TE-PATH-BINDING TLV (RFC 9604 §4).
+	bindingRemove = 0x80
+)
+
+// KnowsPolicies reports whether both ends agreed on RFC 9862 (§4 and §5.1).
+func (r Router) KnowsPolicies() bool {
+	return r.bothList(wire.AssociationSRPolicy) && r.Peer.Capabilities.SRPolicy && r.Local.Capabilities.SRPolicy
+}
+
+func (r Router) usesVendorEncoding() bool {
+	return r.Style.Encoding == "frr" || r.Style.Encoding == "cisco"
+}
+
+func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
+	if err := r.addBinding(q, before.Binding, after.Binding); err != nil {
+		return err
+	}
+	if after.Policy == nil {
+		return nil
+	}
+	creating, changed := q.kind == wire.MsgInitiate, !spec.Same(before.Policy, after.Policy)
+	policy, identified := r.policy(after, creating)
+	switch {
+	case r.usesVendorEncoding():
+		// FRR reads the color only when it creates the policy.
+		if creating || r.Style.Encoding == "cisco" {
+			q.entry.Vendor = []*wire.Vendor{policy.CiscoVendor()}
+		}
+	case !changed: // Membership of the policy lasts without being repeated.
+	case !identified:
+		return errors.New("the router has not said which candidate path this is, so its preference cannot be changed from here")
+	case r.Style.Encoding == "junos-legacy":
+		q.entry.Associations = append(q.entry.Associations, policy.JunosAssociation(after.Root))
+	case r.KnowsPolicies():
+		q.entry.Associations = append(q.entry.Associations, policy.Association(after.Root))
+	default:
+		return errors.New("the session lacks the SR Policy capability of RFC 9862, which a color needs; " +
+			"if the router takes colors another way, set its profile to cisco, frr or junos-legacy in the configuration")
+	}
+	return nil
+}
+
+// policy also reports whether the candidate path's identifier is known, which
+// must never change (RFC 9862 §4.2).
+func (r Router) policy(l *spec.LSP, creating bool) (p wire.Policy, identified bool) {
+	p = wire.Policy{
+		Color: l.Policy.Color, Endpoint: l.Policy.Endpoint,
+		Preference: l.Policy.Preference, HasPreference: l.Policy.Preference != 0,
+		Name: l.Policy.Name, PathName: l.Policy.CandidatePath,
+	}
+	id := l.Policy.Candidate
+	if creating {
+		// Names are unique on a router, so they tell its candidate paths apart.
+		id = lspview.CandidateID{Origin: originPCEP, Originator: r.LocalAddr.Addr(), Discriminator: crc32.ChecksumIEEE([]byte(l.Name))}
+	}
+	p.PathID = wire.CandidatePathID{Origin: id.Origin, ASN: id.ASN, Originator: id.Originator, Discriminator: id.Discriminator}
+	return p, id != lspview.CandidateID{}
+}
+
+func (r Router) addBinding(q *Request, before, after *lspview.Binding) error {
+	tlvs := &q.entry.LSP.TLVs
+	switch {
+	case !r.usesVendorEncoding() || after != nil && after.SID.IsValid() || after == nil && before != nil && before.SID.IsValid():
+		// A new value does not replace the old: that is withdrawn by name (RFC 9604 §5).
+		if before != nil && !spec.Same(before, after) {
+			*tlvs = append(*tlvs, binding(*before, bindingRemove))
+		}
+		if after != nil {
+			*tlvs = append(*tlvs, binding(*after, 0))
+		}
+	case after != nil:
+		*tlvs = append(*tlvs, &wire.LegacyBinding{Label: after.Label})
+	case before != nil:
+		return errors.New("the router's profile has no way to withdraw a binding SID; delete the LSP and create it again")
+	}
+	return nil
+}
+
+func binding(b lspview.Binding, flags uint8) *wire.Binding {
+	if b.SID.IsValid() {
+		return &wire.Binding{Type: wire.BindingSRv6, Flags: flags, SID: b.SID}
+	}
+	return &wire.Binding{Type: wire.BindingLabel, Flags: flags, Label: b.Label}
+}

@@ -1,0 +1,167 @@
+package place
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree/compute"
+)
+
+// groupsOf returns the groups in which a member that moves has company, and their keys.
+func groupsOf(members []*member) (groups []compute.Group, keys []lspview.GroupKey) {
+	for _, m := range members {
+		for _, in := range m.lsp.Groups {
+			group := compute.Group{
+				Diversity: demand.Diversity(in.Disjointness), Strict: in.Disjointness.Strict,
+				Relaxation: demand.Relaxation(wire.ObjectiveCode(in.Objective)),
+			}
+			for i, other := range members {
+				if other.lsp.Membership(in.GroupKey) != nil && len(other.open)+len(other.Keep) > 0 {
+					group.Members = append(group.Members, i)
+				}
+			}
+			if m.moves() && len(group.Members) > 1 && !slices.Contains(keys, in.GroupKey) {
+				groups, keys = append(groups, group), append(keys, in.GroupKey)
+			}
+		}
+	}
+	return groups, keys
+}
+
+func (m *member) shortest() bool {
+	return slices.ContainsFunc(m.lsp.Groups, func(in spec.Membership) bool { return in.Shortest })
+}
+
+func (r *run) disjoint(ctx context.Context, members []*member) compute.Solution {
+	asked := make([]compute.Member, len(members))
+	for i, m := range members {
+		asked[i] = compute.Member{Name: m.lsp.Name, Demand: m.Demand, Shortest: m.shortest()}
+	}
+	groups, _ := groupsOf(members)
+	return compute.Disjoint(ctx, r.Topology, asked, groups)
+}
+
+func (r *run) solveGroups(ctx context.Context) error {
+	if err := r.settleCutOff(ctx); err != nil {
+		return err
+	}
+	solution := r.disjoint(ctx, r.members)
+	if solution.Status == compute.Impossible && r.Withdraw {
+		solution = r.withdraw(ctx, solution.Reason)
+	}
+	switch solution.Status {
+	case compute.Impossible:
+		return fmt.Errorf("%w: %s", ErrNoRoom, solution.Reason)
+	case compute.Undecided:
+		return fmt.Errorf("the search for disjoint paths ran out of time, with neither an answer nor a proof that there is none: %s", solution.Reason)
+	}
+	if !solution.Optimal {
+		r.notef("the search ran out of time: these are the best paths found, not proven best")
+	}
+	_, keys := groupsOf(r.members)
+	for i, m := range r.members {
+		if m.moves() {
+			if err := r.settle(m, solution.Members[i]); err != nil {
+				return err
+			}
+		}
+		r.reportMet(m, keys, solution.Groups)
+	}
+	for i, outcome := range solution.Groups {
+		if shared := units.List(overlapWords(r.Topology, outcome.Shared)); shared != "" {
+			r.warnf("group %d will not be disjoint: its members share %s", keys[i].ID, shared)
+		}
+	}
+	return nil
+}
+
+// settleCutOff deals with the leaves that have no path even alone, which says
+// nothing about disjointness and so must cost no other member its path.
+func (r *run) settleCutOff(ctx context.Context) error {
+	var failure error
+	for _, m := range r.members {
+		if !m.moves() {
+			continue
+		}
+		alone := m.Demand
+		alone.Objective = compute.SPT
+		p := compute.Tree(ctx, r.Topology, alone)
+		if len(p.Unreachable) == 0 {
+			continue
+		}
+		if failure = r.noPath(m, p); !r.Partial {
+			return failure
+		}
+		r.warnf("%v", failure)
+		open, nodes := m.open, m.Leaves
+		m.open, m.Leaves = nil, nil
+		for i, leaf := range open {
+			if len(p.Routes[i].Nodes) > 0 {
+				m.open, m.Leaves = append(m.open, leaf), append(m.Leaves, nodes[i])
+			} else {
+				m.cutOff = append(m.cutOff, leaf)
+				leaf.Open, leaf.Resignal = false, false
+			}
+		}
+	}
+	if !slices.ContainsFunc(r.members, (*member).moves) {
+		return failure
+	}
+	return nil
+}
+
+// withdraw keeps as many members as fit, and gives the rest an empty path (RFC
+// 8800 §5.6). Those with the P flag come first, then those that work now.
+func (r *run) withdraw(ctx context.Context, reason string) (solution compute.Solution) {
+	rank := func(m *member) int {
+		switch {
+		case !m.moves():
+			return 0
+		case m.shortest():
+			return 1
+		case len(r.Broken(m.lsp)) == 0:
+			return 2
+		}
+		return 3
+	}
+	var kept []*member
+	for _, m := range slices.SortedStableFunc(slices.Values(r.members), func(a, b *member) int { return cmp.Compare(rank(a), rank(b)) }) {
+		with := append(slices.Clip(kept), m)
+		if next := r.disjoint(ctx, with); next.Status != compute.Impossible || !m.moves() {
+			kept, solution = with, next
+			continue
+		}
+		m.lsp.NoDisjointPath = true
+		for _, leaf := range m.open {
+			leaf.SetPath(nil)
+			leaf.Resignal = false
+		}
+		for i := range m.lsp.Groups {
+			m.lsp.Groups[i].Met = &lspview.Disjointness{}
+		}
+		r.warnf("%s is left with no path, since its group is strict: %s", m.lsp.Name, reason)
+	}
+	r.members = kept
+	return solution
+}
+
+// reportMet records what TLV 47 will say. A member with no company meets all that is asked.
+func (r *run) reportMet(m *member, keys []lspview.GroupKey, outcomes []compute.Outcome) {
+	for i := range m.lsp.Groups {
+		in := &m.lsp.Groups[i]
+		met := demand.Diversity(in.Disjointness)
+		if at := slices.Index(keys, in.GroupKey); at >= 0 {
+			met &= outcomes[at].Met
+		}
+		if !r.unproven[in.GroupKey] {
+			in.Met = new(demand.Disjointness(met))
+		}
+	}
+}

@@ -1,0 +1,179 @@
+package place
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/compute"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// member is an LSP in the topology's terms.
+type member struct {
+	compute.Demand
+	lsp *spec.LSP
+	// open points at the LSP's leaf for each of Demand.Leaves.
+	open []*spec.Leaf
+	// cutOff are the leaves that were open, and that no path reaches.
+	cutOff []*spec.Leaf
+}
+
+func (m *member) moves() bool { return len(m.open) > 0 }
+
+// RootOf finds an LSP's head end in the topology, which may be nil.
+func RootOf(topo *topology.Topology, l *spec.LSP) (topology.NodeID, bool) {
+	return demand.Root(topo, l.Root, l.Node)
+}
+
+// newMember returns nil for an LSP whose root is not in the topology. Open
+// leaves that the topology lacks are settled here, without a computation.
+func (r *run) newMember(l *spec.LSP) (*member, error) {
+	root, rooted := RootOf(r.Topology, l)
+	m := &member{Demand: r.Demand, lsp: l}
+	m.Root, m.Constraints = root, demand.Constrain(m.Constraints, l.Attributes)
+	if l.P2MP && len(l.Groups) > 0 && !r.ObjectiveGiven {
+		m.Objective = compute.MCT
+	}
+	var outside []string
+	vague := false
+	for i := range l.Leaves {
+		leaf := &l.Leaves[i]
+		node, known := r.Topology.NodeAt(leaf.Addr)
+		if !known && len(leaf.Path) > 0 && !l.P2MP {
+			// An SR LSP's end may be known only by its last segment.
+			node, known = r.Topology.NodeOf(leaf.Path[len(leaf.Path)-1])
+		}
+		var route topology.Route
+		var doubt error
+		if rooted && len(leaf.Route) > 0 {
+			route, doubt = r.Topology.Resolve(root, leaf.Route)
+		}
+		switch {
+		case leaf.Open && rooted && known:
+			m.open, m.Leaves = append(m.open, leaf), append(m.Leaves, node)
+			if len(route.Nodes) > 0 && doubt == nil {
+				m.Current = append(m.Current, route)
+			}
+		case leaf.Open:
+			outside = append(outside, leaf.Addr.String())
+			if err := leaveToRouter(l, leaf); err != nil {
+				return nil, err
+			}
+		case len(route.Nodes) > 0:
+			m.Keep, vague = append(m.Keep, route), vague || doubt != nil
+		}
+	}
+	r.warnOfGaps(l, rooted, outside, vague)
+	if !rooted {
+		return nil, nil
+	}
+	return m, nil
+}
+
+func (r *run) warnOfGaps(l *spec.LSP, rooted bool, outside []string, vague bool) {
+	switch {
+	case r.Topology != nil && len(outside) > 0 && !rooted:
+		r.warnf("%s: its root %s is not in the topology, so the router chooses the way", l.Name, l.Root)
+	case r.Topology != nil && len(outside) > 0:
+		r.warnf("%s: the topology lacks %s, so the router chooses the way there", l.Name, units.List(outside))
+	}
+	if len(l.Groups) > 0 && (vague || !rooted || len(outside) > 0) {
+		r.warnf("the path of %s is not known hop by hop, so its group cannot be proved disjoint", l.Name)
+		for _, in := range l.Groups {
+			r.unproven[in.GroupKey] = true
+		}
+	}
+}
+
+// leaveToRouter gives a leaf that has no path the one hop that says only where it is.
+func leaveToRouter(l *spec.LSP, leaf *spec.Leaf) error {
+	switch nai := tree.NodeNAI(leaf.Addr); {
+	case len(leaf.Path) > 0:
+		leaf.Open = false
+	case !leaf.Addr.IsValid():
+		return fmt.Errorf("%s has no path, and its router has not said where it ends; give the hops", l.Name)
+	case l.Setup == lspview.SRMPLS:
+		leaf.SetPath(tree.Path{tree.SR(tree.Segment{NAI: nai})})
+	case l.Setup == lspview.SRv6:
+		leaf.SetPath(tree.Path{tree.SRv6(tree.SRv6Segment{NAI: nai})})
+	default:
+		leaf.SetPath(tree.Path{tree.Loose(leaf.Addr)})
+	}
+	return nil
+}
+
+// setRoute leaves alone a leaf that already takes the route, however its hops are written.
+func (r *run) setRoute(m *member, leaf *spec.Leaf, route topology.Route) error {
+	leaf.Open = false
+	if len(route.Nodes) == 0 {
+		return nil
+	}
+	if now, doubt := r.Topology.Resolve(m.Root, leaf.Path); doubt == nil && len(leaf.Path) > 0 && now.Equal(route) {
+		return nil
+	}
+	path, err := demand.Hops(r.Topology, m.lsp.Setup, route)
+	if err != nil {
+		return fmt.Errorf("%s: the computed path cannot be written as segments: %w; add that to the topology, or give the hops", m.lsp.Name, err)
+	}
+	leaf.SetPath(path)
+	return nil
+}
+
+// rejoin returns the route of a leaf that found no new one. It follows the new
+// tree to the last node that they share, or the tree would remerge there.
+func (r *run) rejoin(m *member, leaf *spec.Leaf, placed []topology.Route) topology.Route {
+	leaf.Resignal = false
+	old, doubt := r.Topology.Resolve(m.Root, leaf.Route)
+	if doubt != nil || len(leaf.Route) == 0 {
+		return topology.Route{}
+	}
+	placed = slices.Concat(placed, m.Keep)
+	for i, node := range slices.Backward(old.Nodes) {
+		for _, route := range placed {
+			if j := slices.Index(route.Nodes, node); j >= 0 && !slices.Contains(route.Links[:j], topology.NoLink) {
+				return topology.Route{Nodes: slices.Concat(route.Nodes[:j], old.Nodes[i:]), Links: slices.Concat(route.Links[:j], old.Links[i:])}
+			}
+		}
+	}
+	return old
+}
+
+// Broken lists the places in Leaves of an LSP's leaves that are down or have no
+// path, or that cross what is marked, suspected or to be avoided.
+func (j Job) Broken(l *spec.LSP) (broken []int) {
+	root, rooted := RootOf(j.Topology, l)
+	for i, leaf := range l.Leaves {
+		bad := leaf.Down && l.AdminUp || len(leaf.Path) == 0
+		if !bad && rooted {
+			route, _ := j.Topology.Resolve(root, leaf.Route)
+			bad = j.obstructed(route)
+		}
+		if bad {
+			broken = append(broken, i)
+		}
+	}
+	return broken
+}
+
+func (j Job) obstructed(route topology.Route) bool {
+	avoidedSRLG := func(srlg uint32) bool { return slices.Contains(j.Demand.AvoidSRLGs, srlg) }
+	for i, id := range route.Links {
+		if node := route.Nodes[i]; i > 0 && (j.Topology.Node(node).State != topology.Up || slices.Contains(j.Demand.AvoidNodes, node)) {
+			return true
+		}
+		if id == topology.NoLink {
+			continue
+		}
+		link := j.Topology.Link(id)
+		if link.State != topology.Up || slices.Contains(j.Suspects, id) || slices.Contains(j.Demand.AvoidLinks, id) ||
+			slices.ContainsFunc(link.SRLGs, avoidedSRLG) {
+			return true
+		}
+	}
+	return false
+}

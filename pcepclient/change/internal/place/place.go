@@ -1,0 +1,218 @@
+// Package place gives paths to the open leaves of LSPs. It puts the question to
+// package compute, with the leaves that stay and the groups that must hold, and
+// turns the answer into hops, segments and words.
+package place
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/tree/compute"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// Job is one computation.
+type Job struct {
+	Topology *topology.Topology
+	// Suspects are links that may have failed. They are avoided unless that cuts a leaf off.
+	Suspects []topology.LinkID
+	// Demand holds the operator's objective and constraints.
+	Demand compute.Demand
+	// ObjectiveGiven keeps Demand.Objective for the trees of a group, which are
+	// otherwise least-cost: that leaves the most room for the others.
+	ObjectiveGiven bool
+	// LSPs are those with open leaves, which are edited, and any others of their groups.
+	LSPs []*spec.LSP
+	// Partial lets a leaf that has a path keep it if no other can be found.
+	Partial bool
+	// Withdraw takes the paths from members for which a strict group has no room.
+	Withdraw bool
+}
+
+// Report is what the operator should know of a computation.
+type Report struct {
+	Notes, Warnings []string
+}
+
+// ErrNoRoom marks the failure of a strict group.
+var ErrNoRoom = errors.New("no disjoint paths")
+
+// run is a Job in progress.
+type run struct {
+	Job
+	Report
+	members []*member
+	// unproven holds the groups with a member whose way is not fully known.
+	unproven map[lspview.GroupKey]bool
+}
+
+// Run settles every open leaf, or fails.
+func (j Job) Run(ctx context.Context) (Report, error) {
+	r := &run{Job: j, unproven: map[lspview.GroupKey]bool{}}
+	for _, l := range j.LSPs {
+		m, err := r.newMember(l)
+		if err != nil {
+			return Report{}, err
+		}
+		if m != nil {
+			r.members = append(r.members, m)
+		}
+	}
+	if !slices.ContainsFunc(r.members, (*member).moves) {
+		return r.Report, nil
+	}
+	r.avoidSuspects(ctx)
+	err := r.solve(ctx)
+	if ctx.Err() != nil {
+		err = ctx.Err()
+	}
+	return r.Report, err
+}
+
+// Unreached counts the open leaves of an LSP to which no path leads, groups aside.
+func (j Job) Unreached(ctx context.Context, l *spec.LSP) int {
+	r := &run{Job: j, unproven: map[lspview.GroupKey]bool{}}
+	m, err := r.newMember(l)
+	if m == nil || err != nil {
+		return 0
+	}
+	r.members = []*member{m}
+	return r.unreached(ctx, j.Suspects)
+}
+
+func (r *run) notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *run) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *run) solve(ctx context.Context) error {
+	// A deadline would pass for the search's budget, so only cancellation gets through.
+	search, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, cancel)()
+
+	groups, _ := groupsOf(r.members)
+	if len(groups) > 0 {
+		return r.solveGroups(search)
+	}
+	for _, m := range r.members {
+		if m.moves() {
+			if err := r.settle(m, compute.Tree(search, r.Topology, m.Demand)); err != nil {
+				return err
+			}
+			r.reportMet(m, nil, nil)
+		}
+	}
+	return nil
+}
+
+// mostSuspects bounds the links that are tried one at a time.
+const mostSuspects = 32
+
+// avoidSuspects rules out as many suspects as it can. The reports often cannot
+// tell the failed link from its neighbours, and avoiding all may cut a leaf off.
+func (r *run) avoidSuspects(ctx context.Context) {
+	if len(r.Suspects) == 0 {
+		return
+	}
+	avoided, least := r.Suspects, r.unreached(ctx, nil)
+	if r.unreached(ctx, avoided) > least {
+		avoided = nil
+		for _, link := range r.Suspects[:min(len(r.Suspects), mostSuspects)] {
+			if more := append(slices.Clip(avoided), link); r.unreached(ctx, more) == least {
+				avoided = more
+			}
+		}
+	}
+	var names []string
+	for _, link := range avoided {
+		names = append(names, r.Topology.LinkName(link))
+	}
+	for _, m := range r.members {
+		m.AvoidLinks = slices.Concat(m.AvoidLinks, avoided)
+	}
+	if len(names) > 0 {
+		r.notef("avoids %s, where the reports suggest a failure", units.List(names))
+	}
+}
+
+// unreached counts the open leaves that cannot be reached without some links.
+func (r *run) unreached(ctx context.Context, links []topology.LinkID) (n int) {
+	for _, m := range r.members {
+		if m.moves() {
+			d := m.Demand
+			d.Objective, d.AvoidLinks = compute.SPT, slices.Concat(d.AvoidLinks, links)
+			n += len(compute.Tree(ctx, r.Topology, d).Unreachable)
+		}
+	}
+	return n
+}
+
+// settle writes a placement into the member's leaves.
+func (r *run) settle(m *member, p compute.Placement) error {
+	var lost []string
+	for i, leaf := range m.open {
+		if len(p.Routes[i].Nodes) == 0 {
+			lost, m.cutOff = append(lost, r.Topology.NameOf(leaf.Addr)), append(m.cutOff, leaf)
+			if !r.Partial {
+				return r.noPath(m, p)
+			}
+		}
+	}
+	if len(lost) == len(m.open) {
+		return r.noPath(m, p)
+	}
+	if len(lost) > 0 {
+		r.warnf("%s: no new path to %s: %s", m.lsp.Name, units.List(lost), p.Reason)
+	}
+	for i, leaf := range m.open {
+		if err := r.setRoute(m, leaf, p.Routes[i]); err != nil {
+			return err
+		}
+	}
+	for _, leaf := range m.cutOff {
+		if err := r.setRoute(m, leaf, r.rejoin(m, leaf, p.Routes)); err != nil {
+			return err
+		}
+	}
+	r.describe(m, p)
+	return nil
+}
+
+func (r *run) noPath(m *member, p compute.Placement) error {
+	var names []string
+	for _, node := range p.Unreachable {
+		names = append(names, r.Topology.Node(node).Name)
+	}
+	return fmt.Errorf("%s: no path from %s to %s: %s", m.lsp.Name, r.Topology.Node(m.Root).Name, units.List(names), p.Reason)
+}
+
+func (r *run) describe(m *member, p compute.Placement) {
+	what := "path"
+	switch {
+	case m.lsp.P2MP && m.Objective == compute.MCT && p.Optimal:
+		what = "least-cost tree"
+	case m.lsp.P2MP && m.Objective == compute.MCT:
+		what = "cheapest tree found, not proven least"
+	case m.lsp.P2MP:
+		what = "tree"
+	}
+	r.notef("%s: computed %s, %s cost %d", m.lsp.Name, what, m.Metric, p.Cost)
+	var crossed []string
+	for _, link := range r.Suspects {
+		if slices.ContainsFunc(p.Routes, func(route topology.Route) bool { return slices.Contains(route.Links, link) }) {
+			crossed = append(crossed, r.Topology.LinkName(link))
+		}
+	}
+	if len(crossed) > 0 {
+		r.warnf("%s has no way round %s, where the reports suggest a failure", m.lsp.Name, units.List(crossed))
+	}
+}

@@ -1,0 +1,106 @@
+package place
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// Shared names what two LSPs are known to have in common though a group forbids it.
+func Shared(topo *topology.Topology, asked lspview.Disjointness, a, b *spec.LSP) []string {
+	routesA, routesB := routesOf(topo, a), routesOf(topo, b)
+	if routesA == nil || routesB == nil {
+		return sharedHops(asked, a, b)
+	}
+	overlap := topo.Shared(routesA, routesB)
+	if !asked.Node {
+		overlap.Nodes = nil
+	}
+	if !asked.SRLG {
+		overlap.SRLGs = nil
+	}
+	return overlapWords(topo, overlap)
+}
+
+func routesOf(topo *topology.Topology, l *spec.LSP) (routes []topology.Route) {
+	root, rooted := RootOf(topo, l)
+	for _, leaf := range l.Leaves {
+		if rooted && len(leaf.Route) > 0 {
+			route, _ := topo.Resolve(root, leaf.Route)
+			routes = append(routes, route)
+		}
+	}
+	return routes
+}
+
+func overlapWords(topo *topology.Topology, overlap topology.Overlap) (words []string) {
+	for _, link := range overlap.Links {
+		words = append(words, topo.LinkName(link))
+	}
+	for _, node := range overlap.Nodes {
+		words = append(words, topo.Node(node).Name)
+	}
+	for _, srlg := range overlap.SRLGs {
+		words = append(words, fmt.Sprintf("SRLG %d", srlg))
+	}
+	return words
+}
+
+// sharedHops makes do with addresses, where there is no topology to ask.
+func sharedHops(asked lspview.Disjointness, a, b *spec.LSP) (words []string) {
+	ours := crossings(a, asked.Node)
+	for crossing := range crossings(b, asked.Node) {
+		if ours[crossing] {
+			words = append(words, crossing)
+		}
+	}
+	slices.Sort(words)
+	return words
+}
+
+// crossings names an LSP's strict links and, if asked, the nodes that are none of its ends.
+func crossings(l *spec.LSP, nodes bool) map[string]bool {
+	crossed, ends := map[string]bool{}, l.Index()
+	for _, leaf := range l.Leaves {
+		from := l.Root
+		for _, hop := range leaf.Route.Places() {
+			var to netip.Addr
+			if hop.Kind() == tree.KindAddress {
+				to = hop.Addr()
+			}
+			if _, isEnd := ends[to]; nodes && to.IsValid() && !isEnd {
+				crossed[to.String()] = true
+			}
+			if from.IsValid() && to.IsValid() && !hop.IsLoose() {
+				crossed[min(from.String(), to.String())+"--"+max(from.String(), to.String())] = true
+			}
+			from = to
+		}
+	}
+	return crossed
+}
+
+// SamePath reports whether two paths of an LSP take the same way. A router may
+// report its own interface addresses, or add to a segment the node that it stands for.
+func SamePath(topo *topology.Topology, l *spec.LSP, a, b tree.Path) bool {
+	sameHop := func(a, b tree.Hop) bool {
+		labelA, isLabelA := a.Segment().Label()
+		labelB, isLabelB := b.Segment().Label()
+		return a == b || a.Kind() == tree.KindSR && b.Kind() == tree.KindSR && isLabelA && isLabelB && labelA == labelB
+	}
+	if slices.EqualFunc(a, b, sameHop) {
+		return true
+	}
+	root, rooted := RootOf(topo, l)
+	if !rooted || l.Setup != lspview.RSVPTE {
+		return false
+	}
+	routeA, doubtA := topo.Resolve(root, a)
+	routeB, doubtB := topo.Resolve(root, b)
+	return doubtA == nil && doubtB == nil && routeA.Equal(routeB)
+}

@@ -1,0 +1,146 @@
+// Package vet holds the rules that an LSP must meet before it is asked of a
+// router. It judges only what a change brings: what the router already reports
+// is the router's affair.
+package vet
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// Change is an LSP that is to be created, with a nil Before, or updated.
+type Change struct {
+	// Topology may be nil.
+	Topology      *topology.Topology
+	Router        lspview.Capabilities
+	Before, After *spec.LSP
+	Diff          spec.Diff
+}
+
+// Check returns the first rule that the change breaks, or else what is doubtful in it.
+func (c Change) Check() (warnings []string, err error) {
+	placed := slices.Concat(c.Diff.Moved, c.Diff.Added)
+	if err := cmp.Or(c.checkSetup(), c.checkAttributes()); err != nil {
+		return nil, err
+	}
+	if len(c.After.Leaves) == 0 && len(c.Diff.Pruned) > 0 {
+		return nil, errors.New("that would prune its last leaf, and a tree cannot be empty; delete the tree instead")
+	}
+	for _, leaf := range placed {
+		if err := c.checkLeaf(leaf); err != nil {
+			return nil, err
+		}
+	}
+	if len(placed) == 0 {
+		return nil, nil
+	}
+	return c.doubts(placed), c.checkShape(placed)
+}
+
+// Supports reports whether a router takes a setup type. One that lists none
+// takes RSVP-TE alone (RFC 8408 §3).
+func Supports(router lspview.Capabilities, setup lspview.SetupType) bool {
+	return slices.Contains(router.SetupTypes, setup) || len(router.SetupTypes) == 0 && setup == lspview.RSVPTE
+}
+
+func (c Change) checkSetup() error {
+	switch setup := c.After.Setup; {
+	case c.Before != nil || Supports(c.Router, setup):
+		return nil
+	case setup == lspview.RSVPTE:
+		return errors.New("the router lacks the capability for rsvp-te paths; give segments as hops, as in ADDR=16010,16020")
+	default:
+		return fmt.Errorf("the router lacks the capability for %s paths; enable it there, or give addresses as hops", setup)
+	}
+}
+
+func (c Change) checkAttributes() error {
+	before, after := cmp.Or(c.Before, &spec.LSP{}), c.After
+	changed := after.ChangedFrom(before)
+	// Two such LSPs could preempt each other for ever (RFC 3209 §4.7.1).
+	if p := changed.Priorities; p != nil && p.Setup < p.Hold {
+		return fmt.Errorf("setup priority %d outranks hold priority %d; make the hold priority %d or lower", p.Setup, p.Hold, p.Setup)
+	}
+	if b := changed.Binding; b != nil && b.SID.IsValid() && !Supports(c.Router, lspview.SRv6) {
+		return errors.New("the router lacks the capability for srv6, so its binding SID must be a label")
+	}
+	switch p := changed.Policy; {
+	case p == nil:
+	case after.Setup == lspview.RSVPTE || after.P2MP:
+		return errors.New("only a segment-routed point-to-point LSP has a color and a preference")
+	case p.Color == 0:
+		return errors.New("a preference ranks the paths of one SR Policy, so it needs a color too")
+	case c.Before != nil && (before.Policy == nil || before.Policy.Color != p.Color): // RFC 9862 §4.1
+		return errors.New("an LSP keeps its color for life; delete it and create it again")
+	}
+	return nil
+}
+
+func (c Change) checkLeaf(leaf spec.Leaf) error {
+	name, root := c.Topology.NameOf(leaf.Addr), c.After.Root
+	switch {
+	case !leaf.Addr.IsValid() || c.Before != nil && !c.After.P2MP:
+	case leaf.Addr == root || c.Topology != nil && name == c.Topology.NameOf(root):
+		return fmt.Errorf("%s is the root, so it cannot be a destination too", name)
+	case leaf.Addr.Is4() != root.Is4():
+		return fmt.Errorf("%s and the root %s are of different address families, which one LSP cannot mix; a new LSP takes another with --root", leaf.Addr, root)
+	}
+	if err := c.checkHops(leaf.Path); err != nil {
+		return fmt.Errorf("the path to %s %w", name, err)
+	}
+	return nil
+}
+
+// SetupOf says which setup type a hop belongs to.
+func SetupOf(hop tree.Hop) lspview.SetupType {
+	switch hop.Kind() {
+	case tree.KindSR:
+		return lspview.SRMPLS
+	case tree.KindSRv6:
+		return lspview.SRv6
+	}
+	return lspview.RSVPTE
+}
+
+// checkHops follows RFC 8664 §5.1 and §5.2.1, and RFC 9603 §5.1 and §5.2.1.
+func (c Change) checkHops(path tree.Path) error {
+	const implicitNull = 3
+	setup := c.After.Setup
+	for _, hop := range path {
+		if hop.Kind() != tree.KindUnknown && SetupOf(hop) != setup {
+			return fmt.Errorf("has the %s hop %s, but the LSP is %s; write all its hops that way", SetupOf(hop), hop, setup)
+		}
+		if label, ok := hop.Segment().Label(); setup == lspview.SRMPLS && ok && label == implicitNull {
+			return errors.New("has label 3, the implicit null, which is never pushed; leave it out")
+		}
+		if sidKind(hop) != sidKind(path[0]) {
+			return errors.New("mixes labels, indexes or segments with no SID; use one kind")
+		}
+		if sidKind(hop) == tree.SIDAbsent && !c.Router.ResolvesNAI {
+			return errors.New("has a segment with no SID, and the router lacks the capability to find one; give SIDs as hops, as in ADDR=16010,16020, or load a topology that has them")
+		}
+	}
+	most := map[lspview.SetupType]int{lspview.SRMPLS: c.Router.MSD, lspview.SRv6: c.Router.SRv6MSD}[setup]
+	if most > 0 && len(path) > most {
+		return fmt.Errorf("has %d segments, but the router's MSD (maximum SID depth) is %d; give a shorter one, or shorten it with a binding SID", len(path), most)
+	}
+	return nil
+}
+
+// sidKind is SIDLabel for anything that is neither an index nor without its SID.
+func sidKind(hop tree.Hop) tree.SIDForm {
+	switch {
+	case hop.Kind() == tree.KindSR && hop.Segment().Form != tree.SIDStackEntry:
+		return hop.Segment().Form
+	case hop.Kind() == tree.KindSRv6 && !hop.SRv6Segment().SID.IsValid():
+		return tree.SIDAbsent
+	}
+	return tree.SIDLabel
+}

@@ -1,0 +1,398 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/journal"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+)
+
+const (
+	// The oldest entries leave memory past either bound. They stay on the disk.
+	maxEntries      = 1000
+	maxLedgerLeaves = 1 << 20
+	maxJournalBytes = 16 << 20
+)
+
+// record is a line of the journal. A change's first holds what undoing it takes,
+// and any later one only its entry as it has come to be.
+type record struct {
+	Entry  Entry       `json:"entry"`
+	Deltas []stepDelta `json:"deltas,omitempty"`
+	Groups []groupEdit `json:"groups,omitempty"`
+}
+
+// stepDelta is what one of the entry's steps does to one LSP.
+type stepDelta struct {
+	Step int `json:"step"`
+	spec.Delta
+}
+
+func (r record) weight() int {
+	weight := len(r.Entry.Steps)
+	for _, delta := range r.Deltas {
+		for _, l := range []*spec.LSP{delta.Before, delta.After} {
+			if l != nil {
+				weight += 1 + len(l.Leaves)
+			}
+		}
+	}
+	return weight
+}
+
+// ledger is the journal in memory. It follows each entry's requests in the store.
+type ledger struct {
+	store  *lspview.Store
+	groups *definedGroups
+	logger *slog.Logger
+
+	mu      sync.Mutex
+	file    *journal.Log[record] // nil if nothing is saved
+	closed  bool
+	records []*record // by ID
+	leaves  int
+	// open holds the records that the routers may yet say more of, with those steps.
+	open map[*record][]int
+	// asked holds the confirmed attributes of LSPs, for routers that do not report them.
+	asked map[lspview.Ref]askedAttributes
+}
+
+type askedAttributes struct {
+	lspview.Attributes
+	at time.Time
+}
+
+func openLedger(store *lspview.Store, groups *definedGroups, config Config) (*ledger, error) {
+	l := &ledger{store: store, groups: groups, logger: config.Logger, open: map[*record][]int{}, asked: map[lspview.Ref]askedAttributes{}}
+	if config.StateDir == "" {
+		return l, nil
+	}
+	var err error
+	if l.file, err = journal.Open(config.StateDir, maxJournalBytes, l.replay); err != nil {
+		return nil, err
+	}
+	if l.file.Damaged > 0 {
+		l.logger.Warn("the journal has lines that cannot be read", "dir", config.StateDir, "lines", l.file.Damaged)
+	}
+	for _, r := range l.records {
+		for i := range r.Entry.Steps {
+			step := &r.Entry.Steps[i]
+			if step.Request = 0; step.Result == Pending {
+				step.Result, step.Detail = Unconfirmed, "the speaker stopped before it had the answer"
+			}
+		}
+		if r.Entry.Result == Pending {
+			r.Entry.Result, r.Entry.Summary = summarize(r.Entry.Steps)
+		}
+	}
+	return l, nil
+}
+
+// replay takes in a line of the file.
+func (l *ledger) replay(line record) {
+	r := l.find(line.Entry.ID)
+	switch {
+	case r == nil && line.Entry.ID > l.lastID():
+		line.Deltas = slices.DeleteFunc(line.Deltas, func(d stepDelta) bool {
+			return d.Step < 0 || d.Step >= len(line.Entry.Steps) || d.Before == nil && d.After == nil
+		})
+		line.Groups = slices.DeleteFunc(line.Groups, groupEdit.isEmpty)
+		l.add(&line)
+	case r != nil && len(r.Entry.Steps) == len(line.Entry.Steps):
+		was := r.Entry.Steps
+		r.Entry = line.Entry
+		l.learn(r, was)
+	}
+}
+
+func (l *ledger) lastID() uint64 {
+	if len(l.records) == 0 {
+		return 0
+	}
+	return l.records[len(l.records)-1].Entry.ID
+}
+
+func (l *ledger) find(id uint64) *record {
+	if i, found := slices.BinarySearchFunc(l.records, id, func(r *record, id uint64) int { return cmp.Compare(r.Entry.ID, id) }); found {
+		return l.records[i]
+	}
+	return nil
+}
+
+func (l *ledger) add(r *record) {
+	l.records, l.leaves = append(l.records, r), l.leaves+r.weight()
+	for len(l.records) > maxEntries || l.leaves > maxLedgerLeaves && len(l.records) > 1 {
+		l.leaves -= l.records[0].weight()
+		delete(l.open, l.records[0])
+		l.records = slices.Delete(l.records, 0, 1)
+	}
+}
+
+func (l *ledger) write(line record) error {
+	switch {
+	case l.closed:
+		return errors.New("the speaker is stopping")
+	case l.file == nil:
+		return nil
+	}
+	return l.file.Append(line)
+}
+
+func (l *ledger) close() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.closed = true; l.file == nil {
+		return nil
+	}
+	return l.file.Close()
+}
+
+// begin puts a change on the disk, before any of it is sent.
+func (l *ledger) begin(r record) (uint64, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	r.Entry.ID, r.Entry.Result, r.Entry.Summary = l.lastID()+1, Pending, "being sent"
+	if err := l.write(r); err != nil {
+		return 0, err
+	}
+	l.add(&r)
+	return r.Entry.ID, nil
+}
+
+// abandon closes a change of which nothing was done after all.
+func (l *ledger) abandon(id uint64, why error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	r := l.find(id)
+	r.Entry.Steps = slices.Clone(r.Entry.Steps)
+	for i := range r.Entry.Steps {
+		r.Entry.Steps[i].Result, r.Entry.Steps[i].Detail = Refused, "not sent"
+	}
+	r.Entry.Result, r.Entry.Summary = Refused, why.Error()
+	l.save(r)
+}
+
+// follow takes over a change that has been sent.
+func (l *ledger) follow(id uint64, steps []StepResult) Entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	r := l.find(id)
+	r.Entry.Steps = steps
+	for i, step := range steps {
+		if step.Result == Pending {
+			l.open[r] = append(l.open[r], i)
+		}
+	}
+	l.update(r, true)
+	l.logger.Info("change sent", "change", id, "who", r.Entry.Who, "title", r.Entry.Title)
+	return r.Entry
+}
+
+func (l *ledger) save(r *record) {
+	if err := l.write(record{Entry: r.Entry}); err != nil {
+		l.logger.Error("the journal cannot be written", "change", r.Entry.ID, "error", err)
+	}
+}
+
+// refresh brings every entry up to date with its requests.
+func (l *ledger) refresh() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.refreshLocked()
+}
+
+func (l *ledger) refreshLocked() {
+	// Oldest first, so that what was asked last of an LSP is what is remembered.
+	for _, r := range l.records {
+		if l.open[r] != nil {
+			l.update(r, false)
+		}
+	}
+}
+
+// update reads an entry's open requests. Entries are handed out as they are, so
+// their steps are replaced and never written to.
+func (l *ledger) update(r *record, changed bool) {
+	was := r.Entry.Steps
+	var stillOpen []int
+	for _, i := range l.open[r] {
+		step, open := l.progress(was[i])
+		if open {
+			stillOpen = append(stillOpen, i)
+		}
+		if step != was[i] {
+			if &r.Entry.Steps[0] == &was[0] {
+				r.Entry.Steps = slices.Clone(was)
+			}
+			r.Entry.Steps[i], changed = step, true
+		}
+	}
+	if l.open[r] = stillOpen; stillOpen == nil {
+		delete(l.open, r)
+	}
+	if !changed {
+		return
+	}
+	l.tidyGroups(r, was)
+	r.Entry.Result, r.Entry.Summary = summarize(r.Entry.Steps)
+	l.learn(r, was)
+	if r.Entry.Result != Pending {
+		r.Entry.Summary += l.groupsLeft(r)
+		l.save(r)
+		l.logger.Info("change settled", "change", r.Entry.ID, "result", r.Entry.Result, "summary", r.Entry.Summary)
+	}
+	wakeReaders(l.store)
+}
+
+// wakeReaders tells those who wait on the store that there is news here.
+func wakeReaders(store *lspview.Store) { store.UpdateSpeaker(func(*lspview.Speaker) {}) }
+
+// tidyGroups takes out of the operator's groups the LSPs that turn out not to exist.
+func (l *ledger) tidyGroups(r *record, was []StepResult) {
+	for _, delta := range r.Deltas {
+		result := r.Entry.Steps[delta.Step].Result
+		gone := delta.After == nil && result == Confirmed || delta.Before == nil && result == Refused
+		if gone && result != was[delta.Step].Result {
+			if err := l.groups.forget(cmp.Or(delta.Before, delta.After)); err != nil {
+				l.logger.Error("a deleted LSP stays in its group", "change", r.Entry.ID, "error", err)
+			}
+		}
+	}
+}
+
+// learn draws what follows from steps that have newly taken effect.
+func (l *ledger) learn(r *record, was []StepResult) {
+	if undone := l.find(r.Entry.Undoes); undone != nil && r.Entry.Result.tookEffect() {
+		undone.Entry.UndoneBy = r.Entry.ID
+	}
+	for _, delta := range r.Deltas {
+		if r.Entry.Steps[delta.Step].Result != Confirmed || was[delta.Step].Result == Confirmed {
+			continue
+		}
+		lsp := cmp.Or(delta.After, delta.Before)
+		ref := lspview.Ref{PCC: string(lsp.PCC), Name: lsp.Name}
+		if delete(l.asked, ref); delta.After != nil && lsp.Name != "" {
+			l.asked[ref] = askedAttributes{lsp.Attributes, r.Entry.Time}
+		}
+	}
+}
+
+// recall fills in the attributes that were confirmed for an LSP but that its
+// router does not report, and reports whether any were on record.
+func (l *ledger) recall(lsp *spec.LSP, reported lspview.LSPDetail) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	asked, ok := l.asked[lspview.Ref{PCC: string(lsp.PCC), Name: lsp.Name}]
+	// A router's own LSP that is newer than the request may only share its name.
+	if !ok || !reported.Initiated && reported.Created.After(asked.at) {
+		return false
+	}
+	lsp.Bandwidth = cmp.Or(lsp.Bandwidth, asked.Bandwidth)
+	lsp.Priorities = cmp.Or(lsp.Priorities, asked.Priorities)
+	lsp.Policy = cmp.Or(lsp.Policy, asked.Policy)
+	if lsp.Metrics == nil {
+		lsp.Metrics = asked.Metrics
+	}
+	return true
+}
+
+// isCreating reports whether a router has yet to answer the creation of an LSP
+// of this name, or with no name of any.
+func (l *ledger) isCreating(pcc lspview.PCC, name string) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for r, open := range l.open {
+		for _, i := range open {
+			if s := r.Entry.Steps[i]; s.Action == Create && s.Result == Pending && s.PCC == pcc && (name == "" || s.Name == name) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (l *ledger) entry(id uint64) (Entry, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.refreshLocked()
+	r := l.find(id)
+	if r == nil {
+		return Entry{}, errNoChange(id)
+	}
+	return r.Entry, nil
+}
+
+func errNoChange(id uint64) error {
+	return refusef("change %d is not among the latest in the journal; list the journal to see them", id)
+}
+
+func (l *ledger) list(q JournalQuery) []Entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.refreshLocked()
+	entries := []Entry{}
+	touches := func(d stepDelta) bool { return cmp.Or(d.After, d.Before).Name == q.Name }
+	for _, r := range slices.Backward(l.records) {
+		if (q.Limit <= 0 || len(entries) < q.Limit) && (q.Name == "" || slices.ContainsFunc(r.Deltas, touches)) {
+			entries = append(entries, r.Entry)
+		}
+	}
+	return entries
+}
+
+// undoable returns the change to undo: the one asked for, or with 0 the latest
+// that an operator made and that still stands, so that undoing again goes further back.
+func (l *ledger) undoable(id uint64) (record, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if id != 0 {
+		if r := l.find(id); r != nil {
+			return *r, r.whyNotUndoable()
+		}
+		return record{}, errNoChange(id)
+	}
+	for _, r := range slices.Backward(l.records) {
+		reversible := len(r.Deltas)+len(r.Groups) > 0
+		switch e := r.Entry; {
+		case e.Who == autoActor || !reversible:
+		case e.Result == Pending || e.Undoes == 0 && r.whyNotUndoable() == nil:
+			return *r, r.whyNotUndoable()
+		}
+	}
+	return record{}, refusef("there is no confirmed change to undo")
+}
+
+func (r *record) whyNotUndoable() error {
+	e := r.Entry
+	took := func(d stepDelta) bool { return e.Steps[d.Step].Result.tookEffect() }
+	switch {
+	case e.UndoneBy != 0:
+		return refusef("change %d has been undone already, by change %d", e.ID, e.UndoneBy)
+	case e.Result == Pending:
+		return refusef("change %d (%s) still awaits the router's answer; try again once it has one", e.ID, e.Title)
+	case len(r.Deltas)+len(r.Groups) == 0:
+		return refusef("change %d (%s) has no reverse", e.ID, e.Title)
+	case !slices.ContainsFunc(r.Deltas, took) && len(r.Groups) == 0:
+		return refusef("change %d (%s) was %s, so there is nothing to undo", e.ID, e.Title, e.Result)
+	}
+	return nil
+}
+
+func (l *ledger) notUndone(id uint64) check {
+	return func(context.Context) error {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if r := l.find(id); r != nil && r.Entry.UndoneBy != 0 {
+			return fmt.Errorf("change %d has been undone", id)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,148 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient"
+)
+
+// Sender is the speaker, as far as a Planner needs it.
+type Sender interface {
+	Profile(pcc lspview.PCC) pcepclient.Profile
+	NextSRPID(pcc lspview.PCC) (uint32, error)
+	SendRaw(pcc lspview.PCC, messages ...[]byte) error
+}
+
+// Config holds a Planner's settings.
+type Config struct {
+	// StateDir is an existing directory, used by no other Planner, for the
+	// journal and the operator's groups. Without one they are kept in memory.
+	StateDir string
+	// ReadOnly refuses every intent.
+	ReadOnly bool
+	// Auto sends proposals without waiting for the operator.
+	Auto   bool
+	Logger *slog.Logger
+}
+
+// Planner is the Operator that works on a speaker's own database. It is safe
+// for concurrent use.
+type Planner struct {
+	store  *lspview.Store
+	sender Sender
+	config Config
+
+	drafts    drafts
+	ledger    *ledger
+	groups    *definedGroups
+	proposals proposals
+
+	// sending is held from a plan's last check until its last message is queued,
+	// so that no other plan comes between, and SRP-IDs leave in order.
+	sending sync.Mutex
+}
+
+var _ Operator = (*Planner)(nil)
+
+// New reads the journal, and gives the store the groups that the operator has defined.
+func New(store *lspview.Store, sender Sender, config Config) (*Planner, error) {
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	p := &Planner{store: store, sender: sender, config: config}
+	var err error
+	if p.groups, err = loadGroups(store, config.StateDir); err != nil {
+		return nil, fmt.Errorf("reading the groups: %w", err)
+	}
+	if p.ledger, err = openLedger(store, p.groups, config); err != nil {
+		return nil, fmt.Errorf("opening the journal: %w", err)
+	}
+	return p, nil
+}
+
+// Close records the outcomes so far and releases the journal. Call it after Run has returned.
+func (p *Planner) Close() error {
+	p.sending.Lock()
+	defer p.sending.Unlock()
+	p.ledger.refresh()
+	return p.ledger.close()
+}
+
+// Plan implements Operator.
+func (p *Planner) Plan(ctx context.Context, in Intent) (Plan, error) {
+	if p.config.ReadOnly {
+		return Plan{}, refusef("the speaker is read-only, so it changes nothing; restart it without --read-only")
+	}
+	// The plan builds on what earlier changes have come to.
+	p.ledger.refresh()
+	d := newDraft(ctx, p, in, nil)
+	if err := d.plan(); err != nil {
+		return Plan{}, err
+	}
+	return p.drafts.keep(d), nil
+}
+
+func (d *draft) plan() error {
+	err := cmp.Or(d.Intent.Attributes.Check(), d.Intent.Constraints.Check())
+	if err == nil {
+		err = d.build()
+	}
+	if err != nil {
+		return cmp.Or[error](d.ctx.Err(), asError(err))
+	}
+	d.finish()
+	return nil
+}
+
+func (d *draft) build() error {
+	switch action := d.Intent.Action; action {
+	case Create:
+		return d.create()
+	case Add:
+		return d.add()
+	case Prune:
+		return d.prune()
+	case Update:
+		return d.update()
+	case Reroute:
+		return d.reroute()
+	case Delete:
+		return d.delete()
+	case DeleteAll:
+		return d.deleteAll()
+	case ReturnDelegation, RequestDelegation, Adopt, Resync:
+		return d.signal()
+	case GroupCreate:
+		return d.createGroup()
+	case GroupAdd:
+		return d.addToGroup()
+	case GroupRemove, GroupDelete:
+		return d.leaveGroup()
+	case GroupRepair:
+		return d.repairGroup()
+	case Undo:
+		return d.undo()
+	case Apply:
+		return d.apply()
+	case Raw:
+		return d.raw()
+	default:
+		return usagef("%q is not an action", action)
+	}
+}
+
+// asError makes any failure an *Error: a refusal, unless it is known to be more.
+func asError(err error) *Error {
+	fault := ErrRefused
+	if known, ok := errors.AsType[*Error](err); ok {
+		fault = known.Fault
+	} else if errors.Is(err, lspview.ErrAmbiguous) || errors.Is(err, lspview.ErrBadQuery) {
+		fault = ErrUsage
+	}
+	return &Error{fault, lspview.Inert(strings.TrimSpace(err.Error()))}
+}

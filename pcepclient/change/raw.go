@@ -1,0 +1,135 @@
+package change
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/frr"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree/textfile"
+)
+
+func (d *draft) raw() error {
+	name := cmp.Or(d.Intent.DocumentName, "the message")
+	text, err := textfile.Decode(name, d.Intent.Document)
+	if err != nil {
+		return usagef("%v", err)
+	}
+	messages, warnings, err := wire.FromText([]byte(text))
+	if err != nil {
+		return usagef("%s: %v", name, err)
+	}
+	router, err := d.wholeRouter()
+	if err != nil {
+		return err
+	}
+	d.Warnings = warnings
+	d.warnf("this goes as it is, unchecked against the router's state and capabilities, and cannot be undone")
+	if router.Profile == frr.Profile {
+		d.warnf("the router is FRR, which crashes or stops reading on several kinds of message that it does not expect")
+	}
+	continues := false
+	for _, message := range messages {
+		continues = d.addRaw(router, message, continues)
+	}
+	if len(d.Steps) > 1 {
+		d.Title = fmt.Sprintf("send %s to %s", units.Count(len(messages), "raw message", "raw messages"), routerName(router.Session))
+	}
+	return nil
+}
+
+// addRaw adds a message as a step, or to the last step if that ended in a
+// fragment. It reports whether this one does.
+func (d *draft) addRaw(router compose.Router, message []byte, continues bool) (fragment bool) {
+	standard := router.Style.Numbers.ToStandard(message)
+	preview := messageOf(standard, message)
+	step := Step{Action: Raw, PCC: router.PCC, Before: []Leaf{}, After: []Leaf{}, Messages: []Message{preview}}
+	step.Title = fmt.Sprintf("send a raw %s to %s", preview.Type, routerName(router.Session))
+	q := request{messages: [][]byte{message}, verbatim: true}
+	entry, kind := requestIn(standard)
+	if entry == nil {
+		d.addRequest(step, router, q)
+		return false
+	}
+	if last := len(d.Steps) - 1; continues && d.requests[last].ask.SRPID == entry.SRP.ID {
+		d.Steps[last].Messages = append(d.Steps[last].Messages, preview)
+		d.requests[last].messages = append(d.requests[last].messages, message)
+		return entry.Fragment()
+	}
+	step.PLSPID, step.Name = entry.LSP.PLSPID, lspview.Inert(entry.LSP.Name())
+	q.ask = lspview.Ask{Op: opOf(kind, entry), SRPID: entry.SRP.ID}
+	if q.verbatim = entry.SRP.ID != 0; !q.verbatim {
+		d.notef("SRP-ID 0 is replaced by the session's next")
+	}
+	d.addRequest(step, router, q)
+	return entry.Fragment()
+}
+
+// requestIn returns the first request of a PCUpd or PCInitiate, if its answer can be followed.
+func requestIn(message []byte) (*wire.Entry, wire.MessageType) {
+	m, err := wire.Decode(message)
+	if err != nil || m.Type != wire.MsgUpdate && m.Type != wire.MsgInitiate || len(m.Objects) == 0 {
+		return nil, 0
+	}
+	if _, opensWithSRP := m.Objects[0].(*wire.SRP); !opensWithSRP || m.Entries()[0].LSP == nil {
+		return nil, 0
+	}
+	return &m.Entries()[0], m.Type
+}
+
+func opOf(kind wire.MessageType, e *wire.Entry) lspview.Op {
+	initiates, removes := kind == wire.MsgInitiate, e.SRP.Flags.Has(wire.SRPRemove)
+	switch {
+	case initiates && removes && e.LSP.PLSPID == 0:
+		return lspview.OpDeleteAll
+	case initiates && removes:
+		return lspview.OpDelete
+	case initiates && e.LSP.PLSPID == 0:
+		return lspview.OpCreate
+	case initiates || e.SRP.Flags.Has(wire.SRPControl):
+		return lspview.OpControl
+	case e.LSP.Flags.Has(wire.LSPSync):
+		return lspview.OpResync
+	case !e.LSP.Flags.Has(wire.LSPDelegate):
+		return lspview.OpReturn
+	}
+	return lspview.OpUpdate
+}
+
+// mostPathLines is how many paths in a row a message's preview spells out.
+const mostPathLines = 8
+
+// messageOf describes a message by its standard form, which is what can be read.
+func messageOf(standard, sent []byte) Message {
+	m := Message{Type: "message", Objects: []string{}, Bytes: sent}
+	if len(standard) >= wire.HeaderSize {
+		m.Type = wire.MessageType(standard[1]).String()
+	}
+	fields := wire.Inspect(standard).Fields
+	paths := 0
+	for _, object := range fields[min(1, len(fields)):] {
+		if paths++; !isPath(standard, object) {
+			paths = 0
+		}
+		switch more := paths - mostPathLines; {
+		case more <= 0:
+			m.Objects = append(m.Objects, object.Name+"  "+object.Value)
+		case more == 1:
+			m.Objects = append(m.Objects, "and 1 more path")
+		default:
+			m.Objects[len(m.Objects)-1] = fmt.Sprintf("and %d more paths", more)
+		}
+	}
+	return m
+}
+
+func isPath(message []byte, object wire.Field) bool {
+	if object.Start >= len(message) {
+		return false
+	}
+	class := wire.ObjectClass(message[object.Start])
+	return class == wire.ClassERO || class == wire.ClassSERO
+}

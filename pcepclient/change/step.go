@@ -1,0 +1,297 @@
+package change
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+)
+
+// bulkLeaves is how many leaves can be removed at once only by typing a name.
+const bulkLeaves = 20
+
+// commit adds the step that makes a subject what it is to be, if it is not that already.
+func (d *draft) commit(s *subject) error {
+	diff, changes := spec.Compare(s.before, s.after), attributeChanges(s.before, s.after)
+	d.editMemberships(s, diff)
+	if !d.needsMessage(s, diff, changes) {
+		if len(s.after.Groups) > 0 {
+			d.Kept = append(d.Kept, d.keptStep(s))
+		}
+		return nil
+	}
+	action := actionOf(s, diff, changes, d.Intent.Action)
+	if err := s.obstacleTo(action).err(s.String()); err != nil {
+		return err
+	}
+	if err := d.vet(s, diff); err != nil {
+		return fmt.Errorf("%s: %w", s, err)
+	}
+	var q compose.Request
+	var err error
+	switch action {
+	case Create:
+		q, err = s.router.Create(s.after)
+	case Delete:
+		q = compose.Delete(s.before)
+	default:
+		q, err = s.router.Update(s.before, s.after, diff)
+		d.planned[s.before.Key] = s.after
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", s, err)
+	}
+	step := stepOf(action, s, diff)
+	step.Changes, step.Title = changes, d.titleOf(action, s, diff, changes)
+	d.remember(s, diff)
+	return d.addStep(step, s.router, q, askOf(action, s, diff))
+}
+
+// needsMessage is false if all that changes is a membership that the router
+// does not know of, or cannot be told of.
+func (d *draft) needsMessage(s *subject, diff spec.Diff, changes []AttributeChange) bool {
+	if s.before == nil || s.after == nil || diff.TouchesLeaves() ||
+		slices.ContainsFunc(changes, func(c AttributeChange) bool { return c.Name != spec.GroupsSetting }) {
+		return true
+	}
+	return slices.ContainsFunc(diff.Left, func(m spec.Membership) bool { return m.Reported }) ||
+		len(diff.Joined) > 0 && s.router.KnowsGroups() && s.row.Delegated
+}
+
+func actionOf(s *subject, diff spec.Diff, changes []AttributeChange, intended Action) Action {
+	only := func(leaves []spec.Leaf) bool {
+		return len(leaves) > 0 && len(leaves) == len(diff.Added)+len(diff.Pruned)+len(diff.Moved)
+	}
+	switch {
+	case s.before == nil:
+		return Create
+	case s.after == nil:
+		return Delete
+	case only(diff.Added):
+		return Add
+	case only(diff.Pruned):
+		return Prune
+	case only(diff.Moved) && len(changes) == 0 && (intended == Reroute || intended == GroupRepair):
+		return Reroute
+	}
+	return Update
+}
+
+// remember notes, for the step about to be added, what undoing it will take.
+func (d *draft) remember(s *subject, diff spec.Diff) {
+	d.record.Deltas = append(d.record.Deltas, stepDelta{len(d.Steps), spec.DeltaOf(s.before, s.after, diff)})
+	d.removed.leaves += len(diff.Pruned)
+	if s.after == nil {
+		d.removed.lsps++
+	}
+}
+
+func (d *draft) addStep(step Step, r compose.Router, q compose.Request, ask lspview.Ask) error {
+	messages, err := r.Encode(q)
+	if err != nil {
+		return fmt.Errorf("cannot %s: %w", step.Title, err)
+	}
+	for i, message := range messages {
+		messages[i] = r.Style.Numbers.FromStandard(message)
+		step.Messages = append(step.Messages, messageOf(message, messages[i]))
+	}
+	if len(messages) > 1 {
+		d.notef("%s goes in %d fragments", step.Name, len(messages))
+	}
+	d.addRequest(step, r, request{ask: ask, messages: messages})
+	return nil
+}
+
+func (d *draft) addRequest(step Step, r compose.Router, q request) {
+	if !slices.ContainsFunc(d.Steps, func(s Step) bool { return s.PCC == r.PCC }) {
+		d.relyOnSession(step.Action, r.Session)
+		if r.Overloaded {
+			d.warnf("%s has said that it is overloaded", routerName(r.Session))
+		}
+	}
+	q.ask.Key, q.ask.Name, q.ask.Summary = lspview.Key{PCC: step.PCC, PLSPID: step.PLSPID}, step.Name, step.Title
+	d.Steps, d.requests = append(d.Steps, step), append(d.requests, q)
+}
+
+func stepOf(action Action, s *subject, diff spec.Diff) Step {
+	l := cmp.Or(s.after, s.before)
+	marks := map[netip.Addr]Mark{}
+	for mark, leaves := range map[Mark][]spec.Leaf{Added: diff.Added, Pruned: diff.Pruned, Moved: diff.Moved} {
+		for _, leaf := range leaves {
+			marks[leaf.Addr] = mark
+		}
+	}
+	return Step{
+		Action: action, PCC: l.PCC, PLSPID: l.PLSPID, Name: l.Name, P2MP: l.P2MP, Root: l.Root,
+		Before: leavesOf(s.before, marks), After: leavesOf(s.after, marks), Messages: []Message{},
+	}
+}
+
+func (d *draft) keptStep(s *subject) Step {
+	step := stepOf("", s, spec.Diff{})
+	step.Title, step.After = s.String()+" stays as it is", []Leaf{}
+	return step
+}
+
+func leavesOf(l *spec.LSP, marks map[netip.Addr]Mark) []Leaf {
+	if l == nil {
+		return []Leaf{}
+	}
+	leaves := make([]Leaf, len(l.Leaves))
+	for i, leaf := range l.Leaves {
+		leaves[i] = Leaf{leaf.Addr, leaf.Route, marks[leaf.Addr]}
+	}
+	return leaves
+}
+
+func attributeChanges(before, after *spec.LSP) (changes []AttributeChange) {
+	if after == nil {
+		return nil
+	}
+	old := before.Settings()
+	for i, setting := range after.Settings() {
+		if setting.Value != old[i].Value {
+			changes = append(changes, AttributeChange{setting.Name, old[i].Value, setting.Value})
+		}
+	}
+	return changes
+}
+
+var ops = map[Action]lspview.Op{
+	Create: lspview.OpCreate, Add: lspview.OpAdd, Prune: lspview.OpPrune, Update: lspview.OpUpdate, Reroute: lspview.OpUpdate,
+	Delete: lspview.OpDelete, DeleteAll: lspview.OpDeleteAll, Resync: lspview.OpResync,
+	ReturnDelegation: lspview.OpReturn, RequestDelegation: lspview.OpControl, Adopt: lspview.OpControl,
+}
+
+// askOf tells the database what to hold the router's answer against: only what changes.
+func askOf(action Action, s *subject, diff spec.Diff) lspview.Ask {
+	ask := lspview.Ask{Op: ops[action], Setup: cmp.Or(s.after, s.before).Setup}
+	if action == Delete {
+		return ask
+	}
+	before, after := cmp.Or(s.before, &spec.LSP{AdminUp: true}), s.after
+	ask.Attributes = after.ChangedFrom(before)
+	if before.AdminUp != after.AdminUp {
+		ask.AdminUp = new(after.AdminUp)
+	}
+	if !after.P2MP {
+		ask.Path = after.Leaves[0].Path
+		return ask
+	}
+	for _, leaf := range diff.Pruned {
+		ask.Leaves = append(ask.Leaves, lspview.LeafAsk{Address: leaf.Addr, Op: lspview.OpPrune})
+	}
+	for _, leaf := range diff.Moved {
+		ask.Leaves = append(ask.Leaves, lspview.LeafAsk{Address: leaf.Addr, Op: lspview.OpUpdate, Path: leaf.Path})
+	}
+	for _, leaf := range diff.Added {
+		ask.Leaves = append(ask.Leaves, lspview.LeafAsk{Address: leaf.Addr, Op: lspview.OpAdd, Path: leaf.Path})
+	}
+	return ask
+}
+
+func (d *draft) titleOf(action Action, s *subject, diff spec.Diff, changes []AttributeChange) string {
+	switch {
+	case action == Create && s.after.P2MP:
+		return fmt.Sprintf("create tree %s with %s", s, units.Count(len(diff.Added), "leaf", "leaves"))
+	case action == Create:
+		return fmt.Sprintf("create %s to %s (%s)", s, d.leafWords(diff.Added), s.after.Setup)
+	case action == Delete:
+		return fmt.Sprintf("delete %s", s)
+	case action == Add:
+		return fmt.Sprintf("add %s to %s", d.leafWords(diff.Added), s)
+	case action == Prune:
+		return fmt.Sprintf("prune %s from %s", d.leafWords(diff.Pruned), s)
+	case s.after.NoDisjointPath:
+		return fmt.Sprintf("withdraw the path of %s", s)
+	case action == Reroute && s.after.P2MP:
+		return fmt.Sprintf("reroute %s of %s", d.leafWords(diff.Moved), s)
+	case action == Reroute:
+		return fmt.Sprintf("reroute %s", s)
+	}
+	var parts []string
+	for verb, leaves := range map[string][]spec.Leaf{"add ": diff.Added, "prune ": diff.Pruned, "move ": diff.Moved} {
+		if len(leaves) > 0 && s.after.P2MP {
+			parts = append(parts, verb+d.leafWords(leaves))
+		} else if len(leaves) > 0 {
+			parts = append(parts, "path")
+		}
+	}
+	slices.Sort(parts)
+	for _, change := range changes {
+		parts = append(parts, change.Name)
+	}
+	return fmt.Sprintf("update %s: %s", s, strings.Join(parts, ", "))
+}
+
+// leafWords names a few leaves, and counts many.
+func (d *draft) leafWords(leaves []spec.Leaf) string {
+	if len(leaves) > 3 {
+		return units.Count(len(leaves), "leaf", "leaves")
+	}
+	var names []string
+	for _, leaf := range leaves {
+		names = append(names, d.nameOf(leaf.Addr))
+	}
+	return units.List(names)
+}
+
+// finish fills in what follows from the steps.
+func (d *draft) finish() {
+	d.record.Groups = slices.DeleteFunc(d.record.Groups, groupEdit.isEmpty)
+	d.Empty = len(d.Steps)+len(d.record.Groups) == 0
+	switch {
+	case d.Empty:
+		d.Title = cmp.Or(d.idleTitle, "nothing to change")
+	case d.Title != "":
+	case len(d.Steps) == 1:
+		d.Title = d.Steps[0].Title
+	default:
+		d.Title = fmt.Sprintf("%s: %s", d.Intent.Action, units.Count(len(d.Steps), "request", "requests"))
+	}
+	switch {
+	case d.Confirm != "" || d.removed.lsps < 2 && d.removed.leaves < bulkLeaves:
+	case len(d.Steps) == 1:
+		d.Confirm = cmp.Or(d.Steps[0].Name, string(d.Intent.Action))
+	default:
+		d.Confirm = string(d.Intent.Action)
+	}
+	d.Notes, d.Warnings = distinct(d.Notes), distinct(d.Warnings)
+	d.nameNodes()
+}
+
+func distinct(lines []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(lines, func(line string) bool {
+		repeated := seen[line]
+		seen[line] = true
+		return repeated
+	})
+}
+
+func (d *draft) nameNodes() {
+	if d.topo == nil {
+		return
+	}
+	d.Names = map[netip.Addr]string{}
+	name := func(addr netip.Addr) {
+		if node, ok := d.topo.NodeAt(addr); ok {
+			d.Names[addr] = d.topo.Node(node).Name
+		}
+	}
+	for _, step := range slices.Concat(d.Steps, d.Kept) {
+		name(step.Root)
+		for _, leaf := range slices.Concat(step.Before, step.After) {
+			name(leaf.Address)
+			for _, hop := range leaf.Path {
+				name(hop.Addr())
+			}
+		}
+	}
+}
