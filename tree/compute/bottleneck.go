@@ -19,7 +19,7 @@ type clique struct {
 func (s *solver) cliqueOf(r *rule, candidates []int) clique {
 	c := clique{noNodes: r.penalty[nodeKind] == forbidden}
 	for _, i := range candidates {
-		mayOverlap := func(j int) bool { return !slices.Contains(r.pairs, [2]int{min(i, j), max(i, j)}) }
+		mayOverlap := func(j int) bool { return s.members[i].limit != nil && s.members[j].limit != nil }
 		if r.penalty[linkKind] == forbidden && len(s.members[i].leaves) > 0 && !slices.ContainsFunc(c.indexes, mayOverlap) {
 			c.indexes, c.members = append(c.indexes, i), append(c.members, s.members[i])
 		}
@@ -84,7 +84,7 @@ func (c clique) leafChoices() [][]graph.Node {
 // do for members with the same ends.
 func (s *solver) tryFlows(ctx context.Context, alone []*layout) {
 	for r := range s.rules {
-		c := s.cliqueOf(&s.rules[r], slices.Compact(s.rules[r].members()))
+		c := s.cliqueOf(&s.rules[r], s.rules[r].members)
 		if len(c.members) < 2 {
 			continue
 		}
@@ -107,15 +107,6 @@ func (s *solver) tryFlows(ctx context.Context, alone []*layout) {
 			}
 		}
 	}
-}
-
-func (r *rule) members() []int {
-	var all []int
-	for _, pair := range r.pairs {
-		all = append(all, pair[:]...)
-	}
-	slices.Sort(all)
-	return all
 }
 
 func (c clique) flowEnds(leaves []graph.Node, flips int) (starts, ends []graph.Node) {
@@ -157,7 +148,7 @@ func (s *solver) findCrossing(ctx context.Context) {
 	for r := range s.rules {
 		for _, pair := range s.rules[r].pairs {
 			c := s.cliqueOf(&s.rules[r], pair[:])
-			if len(c.members) < 2 {
+			if len(c.members) < 2 || ctx.Err() != nil {
 				continue
 			}
 			choices := c.leafChoices()

@@ -17,10 +17,11 @@ import (
 // placement keeps one of them off it or pays the penalty, and those are the next
 // branches. A tree that breaks its own constraints loses one of the arcs to blame.
 type branching struct {
-	open  frontier
-	seen  map[fingerprint]bool
-	turn  int
-	blame map[resource]float64 // how well branching on each resource has gone
+	planted []*layout // those of the first branch
+	open    frontier
+	seen    map[fingerprint]bool
+	turn    int
+	blame   map[resource]float64 // how well branching on each resource has gone
 }
 
 // mostBranches bounds the memory of a search.
@@ -83,7 +84,7 @@ func (f *frontier) Pop() any {
 
 // plant starts the search from the layouts that the members have under no bans.
 func (s *solver) plant(layouts []*layout) {
-	s.seen, s.blame = map[fingerprint]bool{}, map[resource]float64{}
+	s.planted, s.seen, s.blame = layouts, map[fingerprint]bool{}, map[resource]float64{}
 	s.inexact = s.inexact || slices.ContainsFunc(layouts, func(lay *layout) bool { return !lay.exact })
 	s.push(&branch{layouts: layouts, bound: value{score: totalScore(layouts)}})
 }

@@ -23,7 +23,10 @@ func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Eff
 	}
 	consider(l.pastTrunk(ctx, w, effort))
 	for _, b := range l.demand.Bounds {
-		consider(l.favouring(ctx, w, b))
+		if safe := l.favouring(ctx, w, b); safe != nil {
+			consider(safe)
+			consider(l.mend(relaxed, safe))
+		}
 	}
 	if arcs, missed := l.graftAll(ctx, w); len(missed) == 0 {
 		consider(l.newLayout(arcs, false))
@@ -81,6 +84,20 @@ func (l *lsp) favouring(ctx context.Context, w graph.Weights, b Bound) *layout {
 		return l.newLayout(lay.arcs, false)
 	}
 	return nil
+}
+
+// mend gives the leaves whose paths break a bound the paths that they have in a safer tree.
+func (l *lsp) mend(cheap, safe *layout) *layout {
+	spare := graph.NewSearch(l.Graph)
+	spare.Start(l.root)
+	l.divert(spare, safe.arcs)
+	tree := l.trace(cheap.arcs)
+	for _, leaf := range l.leaves {
+		if !l.allowsPath(tree.PathTo(leaf)) {
+			l.divert(tree, spare.PathTo(leaf))
+		}
+	}
+	return l.newLayout(tree.TreeTo(l.leaves), false)
 }
 
 // guess is relax under weights that leave out some valid trees, so that its answer proves nothing.

@@ -22,6 +22,9 @@ func Disjoint(ctx context.Context, t *topology.Topology, members []Member, group
 	if stuck, ok := j.placeAlone(ctx); !ok {
 		return stuck
 	}
+	if slices.ContainsFunc(groups, func(g Group) bool { return len(g.Members) > mostMembers }) {
+		return j.failure(Undecided, fmt.Sprintf("a group has more than the limit of %d members", mostMembers))
+	}
 	mayRelax := slices.ContainsFunc(groups, func(g Group) bool { return !g.Strict })
 	strict := j.newSolver(false)
 	strict.start(ctx, j.alone)
@@ -36,6 +39,9 @@ func Disjoint(ctx context.Context, t *topology.Topology, members []Member, group
 	strict.solve(ctx)
 	return j.conclude(ctx, strict)
 }
+
+// mostMembers bounds a group, whose every pair of members is compared at each step.
+const mostMembers = 256
 
 // withShare returns a context that ends after a share of the time that ctx has left.
 func withShare(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
@@ -79,7 +85,7 @@ func (j *joint) placeAlone(ctx context.Context) (Solution, bool) {
 // pairs returns the members of a group that must be apart. Two that are both to be shortest need not (RFC 8800 §5.5).
 func (j *joint) pairs(g Group) [][2]int {
 	var pairs [][2]int
-	members := slices.Compact(slices.Sorted(slices.Values(g.Members)))
+	members := union(g.Members, nil)
 	for n, second := range members {
 		for _, first := range members[:n] {
 			if !j.members[first].Shortest || !j.members[second].Shortest {
@@ -93,7 +99,7 @@ func (j *joint) pairs(g Group) [][2]int {
 func (j *joint) newSolver(relaxed bool) *solver {
 	var rules []rule
 	for _, g := range j.groups {
-		r := rule{pairs: j.pairs(g)}
+		r := rule{members: union(g.Members, nil), pairs: j.pairs(g)}
 		for k, apart := range [arcKind]bool{g.Diversity != 0, g.Diversity&Node != 0, g.Diversity&SRLG != 0} {
 			least := g.Relaxation == [arcKind]Relaxation{MSL, MSN, MSS}[k]
 			switch {

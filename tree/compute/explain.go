@@ -92,11 +92,11 @@ func (s *solver) whyCut(c clique, leaves []graph.Node, cut []resource) string {
 }
 
 func (s *solver) whyCrossing(c clique, leaves []graph.Node) string {
-	where := "they can only do so along a link"
+	shared := "link"
 	if c.noNodes {
-		where = "they can only do so at a node"
+		shared = "node"
 	}
-	return fmt.Sprintf("%s must cross, and %s", c.describePaths(leaves), where)
+	return fmt.Sprintf("%s must cross, and cannot without sharing a %s", c.describePaths(leaves), shared)
 }
 
 // whyImpossible explains a finished search by what the members share when each has its way.
@@ -111,6 +111,14 @@ func (s *solver) whyImpossible(ctx context.Context, alone []*layout) string {
 			return fmt.Sprintf("%s and %s must both use %s", first.title(), second.title(), s.describe(c.what))
 		}
 	}
+	for i := range s.members {
+		if reason := s.whyWalledIn(ctx, i, alone); reason != "" {
+			return reason
+		}
+	}
+	if s.findCrossing(ctx); s.reason != "" {
+		return s.reason
+	}
 	var members []int
 	var shared []resource
 	for _, c := range conflicts {
@@ -120,13 +128,56 @@ func (s *solver) whyImpossible(ctx context.Context, alone []*layout) string {
 		list(members, func(i int) string { return s.members[i].title() }), list(shared, s.describe))
 }
 
+// whyWalledIn names the cut, if what its rivals cannot do without leaves member i no way to a leaf.
+func (s *solver) whyWalledIn(ctx context.Context, i int, alone []*layout) string {
+	m := s.members[i]
+	type claim struct {
+		by   int
+		what resource
+	}
+	w, claims := slices.Clone(m.kept.weights), map[graph.Arc]claim{}
+	for r, j := range s.rivalries(i) {
+		for _, what := range union(s.members[j].appendUsed(nil, alone[j]), nil) {
+			if s.penaltyOf(r, i, j, what) == forbidden && s.members[j].needs(ctx, what) {
+				for a := range s.arcsUsing(what) {
+					w[a], claims[a] = graph.Closed, claim{j, what}
+				}
+			}
+		}
+	}
+	inside := slices.Clone(s.search.From(w, m.root))
+	lost := slices.IndexFunc(m.leaves, func(v graph.Node) bool { return inside[v] == graph.Closed })
+	if lost < 0 {
+		return ""
+	}
+	// Of the claimed arcs out of the root's side, those that lead on to the leaf are the cut.
+	for a := range claims {
+		if inside[s.Tail(a)] == graph.Closed {
+			w[a] = m.kept.weights[a]
+		}
+	}
+	var cut []resource
+	var rivals []int
+	beyond := s.search.To(w, m.leaves[lost])
+	for a, c := range claims {
+		if inside[s.Tail(a)] != graph.Closed && beyond[s.Head(a)] != graph.Closed && m.kept.weights[a] != graph.Closed {
+			cut, rivals = union(cut, []resource{c.what}), union(rivals, []int{c.by})
+		}
+	}
+	return fmt.Sprintf("the way of %s from %s to %s is cut at %s, which %s must use", m.name, s.nodeName(m.root), s.nodeName(m.leaves[lost]),
+		list(cut, s.describe), list(rivals, func(j int) string { return s.members[j].title() }))
+}
+
 // needs reports whether the member cannot do without a resource, whatever the others do.
 func (m *member) needs(ctx context.Context, what resource) bool {
 	if m.isPinned[what] || ctx.Err() != nil {
 		return m.isPinned[what]
 	}
 	w := slices.Clone(m.kept.weights)
-	m.close(w, what)
+	if m.close(w, what); m.limit == nil && !m.limitsPaths() {
+		m.search.From(w, m.root)
+		return !m.search.Reaches(m.leaves)
+	}
 	lay, sure := m.relax(ctx, w, steiner.Sketch)
 	return lay == nil && sure || lay != nil && lay.exact && !m.accepts(lay)
 }

@@ -197,10 +197,16 @@ func (l *lsp) accumulate(arcs []graph.Arc, m topology.Metric) []int64 {
 // trace returns a search whose paths are those of a tree.
 func (l *lsp) trace(arcs []graph.Arc) *graph.Search {
 	l.search.Start(l.root)
-	for _, a := range arcs {
-		l.search.Reach(l.Head(a), 0, a)
-	}
+	l.divert(l.search, arcs)
 	return l.search
+}
+
+// divert makes some arcs from the root the way to their nodes, in a tree that trace returned.
+func (l *lsp) divert(tree *graph.Search, path []graph.Arc) {
+	for _, a := range path {
+		tree.Reach(l.Head(a), 0, a)
+		tree.Last[l.Head(a)] = a
+	}
 }
 
 // placement turns arcs into the routes to the demand's leaves.

@@ -55,10 +55,11 @@ func (s *solver) settle(ctx context.Context, layouts []*layout, first int) {
 	for turn := range 2 * len(layouts) {
 		effort := steiner.Sketch
 		if turn >= len(layouts) {
-			if s.offer(layouts); ctx.Err() != nil {
-				return
-			}
+			s.offer(layouts)
 			effort = steiner.Quick
+		}
+		if ctx.Err() != nil {
+			break
 		}
 		i := (first + turn) % len(layouts)
 		s.moveMember(ctx, layouts, i, s.tolled(layouts, i, s.wall), effort)

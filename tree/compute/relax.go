@@ -118,17 +118,27 @@ func (l *lsp) breach(lay *layout) (culprits []graph.Arc, broken bool) {
 			return path, true
 		}
 	}
-	added := slices.DeleteFunc(slices.Clone(lay.arcs), func(a graph.Arc) bool { return l.kept.has[a] })
-	for _, b := range l.demand.Bounds {
-		if !b.WholeTree || l.sum(l.kept.arcs, b.Metric)+l.sum(added, b.Metric) <= b.Max {
-			continue
-		}
-		if lay.exact && l.demand.Objective == MCT && b.Metric == l.demand.Metric {
-			return nil, true // even the cheapest tree costs too much
-		}
-		return added, true
+	added := l.added(lay.arcs)
+	b := l.overspent(added)
+	if b != nil && lay.exact && l.demand.Objective == MCT && b.Metric == l.demand.Metric {
+		return nil, true // even the cheapest tree costs too much
 	}
-	return nil, false
+	return added, b != nil
+}
+
+// added returns those of some arcs that the tree does not have yet.
+func (l *lsp) added(arcs []graph.Arc) []graph.Arc {
+	return slices.DeleteFunc(slices.Clone(arcs), func(a graph.Arc) bool { return l.kept.has[a] })
+}
+
+// overspent returns a bound on the whole tree that adding some arcs would break, or nil.
+func (l *lsp) overspent(added []graph.Arc) *Bound {
+	for _, b := range l.demand.Bounds {
+		if b.WholeTree && l.sum(l.kept.arcs, b.Metric)+l.sum(added, b.Metric) > b.Max {
+			return &b
+		}
+	}
+	return nil
 }
 
 func (l *lsp) meetsConstraints(lay *layout) bool {

@@ -27,6 +27,7 @@ type solver struct {
 	finished            bool // nothing is left to search
 	reason              string
 
+	scout *solver // see newScout
 	branching
 	negotiation
 	marks []int // by resource: equal to mark while in the set being compared
@@ -49,7 +50,8 @@ type member struct {
 
 // rule is a group as the search sees it.
 type rule struct {
-	pairs [][2]int
+	members []int
+	pairs   [][2]int
 	// penalty is what sharing one resource of each kind costs: nothing, some, or forbidden.
 	penalty [arcKind]int64
 }
@@ -293,10 +295,17 @@ func (s *solver) closePinned() {
 // proving and finding, each turn longer than the last, so that easy cases stay quick.
 func (s *solver) solve(ctx context.Context) {
 	for ; !s.finished && ctx.Err() == nil; s.turn++ {
-		if s.turn == 1 && s.best == nil {
-			if s.findCrossing(ctx); s.finished {
-				return
-			}
+		if s.turn == 0 && s.best == nil {
+			s.scout = s.newScout(ctx)
+		}
+		if s.scout != nil && s.best == nil {
+			s.sendScout(ctx)
+		}
+		if s.turn == 1 && s.best == nil && !s.finished {
+			s.findCrossing(ctx)
+		}
+		if s.finished {
+			return
 		}
 		if s.turn > 0 {
 			s.negotiate(ctx, 16<<min(s.turn, 6))
@@ -305,13 +314,34 @@ func (s *solver) solve(ctx context.Context) {
 	}
 }
 
-// moveFewest puts members back on their present routes where that loses nothing.
+// moveFewest puts members, and then single leaves, back on their present routes where that loses nothing.
 func (s *solver) moveFewest(ctx context.Context) {
-	for i, m := range s.members {
+	try := func(i int, lay *layout) {
 		trial := slices.Clone(s.best.layouts)
-		trial[i] = m.asItIs(ctx, m.weights)
+		trial[i] = lay
 		if v, ok := s.evaluate(trial); ok && v.compare(s.best.value) <= 0 {
 			s.best = &candidate{trial, v}
 		}
 	}
+	// This runs after the deadline, and each try costs about as much as the network is large.
+	tries := 2_000_000 / s.Nodes()
+	for i, m := range s.members {
+		try(i, m.asItIs(ctx, m.weights))
+		for _, route := range m.demand.Current {
+			path := s.arcsOf(route)
+			isClosed := func(a graph.Arc) bool { return m.weights[a] == graph.Closed }
+			if tries == 0 || len(path) != len(route.Links) || slices.ContainsFunc(path, isClosed) || !m.hasNoLoop(route) {
+				continue
+			}
+			tries--
+			tree := m.trace(s.best.layouts[i].arcs)
+			m.divert(tree, path)
+			try(i, m.newLayout(tree.TreeTo(m.leaves), false))
+		}
+	}
+}
+
+// hasNoLoop reports whether a route that a router reported starts at the root and never comes back to a node.
+func (m *member) hasNoLoop(route topology.Route) bool {
+	return len(route.Nodes) > 0 && route.Nodes[0] == m.demand.Root && len(union(route.Nodes, nil)) == len(route.Nodes)
 }

@@ -40,6 +40,7 @@ func (l *lsp) placeAlone(ctx context.Context) solo {
 	s := newSolver(l.network, []*lsp{l}, nil)
 	s.solveAlone(ctx)
 	if s.best != nil {
+		s.moveFewest(ctx)
 		return solo{&layout{s.best.layouts[0].arcs, s.best.score, s.isOptimal()}, reason, sure}
 	}
 	arcs, missed := l.graftAll(ctx, l.kept.weights)
@@ -73,7 +74,12 @@ func (l *lsp) dropUnreachable(ctx context.Context) (reason string, sure bool) {
 	drop(l.whyCutOff, func(v graph.Node) bool { return dist[v] == graph.Closed })
 	sure = true
 	if l.limitsPaths() {
+		shortest := graph.NewSearch(l.Graph)
+		shortest.From(l.kept.weights, l.root)
 		drop(func(leaves []graph.Node) string { return l.whyOutOfBounds(leaves, sure) }, func(v graph.Node) bool {
+			if path := shortest.PathTo(v); ctx.Err() != nil || l.allowsPath(path) && l.overspent(l.added(path)) == nil {
+				return false
+			}
 			path, finished := l.boundedPath(ctx, l.kept, v)
 			sure = sure && (finished || path != nil)
 			return path == nil
