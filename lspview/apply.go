@@ -257,6 +257,7 @@ func (u *update) applyFlags(l *record) {
 		if r.AdminUp {
 			text = "administratively up"
 		}
+		l.set(isShutDown, !r.AdminUp)
 		u.edited = true
 		u.note(change{kind: EventAttributes, detail: text})
 	}

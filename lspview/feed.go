@@ -29,7 +29,8 @@ type Feed struct {
 	oddities    []Oddity
 	overloaded  bool
 	lastMessage MessageID
-	lastError   Finding // The latest PCErr from the router.
+	opens       []MessageID // The Open messages of both ends.
+	lastError   Finding     // The latest PCErr from the router.
 	parts       reportParts
 }
 

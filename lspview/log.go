@@ -139,6 +139,9 @@ func (f *Feed) Log(t *Traffic) MessageID {
 	}
 	f.countMessage(e.kind, t)
 	f.lastMessage = s.log.add(e, t)
+	if e.kind == msgOpen && len(f.opens) < maxEvidence {
+		f.opens = append(f.opens, f.lastMessage)
+	}
 	return f.lastMessage
 }
 

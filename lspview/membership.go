@@ -23,7 +23,8 @@ type group struct {
 	turnedAway Finding // The latest LSP that was not admitted, and why.
 
 	judgement
-	restUntil time.Time // Before this, only a reader who insists has it judged again.
+	verdictSince time.Time
+	restUntil    time.Time // Before this, only a reader who insists has it judged again.
 }
 
 // membership says why an LSP is in a group: its router, the operator, or both.

@@ -13,6 +13,7 @@ type MessageID uint64
 type MessageType uint8
 
 const (
+	msgOpen     MessageType = 1
 	msgRequest  MessageType = 3
 	msgReply    MessageType = 4
 	msgError    MessageType = 6

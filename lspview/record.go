@@ -37,9 +37,10 @@ const (
 	isInitiated
 	isFromSync
 	isStale
-	isSeen    // Reported in the current session.
-	isFallen  // It is down, and was up on the same path just before.
-	isGrouped // It has an entry in groupTable.byLSP.
+	isSeen     // Reported in the current session.
+	isFallen   // It is down, and was up on the same path just before.
+	isShutDown // Its A flag was set, and has been cleared.
+	isGrouped  // It has an entry in groupTable.byLSP.
 )
 
 func (l *record) is(flag recordFlags) bool { return l.flags&flag != 0 }

@@ -12,18 +12,20 @@ import (
 type snapshot struct {
 	record   // Its router and leaves are not to be followed.
 	key      Key
-	head     string // Its router's label.
 	nodeName string
 	root     place
 	list     leafList
 }
 
 func (s *Store) snapshot(l *record) snapshot {
-	c := snapshot{record: *l, key: l.key(), head: l.router.label(), nodeName: l.router.nodeName, root: s.net.rootOf(l)}
-	if l.leaves != nil {
-		c.list = l.leaves.copy()
+	if l.leaves == nil {
+		return s.snapshotOf(l, leafList{})
 	}
-	return c
+	return s.snapshotOf(l, l.leaves.copy())
+}
+
+func (s *Store) snapshotOf(l *record, leaves leafList) snapshot {
+	return snapshot{record: *l, key: l.key(), nodeName: l.router.nodeName, root: s.net.rootOf(l), list: leaves}
 }
 
 // strand is a leaf of a tree, or the whole of a point-to-point LSP.

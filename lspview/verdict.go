@@ -77,11 +77,12 @@ func (s *Store) settleGroup(g *group) {
 			return
 		}
 		if j.verdict != g.verdict {
-			text := fmt.Sprintf("group %s is %s", cmp.Or(g.name(), strconv.Itoa(int(g.key.ID))), j.verdict)
+			text := fmt.Sprintf("%s is %s", g.title(), j.verdict)
 			if j.reason != "" {
 				text += ": " + j.reason
 			}
 			s.stream.add(streamed{change: change{cause: cause{at: stampOf(s.now())}, kind: EventGroup, detail: text}, name: g.key.RowID(), status: string(j.verdict)})
+			g.verdictSince = s.now()
 			s.announce()
 		}
 		if s.groups.setJudgement(g, j); !s.opts.Replay {
