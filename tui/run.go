@@ -1,10 +1,49 @@
-// Package tui is the console: focus, keys, the command bar and the dialogs.
+// Package tui is the console: pages, focus, keys, the command bar and dialogs.
+//
+// One model holds a stack of pages. A page asks for the rows that it shows
+// through feeds, which read in commands, so Update and View never wait. Every
+// key is an entry of the action table, which also gives the footer, the help
+// page and docs/keys.md.
 package tui
 
 import (
 	"context"
 	"errors"
+	"os"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/lipgloss"
+	"github.com/muesli/termenv"
+
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
+// framesPerSecond bounds how long a finished frame waits to be written.
+const framesPerSecond = 120
+
 // Run shows the console on the terminal until the operator quits or ctx ends.
-func Run(context.Context, Options) error { return errors.New("the console is not built yet") }
+// The terminal is restored however it ends, a panic included.
+func Run(ctx context.Context, o Options) error {
+	theme := styled.NewTheme(o.Palette, os.Getenv)
+	theme.ASCII = theme.ASCII || o.ASCII
+	// The text fields draw their cursor with the default renderer, which would
+	// drop it under NO_COLOR. All their colours come from the theme.
+	lipgloss.SetColorProfile(termenv.ANSI)
+
+	reads, stop := context.WithCancel(ctx)
+	defer stop()
+	var options []tea.ProgramOption
+	if !o.NoMouse {
+		options = append(options, tea.WithMouseCellMotion())
+	}
+	return runProgram(ctx, newModel(reads, o, &theme), options...)
+}
+
+func runProgram(ctx context.Context, m tea.Model, options ...tea.ProgramOption) error {
+	options = append(options, tea.WithContext(ctx), tea.WithAltScreen(), tea.WithFPS(framesPerSecond))
+	_, err := tea.NewProgram(m, options...).Run()
+	if !errors.Is(err, tea.ErrProgramPanic) && (ctx.Err() != nil || errors.Is(err, tea.ErrInterrupted)) {
+		return nil
+	}
+	return err
+}

@@ -191,6 +191,21 @@ func (l Line) FitRight(width int) Line {
 	return Concat(Space(width-l.Width()), l)
 }
 
+// TrimEnd drops the blanks at the end of the line, unless they have a background.
+func (l Line) TrimEnd() Line {
+	for len(l) > 0 {
+		last := l[len(l)-1]
+		if last.highlighted || last.style == Badge || !strings.HasSuffix(last.text, " ") {
+			break
+		}
+		l = l[:len(l)-1]
+		if last.text = strings.TrimRight(last.text, " "); last.text != "" {
+			return append(slices.Clip(l), last)
+		}
+	}
+	return l
+}
+
 // Highlight returns the line as the cursor shows it.
 func (l Line) Highlight() Line {
 	out := slices.Clone(l)

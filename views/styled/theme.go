@@ -2,7 +2,6 @@ package styled
 
 import (
 	"io"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -138,7 +137,7 @@ func (t *Theme) Render(lines ...Line) string {
 		if i > 0 {
 			b.WriteByte('\n')
 		}
-		t.renderLine(&b, trimEnd(l))
+		t.renderLine(&b, l.TrimEnd())
 	}
 	return t.Transliterate(b.String())
 }
@@ -162,20 +161,6 @@ func (t *Theme) renderLine(b *strings.Builder, l Line) {
 	if open != "" {
 		b.WriteString(ansi.ResetStyle)
 	}
-}
-
-func trimEnd(l Line) Line {
-	for len(l) > 0 {
-		last := l[len(l)-1]
-		if last.highlighted || last.style == Badge || !strings.HasSuffix(last.text, " ") {
-			break
-		}
-		l = l[:len(l)-1]
-		if last.text = strings.TrimRight(last.text, " "); last.text != "" {
-			return append(slices.Clip(l), last)
-		}
-	}
-	return l
 }
 
 // asciiFor has a stand-in of the same width for each sign that the screens use.

@@ -1,0 +1,244 @@
+package tui
+
+import (
+	"cmp"
+	"strconv"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tui/internal/form"
+)
+
+// actionTable is every key of the console. The first section that binds a key on
+// a screen wins, so the particular come before the general.
+func actionTable() []section {
+	return []section{
+		{title: "In a replay", on: everywhere, only: replayMode, actions: replayActions()},
+		{title: "An LSP: in the list, as a tree or in detail", on: onAnyLSP, actions: lspActions()},
+		{title: "A drawn tree", on: onTree, actions: treeActions()},
+		{title: "Sessions", on: onSessions | onSession, actions: sessionActions()},
+		{title: "Groups", on: onGroups | onGroup, actions: groupActions()},
+		{title: "Messages", on: onMessages, actions: messageActions()},
+		{title: "Topology", on: onTopology, actions: topologyActions()},
+		{title: "Proposals", on: onProposals, actions: proposalActions()},
+		{title: "The demo's links", on: onLab, only: demoMode, actions: []action{
+			{keys: keys("enter", "f"), name: "fail-or-restore", hint: onLab, help: "fail or restore this link, and go back", blocked: needsLink,
+				run: func(m *model, s selection) tea.Cmd { m.closePage(); return m.toggleLink(s.link) }},
+			{keys: keys("space"), name: "and-stay", hint: onLab, help: "fail or restore this link, and stay", blocked: needsLink,
+				run: func(m *model, s selection) tea.Cmd { return m.toggleLink(s.link) }},
+		}},
+		{title: "In the demo", on: everywhere, only: demoMode, actions: demoActions()},
+		{title: "Everywhere", on: everywhere, actions: generalActions()},
+		{title: "Lists", on: onLists, actions: listActions()},
+		{title: "Moving", on: everywhere, actions: movingActions()},
+	}
+}
+
+func keys(names ...string) []string { return names }
+
+func lspActions() []action {
+	return []action{
+		{keys: keys("a"), name: "add", hint: onAnyLSP, help: "add leaves to the tree", writes: true,
+			blocked: treeAllows(change.Add), run: lspForm(form.AddLeaves)},
+		{keys: keys("p"), name: "prune", hint: onAnyLSP, help: "prune the marked leaves, or the selected leaf or branch", writes: true,
+			blocked: treeAllows(change.Prune), run: prune},
+		{keys: keys("r"), name: "reroute", hint: onAnyLSP, help: "compute new paths: for the marked leaves, the selected branch, or all that is broken", writes: true,
+			blocked: allows(change.Reroute), run: reroute},
+		{keys: keys("d"), name: "delete", hint: onAnyLSP, help: "delete the LSP", writes: true,
+			blocked: allows(change.Delete), run: planFor(change.Delete)},
+		{keys: keys("c"), name: "change-path", help: "type new paths, or constraints to compute them under", writes: true,
+			blocked: allows(change.Update), run: lspForm(form.ChangePath)},
+		{keys: keys("e"), name: "edit", help: "change bandwidth, priorities, metric or admin state", writes: true,
+			blocked: allows(change.Update), run: lspForm(form.ChangeAttributes)},
+		{keys: keys("o"), name: "join", help: "put the LSP in a disjoint group", writes: true, blocked: needsLSP, run: lspForm(form.JoinGroup)},
+		{keys: keys("D"), name: "delegation", help: "return the delegation, ask for it, or adopt an orphan", writes: true,
+			blocked: func(m *model, s selection) string { return allows(delegationAction(s))(m, s) },
+			run:     func(m *model, s selection) tea.Cmd { return planFor(delegationAction(s))(m, s) }},
+		{keys: keys("R"), name: "resync", help: "have the router report the LSP again", writes: true,
+			blocked: allows(change.Resync), run: planFor(change.Resync)},
+		{keys: keys("i"), name: "info", help: "flags, identifiers and attributes", blocked: needsLSP, run: showInfo},
+		{keys: keys("h"), name: "history", help: "what has happened to the LSP or the selected leaf", blocked: needsLSP, run: showHistory},
+		{keys: keys("x"), name: "export", help: "save the LSP as text, JSON or Graphviz DOT", blocked: needsLSP, run: exportLSP},
+	}
+}
+
+func treeActions() []action {
+	onRow := func(do func(*treePage, selection) tea.Cmd) func(*model, selection) tea.Cmd {
+		return func(m *model, s selection) tea.Cmd { return do(m.page().(*treePage), s) }
+	}
+	fold := func(folded func(selection) bool) func(*model, selection) tea.Cmd {
+		return onRow(func(p *treePage, s selection) tea.Cmd { p.fold(folded(s)); return nil })
+	}
+	return []action{
+		{keys: keys("space"), name: "mark", hint: onTree, help: "mark the leaf, or the leaves that the filter keeps under a branch",
+			blocked: needsRow, run: onRow((*treePage).mark)},
+		{keys: keys("b"), name: "prune-branch", help: "prune the selected leaf and all that hangs from it", writes: true,
+			blocked: func(m *model, s selection) string { return cmp.Or(needsRow(m, s), treeAllows(change.Prune)(m, s)) }, run: pruneBranch},
+		{keys: keys("z"), name: "fold", help: "fold or unfold the branch", blocked: needsRow, run: fold(func(s selection) bool { return !s.row.Folded })},
+		{keys: keys("Z"), name: "fold-all", help: "fold or unfold every branch", run: onRow(func(p *treePage, _ selection) tea.Cmd { p.toggleAllFolds(); return nil })},
+		{keys: keys("left"), help: "fold the branch, or go to its parent", run: fold(func(selection) bool { return true })},
+		{keys: keys("right"), help: "unfold the branch", run: fold(func(selection) bool { return false })},
+	}
+}
+
+func sessionActions() []action {
+	return []action{
+		{keys: keys("l"), name: "its-LSPs", hint: onSessions | onSession, help: "list the router's LSPs", blocked: needsSession,
+			run: func(m *model, s selection) tea.Cmd { return m.open(m.lspsPage("pcc=" + string(s.key.PCC))) }},
+		{keys: keys("R"), name: "resync", hint: onSession, help: "have the router report everything again", writes: true,
+			blocked: routerAllows(change.Resync), run: planFor(change.Resync)},
+		{keys: keys("D"), name: "delegation", help: "ask for control of all its LSPs", writes: true,
+			blocked: routerAllows(change.RequestDelegation), run: planFor(change.RequestDelegation)},
+		{keys: keys("A"), name: "adopt", help: "adopt the orphans that a PCE created on it", writes: true,
+			blocked: routerAllows(change.Adopt), run: planFor(change.Adopt)},
+		{keys: keys("X"), name: "delete-all", help: "delete every LSP that this PCE created on it", writes: true,
+			blocked: routerAllows(change.DeleteAll), run: planFor(change.DeleteAll)},
+		{keys: keys("e"), name: "send", help: "write any message, as YAML or hex, and send it", writes: true, blocked: routerAllows(change.Raw),
+			run: func(m *model, s selection) tea.Cmd { return m.editMessage(string(s.key.PCC), nil) }},
+	}
+}
+
+func groupActions() []action {
+	return []action{
+		{keys: keys("r"), name: "repair", hint: onGroups | onGroup, help: "move delegated members on to disjoint paths", writes: true,
+			blocked: needsGroup, run: planForGroup(change.GroupRepair)},
+		{keys: keys("n"), name: "new-group", hint: onGroups, help: "define a group of LSPs that exist", writes: true, anytime: true, run: groupForm(form.CreateGroup)},
+		{keys: keys("N"), name: "new-pair", hint: onGroups, help: "create a disjoint pair of LSPs or trees", writes: true, anytime: true, run: groupForm(form.CreatePair)},
+		{keys: keys("a"), name: "add", hint: onGroup, help: "add a member", writes: true, blocked: needsGroup, run: groupForm(form.JoinGroup)},
+		{keys: keys("p"), name: "remove", hint: onGroup, help: "take the selected member out of the group", writes: true,
+			blocked: needs("open the group and select a member", func(s selection) bool { return s.member != nil }), run: planForGroup(change.GroupRemove)},
+		{keys: keys("d"), name: "delete", help: "dissolve the group; its LSPs stay", writes: true, blocked: needsGroup, run: planForGroup(change.GroupDelete)},
+		{keys: keys("x"), name: "export", help: "save the group as text, JSON or Graphviz DOT", blocked: needsGroup, run: exportGroup},
+	}
+}
+
+func messageActions() []action {
+	do := func(f func(*inspector)) func(*model, selection) tea.Cmd {
+		return func(m *model, _ selection) tea.Cmd { f(m.page().(*inspector)); return nil }
+	}
+	return []action{
+		{keys: keys("tab"), name: "pane", hint: onMessages, help: "go to the next pane: log, fields, bytes", run: do(func(p *inspector) { p.setFocus(p.focus + 1) })},
+		{keys: keys("shift+tab"), help: "go to the previous pane", run: do(func(p *inspector) { p.setFocus(p.focus - 1) })},
+		{keys: keys("enter", "space"), help: "go into the message, or open or close a field", run: do((*inspector).enter)},
+		{keys: keys("left"), help: "close the field; in the bytes, go to the previous field", run: do(func(p *inspector) { p.sideways(false) })},
+		{keys: keys("right"), help: "open the field; in the bytes, go to the next field", run: do(func(p *inspector) { p.sideways(true) })},
+		{keys: keys("Z"), name: "open-all", help: "open or close every field", run: do(func(p *inspector) { p.fields.toggleAll() })},
+		{keys: keys("z"), name: "zoom", hint: onMessages, help: "give the pane the whole screen, or undo that", run: do(func(p *inspector) { p.zoomed = !p.zoomed })},
+		{keys: keys("o"), name: "answer", hint: onMessages, help: "jump between a request and its answers", blocked: needsRelated, run: goToRelated},
+		{keys: keys("e"), name: "edit", hint: onMessages, help: "edit the message as YAML or hex, and send it", writes: true,
+			blocked: needs("no message is selected", func(s selection) bool { return s.message != nil }),
+			run:     func(m *model, s selection) tea.Cmd { return m.editMessage(string(s.key.PCC), s.message.Raw) }},
+		{keys: keys("x"), name: "save", hint: onMessages, help: "save the log as pcapng", anytime: true, blocked: needsLog,
+			run: func(m *model, _ selection) tea.Cmd { return m.saveLog() }},
+	}
+}
+
+func topologyActions() []action {
+	return []action{
+		{keys: keys("tab"), name: "nodes/links", hint: onTopology, help: "switch between links and nodes", anytime: true, run: switchTopologyList},
+		{keys: keys("d"), name: "down", hint: onTopology, help: "mark it down for path computation, or up again", blocked: canMark, run: toggleMark("down")},
+		{keys: keys("D"), name: "drain", hint: onTopology, help: "mark it drained, so that new paths avoid it, or up again", blocked: canMark, run: toggleMark("drained")},
+		{keys: keys("R"), name: "reload", hint: onTopology, help: "read the topology file again", anytime: true, blocked: needsTopology, run: reloadTopology},
+	}
+}
+
+func proposalActions() []action {
+	selected := needs("no proposal is selected", func(s selection) bool { return s.proposal != nil })
+	return []action{
+		{keys: keys("enter"), name: "preview", hint: onProposals, help: "preview the proposal, to accept it", writes: true, blocked: selected,
+			run: func(m *model, s selection) tea.Cmd { return m.plan(s.proposal.Intent, planOptions{}) }},
+		{keys: keys("d"), name: "dismiss", hint: onProposals, help: "hide it until its cause changes", blocked: selected, run: dismissProposal},
+	}
+}
+
+func demoActions() []action {
+	return []action{
+		{keys: keys("f"), name: "fail-link", hint: onTree | onTopology, help: "fail or restore a link of the simulated network", run: failLink},
+		{keys: keys("t"), name: "tour", help: "start the guided tour, or go to its next step", anytime: true,
+			run: func(m *model, _ selection) tea.Cmd { return m.nextStop() }},
+		{keys: keys("T"), name: "end-tour", help: "end the tour", anytime: true, run: func(m *model, _ selection) tea.Cmd { m.tour = nil; return nil }},
+	}
+}
+
+func replayActions() []action {
+	return []action{
+		{keys: keys(","), name: "back", hint: everywhere, help: "go back one message", anytime: true, run: stepBy(-1, 0)},
+		{keys: keys("."), name: "forward", hint: everywhere, help: "go forward one message", anytime: true, run: stepBy(1, 0)},
+		{keys: keys("<"), help: "go back a twentieth of the capture", anytime: true, run: stepBy(0, -1)},
+		{keys: keys(">"), help: "go forward a twentieth of the capture", anytime: true, run: stepBy(0, 1)},
+		{keys: keys("{"), help: "go to the start", anytime: true, run: stepBy(0, -leapsPerCapture)},
+		{keys: keys("}"), help: "go to the end", anytime: true, run: stepBy(0, leapsPerCapture)},
+		{keys: keys("t"), name: "go-there", hint: onMessages | onHistory | onRequests | onWhy, help: "go to the time of the selected message, event or request",
+			blocked: needs("nothing with a time is selected", func(s selection) bool { return !s.at.IsZero() }),
+			run:     func(m *model, s selection) tea.Cmd { return m.travelTo(s.at) }},
+	}
+}
+
+func generalActions() []action {
+	const opens = onSessions | onLSPs | onGroups | onGroup | onRequests | onProblems | onTopology | onHistory | onWhy | onText
+	const inner = onSession | onLSP | onGroup | onHistory | onJournal | onProposals | onLab | onWhy | onText | onHelp
+	return []action{
+		{keys: keys("enter"), name: "open", hint: opens, help: "open what is selected: an LSP, a leaf, the message behind an event",
+			blocked: needs("nothing to open is selected", func(s selection) bool { return s.open != nil }),
+			run:     func(m *model, s selection) tea.Cmd { return m.open(s.open()) }},
+		{keys: keys("w"), name: "why", hint: onSessions | onSession | onAnyLSP | onGroups | onGroup, help: "explain the state of the leaf, LSP, group or session",
+			blocked: needs("select a leaf, an LSP, a group or a session", func(s selection) bool { return s.why != nil }),
+			run:     func(m *model, s selection) tea.Cmd { return m.open(m.whyPage(*s.why)) }},
+		{keys: keys("m"), name: "its-messages", hint: onSessions | onSession | onLSP, help: "show the messages of the selected LSP or router",
+			blocked: needs("select an LSP or a router", func(s selection) bool { return s.key.PCC != "" }),
+			run:     func(m *model, s selection) tea.Cmd { return m.open(m.messagesPage(s.key, "messages")) }},
+		{keys: keys("L"), name: "its-LSP", hint: onRequests, help: "open the LSP that the selected message or request is about",
+			blocked: needs("what is selected is not about one LSP", func(s selection) bool { return s.key.PLSPID != 0 }),
+			run:     func(m *model, s selection) tea.Cmd { return m.openLSP(s.key.Ref()) }},
+		{keys: keys("n"), name: "new-tree", hint: onSessions | onLSPs, help: "create a tree", writes: true, run: createForm(form.CreateTree)},
+		{keys: keys("N"), name: "new-LSP", help: "create a point-to-point LSP", writes: true, run: createForm(form.CreateLSP)},
+		{keys: keys("u"), name: "undo", hint: onJournal | onRequests, help: "undo the latest change, or in the journal the selected one", writes: true, run: undo},
+		{keys: keys("J"), name: "journal", hint: onRequests, help: "list the changes that were sent, and by whom", anytime: true, blocked: needsOperator,
+			run: func(m *model, _ selection) tea.Cmd { return m.openOnce(m.journalPage()) }},
+		{keys: keys("P"), name: "proposals", hint: onProblems, help: "list the repairs that the PCE proposes", anytime: true, blocked: needsOperator,
+			run: func(m *model, _ selection) tea.Cmd { return m.openOnce(m.proposalsPage()) }},
+		{keys: keys("esc"), name: "back", hint: inner, help: "clear the marks, then the filter, then go back", anytime: true, run: back},
+		{keys: keys("q", "ctrl+c"), name: "quit", help: "quit; q asks first if routers are connected", anytime: true,
+			run: func(m *model, _ selection) tea.Cmd { return m.quit() }},
+	}
+}
+
+func listActions() []action {
+	sortBy := func(key func(*criteria) string) func(*model, selection) tea.Cmd {
+		return func(m *model, _ selection) tea.Cmd { m.criteria().setSort(key(m.criteria())); return nil }
+	}
+	return []action{
+		{keys: keys("/"), name: "filter", hint: onLists, help: "narrow the list as you type; ! inverts", anytime: true, run: openFilter},
+		{keys: keys("s"), name: "sort", help: "sort by the next column", anytime: true, blocked: canSort, run: sortBy((*criteria).nextSort)},
+		{keys: keys("S"), name: "reverse", help: "reverse the order", anytime: true, blocked: canSort, run: sortBy((*criteria).reversedSort)},
+	}
+}
+
+func movingActions() []action {
+	move := func(help string, rows, pages int, names ...string) action {
+		return action{keys: names, help: help, moves: true, run: func(m *model, _ selection) tea.Cmd {
+			m.page().move(rows + pages*(m.bodySize().height-3))
+			return nil
+		}}
+	}
+	tabBy := func(n int) func(*model, selection) tea.Cmd {
+		return func(m *model, _ selection) tea.Cmd { return m.showTab(m.tab + n) }
+	}
+	actions := []action{
+		move("up", -1, 0, "up", "k"), move("down", 1, 0, "down", "j"),
+		move("a page up", 0, -1, "pgup", "ctrl+b", "ctrl+u"), move("a page down", 0, 1, "pgdown", "ctrl+f", "ctrl+d"),
+		move("to the top", -far, 0, "g", "home"), move("to the end; a log then follows new rows", far, 0, "G", "end"),
+		{keys: keys("["), help: "the previous tab", anytime: true, run: tabBy(-1)},
+		{keys: keys("]"), help: "the next tab", anytime: true, run: tabBy(1)},
+	}
+	for i, name := range tabNames {
+		actions = append(actions, action{keys: keys(strconv.Itoa(i + 1)), help: "the " + name + " tab", anytime: true,
+			run: func(m *model, _ selection) tea.Cmd { return m.showTab(i) }})
+	}
+	return append(actions,
+		action{keys: keys(":"), name: "command", hint: everywhere, help: "type a command, as in the shell", anytime: true,
+			run: func(m *model, _ selection) tea.Cmd { return m.openCommandBar("", nil) }},
+		action{keys: keys("?"), name: "help", hint: everywhere, help: "list the keys of this screen", anytime: true, run: toggleHelp},
+	)
+}

@@ -1,0 +1,219 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+)
+
+const mostHistory = 200
+
+// shortcut is a command of the bar that the shell does not have.
+type shortcut struct {
+	names []string // the name, then its aliases
+	args  string
+	help  string
+	only  mode
+	run   func(m *model, args string) (tea.Cmd, error)
+}
+
+func shortcuts() []shortcut {
+	list := func(help string, names ...string) shortcut {
+		return shortcut{names: names, args: "[FILTER]", help: help, run: func(m *model, filter string) (tea.Cmd, error) {
+			return m.runShow(Command{Show: names[0], Filter: filter})
+		}}
+	}
+	setLink := func(down bool) func(*model, string) (tea.Cmd, error) {
+		return func(m *model, args string) (tea.Cmd, error) {
+			ends := strings.Fields(args)
+			if len(ends) == 1 {
+				ends = strings.FieldsFunc(args, func(r rune) bool { return r == '-' || r == '–' })
+			}
+			if len(ends) != 2 {
+				return nil, errors.New("name the link's two ends, as in: par mad")
+			}
+			return m.setLink([2]string(ends), func(LabLink) bool { return down }), nil
+		}
+	}
+	return []shortcut{
+		list("the routers", "sessions", "se"), list("the LSPs", "lsps", "ls"), list("the groups", "groups", "gr"),
+		list("the message log", "messages", "msg"), list("the requests", "requests", "req"), list("what is wrong now", "problems", "pr"),
+		list("the topology's links", "links", "topo"), list("the topology's nodes", "nodes", "no"),
+		{names: []string{"lsp", "tree"}, args: "NAME", help: "open an LSP", run: func(m *model, name string) (tea.Cmd, error) {
+			return m.runShow(Command{Show: "lsp", Name: name})
+		}},
+		{names: []string{"sort"}, args: "[-]COLUMN", help: "sort the list; - reverses", run: (*model).sortBy},
+		{names: []string{"fail"}, args: "NODE NODE", help: "fail a link of the demo", only: demoMode, run: setLink(true)},
+		{names: []string{"restore"}, args: "NODE NODE", help: "restore a link of the demo", only: demoMode, run: setLink(false)},
+		{names: []string{"seek"}, args: "TIME or NUMBER", help: "go to a time or a message of a replay", only: replayMode, run: (*model).seek},
+		{names: []string{"quit", "q"}, help: "quit", run: func(m *model, _ string) (tea.Cmd, error) { return m.quit(), nil }},
+	}
+}
+
+func (m *model) shortcuts() []shortcut {
+	return slices.DeleteFunc(shortcuts(), func(s shortcut) bool { return !m.runsIn(s.only) })
+}
+
+func (m *model) openCommandBar(text string, problem error) tea.Cmd {
+	return m.openPrompt(&prompt{
+		label: ":", input: newInput(text), problem: problem, history: m.history, complete: m.completer(),
+		hint: "As in the shell: add NAME LEAF, why NAME, show lsp NAME. tab completes, ↑ recalls.",
+		accept: func(line string) tea.Cmd {
+			if line == "" {
+				return nil
+			}
+			m.history = append(slices.DeleteFunc(m.history, func(old string) bool { return old == line }), line)
+			m.history = m.history[max(len(m.history)-mostHistory, 0):]
+			return m.runLine(line)
+		},
+	})
+}
+
+// runLine tries the console's own words, then the shell's grammar. A line that is
+// refused goes back into the bar, to be mended.
+func (m *model) runLine(line string) tea.Cmd {
+	orReopen := func(cmd tea.Cmd, err error) tea.Cmd {
+		if err != nil {
+			return m.openCommandBar(line, err)
+		}
+		return cmd
+	}
+	word, args, _ := strings.Cut(line, " ")
+	for _, s := range m.shortcuts() {
+		if slices.Contains(s.names, word) {
+			return orReopen(s.run(m, strings.TrimSpace(args)))
+		}
+	}
+	if a := m.find(func(a *action) bool { return strings.EqualFold(a.name, line) }); a != nil {
+		return m.perform(a)
+	}
+	if m.Commands == nil {
+		return orReopen(nil, fmt.Errorf("unknown command %q", word))
+	}
+	grammar := m.Commands
+	m.awaiting++
+	return call(m.ctx, func(context.Context) (Command, error) { return grammar.Parse(line) }, func(c Command, err error) tea.Cmd {
+		m.awaiting--
+		if err != nil {
+			return orReopen(nil, err)
+		}
+		return orReopen(m.runCommand(c, func(err error) { m.openCommandBar(line, err); m.prompt.completing = false }))
+	})
+}
+
+func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
+	switch {
+	case c.Intent != nil:
+		if why := m.cannotWrite(); why != "" && (!c.DryRun || m.Operator == nil) {
+			return nil, errors.New(why)
+		}
+		return m.plan(*c.Intent, planOptions{dryRun: c.DryRun, refused: refused}), nil
+	case c.Why != nil:
+		return m.open(m.whyPage(*c.Why)), nil
+	case c.Export != nil:
+		return m.export(cmp.Or(c.Export.Group, c.Export.LSP.Name), *c.Export), nil
+	case c.Mark != nil:
+		if why := needsTopology(m, selection{}); why != "" {
+			return nil, errors.New(why)
+		}
+		return m.mark(*c.Mark), nil
+	}
+	return m.runShow(c)
+}
+
+var tabOfList = map[string]int{
+	"summary": sessionsTab, "sessions": sessionsTab, "lsps": lspsTab, "groups": groupsTab, "messages": messagesTab,
+	"requests": requestsTab, "problems": problemsTab, "links": topologyTab, "nodes": topologyTab,
+}
+
+func (m *model) runShow(c Command) (tea.Cmd, error) {
+	if i, ok := tabOfList[c.Show]; ok {
+		if i == topologyTab && !strings.EqualFold(m.tabs[i].name(), c.Show) {
+			switchTopologyList(m, selection{})
+		}
+		m.showTab(i)
+		return nil, m.criteria().setFilter(c.Filter)
+	}
+	ref := lspview.Ref{PCC: c.PCC, Name: c.Name}
+	switch c.Show {
+	case "journal", "proposals":
+		return m.perform(m.find(func(a *action) bool { return a.name == c.Show })), nil
+	case "session":
+		return m.open(m.sessionPage(c.Name)), nil
+	case "group":
+		return m.open(m.groupPage(c.Name)), nil
+	case "history":
+		return m.open(m.historyPage(lspview.HistoryQuery{LSP: ref})), nil
+	case "lsp":
+		if c.Name == "" {
+			return nil, errors.New("name the LSP")
+		}
+		m.showTab(lspsTab)
+		return m.openLSP(ref), nil
+	}
+	return nil, fmt.Errorf("there is no screen for %q", c.Show)
+}
+
+func (m *model) sortBy(key string) (tea.Cmd, error) {
+	if why := canSort(m, selection{}); why != "" {
+		return nil, errors.New(why)
+	}
+	c := m.criteria()
+	if !slices.Contains(c.sortKeys(), strings.TrimPrefix(key, "-")) {
+		return nil, fmt.Errorf("sort by one of: %s", strings.Join(c.sortKeys(), ", "))
+	}
+	c.setSort(key)
+	return nil, nil
+}
+
+// completer returns what completes a line, knowing the words of the present page.
+func (m *model) completer() func(context.Context, string) []string {
+	var own []string
+	for _, s := range m.shortcuts() {
+		own = append(own, s.names[0]+" ")
+	}
+	for _, sec := range m.sections(m.page().screen()) {
+		for _, a := range sec.actions {
+			if a.name != "" {
+				own = append(own, strings.ToLower(a.name)+" ")
+			}
+		}
+	}
+	var sorts []string
+	if c := m.criteria(); c != nil {
+		sorts = c.sortKeys()
+	}
+	reader, grammar := m.Reader, m.Commands
+	return func(ctx context.Context, line string) []string {
+		word, _, hasArgs := strings.Cut(line, " ")
+		head := line[:strings.LastIndexByte(line, ' ')+1]
+		var words, offers []string
+		switch kind, named := argumentKinds[word]; {
+		case hasArgs && named:
+			words, _ = reader.Complete(ctx, lspview.CompleteQuery{Kind: kind, Prefix: line[len(head):]}) // no answer, no offers
+		case hasArgs && word == "sort":
+			words = sorts
+		case grammar != nil:
+			offers = grammar.Complete(ctx, line)
+		}
+		if !hasArgs {
+			words = own
+		}
+		for _, w := range words {
+			if strings.HasPrefix(head+w, line) {
+				offers = append(offers, head+w)
+			}
+		}
+		slices.Sort(offers)
+		return slices.CompactFunc(offers, func(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) })
+	}
+}
+
+var argumentKinds = map[string]lspview.NameKind{"lsp": lspview.NameLSP, "tree": lspview.NameTree, "fail": lspview.NameNode, "restore": lspview.NameNode}

@@ -1,0 +1,183 @@
+package tui
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// document is something read, ready to be drawn at any width.
+type document struct {
+	title string
+	draw  func(now time.Time, width int) views.Document
+	// about is what the whole is about, and items what each of its items is.
+	about selection
+	items []selection
+}
+
+// source reads a document, in a command.
+type source func(context.Context) (document, error)
+
+// plainly adapts a drawing that has no items.
+func plainly(draw func(now time.Time, width int) []styled.Line) func(time.Time, int) views.Document {
+	return func(now time.Time, width int) views.Document { return views.Document{Lines: draw(now, width)} }
+}
+
+// pane keeps one document up to date.
+type pane struct {
+	feed
+	document
+	subject string
+}
+
+// follow points the pane at a subject. The old document stays until the new one
+// has come, which spares the screen a flicker.
+func (p *pane) follow(subject string, src source) {
+	if p.start != nil && subject == p.subject {
+		return
+	}
+	p.subject = subject
+	if src == nil {
+		p.document = document{}
+	}
+	p.start = func() read {
+		if src == nil {
+			return nil
+		}
+		return func(ctx context.Context) (func(), error) {
+			d, err := src(ctx)
+			return func() { p.document = d }, err
+		}
+	}
+	p.ask()
+}
+
+func (p *pane) drawn(now time.Time, width int) views.Document {
+	if p.draw == nil || p.refusal() != nil {
+		return views.Document{}
+	}
+	return p.draw(now, width)
+}
+
+// excerpt is as much of the document as fits in an area.
+func (p *pane) excerpt(now time.Time, area size) []styled.Line {
+	lines := p.drawn(now, area.width).Lines
+	if len(lines) > area.height && area.height > 0 {
+		lines = append(lines[:area.height-1:area.height-1], styled.Faint.Text("…"))
+	}
+	return lines
+}
+
+// documentPage shows a document that scrolls. The cursor goes from item to item.
+type documentPage struct {
+	pane      pane
+	kind      screen
+	label     string // its name until the document has one
+	text      views.Document
+	body      size
+	top, item int
+}
+
+func newDocumentPage(kind screen, label string, src source) *documentPage {
+	p := &documentPage{kind: kind, label: label}
+	p.pane.follow("", src)
+	return p
+}
+
+func (p *documentPage) name() string {
+	if p.pane.title != "" {
+		return p.pane.title
+	}
+	return p.label
+}
+
+func (p *documentPage) screen() screen { return p.kind }
+func (p *documentPage) feeds() []*feed { return []*feed{&p.pane.feed} }
+
+func (p *documentPage) readiness() readiness {
+	if p.pane.answered {
+		return settled
+	}
+	return empty
+}
+
+func (p *documentPage) fit(body size, now time.Time) {
+	p.body, p.text = body, p.pane.drawn(now, body.width-gutter-1)
+	p.item = clamp(p.item, 0, len(p.text.Items)-1)
+	p.scroll(0)
+}
+
+func (p *documentPage) scroll(rows int) {
+	p.top = clamp(p.top+rows, 0, len(p.text.Lines)-p.body.height)
+}
+
+// move steps to the next item if that is in sight, and otherwise scrolls toward it.
+func (p *documentPage) move(rows int) {
+	by := clamp(rows, -1, 1)
+	inSight := func(item int) bool {
+		return item >= 0 && item < len(p.text.Items) && p.text.Items[item] >= p.top && p.text.Items[item] < p.top+p.body.height
+	}
+	if rows != by {
+		p.scroll(rows)
+		for range min(rows*by, len(p.text.Items)) {
+			if next := p.item + by; inSight(next) || !inSight(p.item) && next >= 0 && next < len(p.text.Items) {
+				p.item = next
+			}
+		}
+		return
+	}
+	if !inSight(p.item + by) {
+		p.scroll(by)
+	}
+	if inSight(p.item + by) {
+		p.item += by
+	}
+}
+
+func (p *documentPage) wheel(_ point, rows int) { p.scroll(rows) }
+
+func (p *documentPage) click(at point) bool {
+	i := slices.Index(p.text.Items, p.top+at.y)
+	again := i == p.item
+	if i >= 0 {
+		p.item = i
+	}
+	return again
+}
+
+func (p *documentPage) selection() selection {
+	switch {
+	case p.pane.refusal() != nil:
+		return selection{}
+	case p.item < len(p.pane.items):
+		return p.pane.items[p.item]
+	}
+	return p.pane.about
+}
+
+func (p *documentPage) draw() sheet {
+	if err := p.pane.refusal(); err != nil {
+		return sheet{body: explain(p.body, err.Error(), "Press esc to go back.")}
+	}
+	s := sheet{note: scrollNote(p.top, p.body.height, len(p.text.Lines))}
+	for i := p.top; i < min(p.top+p.body.height, len(p.text.Lines)); i++ {
+		here := len(p.text.Items) > 0 && p.text.Items[p.item] == i
+		s.body = append(s.body, withCursor(p.text.Lines[i], here, false, p.body.width))
+	}
+	return s
+}
+
+// scrollNote says how much of a text is out of sight.
+func scrollNote(top, height, total int) styled.Line {
+	var above, below styled.Line
+	if top > 0 {
+		above = styled.Faint.Text("↑ " + views.Number(top))
+	}
+	if more := total - top - height; more > 0 {
+		below = styled.Plain.Text("↓ " + views.Number(more) + " more")
+	}
+	return styled.Join(styled.Space(2), above, below)
+}

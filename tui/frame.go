@@ -1,0 +1,171 @@
+package tui
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// The frame, from the top: header, tabs, title rule, body, panels, notice, footer.
+const (
+	tabsRow    = 1
+	bodyTop    = 3
+	chromeRows = bodyTop + 2
+
+	minWidth, minHeight = 60, 16
+	mostNoticeRows      = 4
+)
+
+// sheet is a page or a dialog, drawn.
+type sheet struct {
+	title, note styled.Line
+	body        []styled.Line
+	// rendered stands in for body where a component draws itself.
+	rendered string
+	// keys are a dialog's footer.
+	keys []hint
+}
+
+// hint is one entry of the footer.
+type hint struct {
+	key, label  string
+	unavailable bool
+}
+
+func (m *model) tooSmall() bool { return m.size.width < minWidth || m.size.height < minHeight }
+
+func (m *model) bodySize() size {
+	return size{m.size.width, m.size.height - chromeRows - len(m.panels())}
+}
+
+// panels are the lines between the body and the notice.
+func (m *model) panels() []styled.Line {
+	switch p := m.status.position; {
+	case m.tour != nil:
+		return m.tour.draw(m.size.width)
+	case m.Replay != nil:
+		return styled.Indent(1, []styled.Line{views.Timeline(p.Index, p.Total, p.Time, m.size.width-2)})
+	}
+	return nil
+}
+
+func (m *model) View() string {
+	if m.size.width == 0 {
+		return ""
+	}
+	if m.tooSmall() {
+		text := styled.Warn.Textf("The terminal is too small: %dx%d. pcepcon needs %dx%d.", m.size.width, m.size.height, minWidth, minHeight)
+		return m.render(styled.Height(m.size.height, styled.Centre(text.Wrap(m.size.width), m.size.width, m.size.height)))
+	}
+	s := m.sheet()
+	bottom := slices.Concat(m.panels(), m.noticeRows(), []styled.Line{m.footer(s)})
+	top := []styled.Line{m.header(), m.tabBar(), styled.Rule(s.title, s.note, m.size.width)}
+	height := max(m.size.height-len(top)-len(bottom), 0) // a long notice covers the end of the body
+	if s.rendered == "" {
+		return m.render(slices.Concat(top, styled.Height(height, s.body), bottom))
+	}
+	body := make([]string, height)
+	copy(body, strings.Split(m.theme.Transliterate(s.rendered), "\n"))
+	return m.render(top) + "\n" + strings.Join(body, "\n") + "\n" + m.render(bottom)
+}
+
+func (m *model) render(lines []styled.Line) string {
+	for i, l := range lines {
+		lines[i] = l.Cut(m.size.width)
+	}
+	return m.theme.Render(lines...)
+}
+
+func (m *model) sheet() sheet {
+	if d := m.dialog(); d != nil {
+		return d.draw()
+	}
+	s := m.page().draw()
+	var trail styled.Line
+	if len(m.stack) > 0 {
+		trail = styled.Faint.Text(m.tabs[m.tab].name() + " › ")
+		for _, p := range m.stack[:len(m.stack)-1] {
+			trail = trail.Add(styled.Faint, p.name()+" › ")
+		}
+	}
+	s.title = styled.Join(styled.Space(2), styled.Concat(trail.CutLeft(m.size.width/3), styled.Accent.Text(m.page().name())), s.title)
+	return s
+}
+
+func (m *model) header() styled.Line {
+	var mode string
+	switch s := &m.status; {
+	case s.cutOff != nil:
+		mode = "CUT OFF"
+	case m.Replay != nil:
+		mode = "replay"
+	case s.ReadOnly:
+		mode = "read-only"
+	case s.Auto:
+		mode = "auto"
+	}
+	return views.Header(m.status.Summary, cmp.Or(m.Source, strings.Join(m.status.Listen, " ")), mode, m.status.proposals, m.size.width)
+}
+
+// tabLabels are all of one width whether open or not, so that the bar holds still.
+func (m *model) tabLabels() []styled.Line {
+	labels := make([]styled.Line, len(m.tabs))
+	for i, name := range tabNames {
+		number := strconv.Itoa(i + 1)
+		if m.size.width < 80 {
+			name = name[:4]
+		}
+		if i == m.tab {
+			labels[i] = styled.Badge.Text("[" + number + " " + name + "]")
+		} else {
+			labels[i] = styled.Faint.Text(" "+number+" ").Add(styled.Plain, name+" ")
+		}
+	}
+	return labels
+}
+
+func (m *model) tabBar() styled.Line { return styled.Concat(m.tabLabels()...) }
+
+func (m *model) tabAt(x int) int {
+	for i, label := range m.tabLabels() {
+		if x -= label.Width(); x < 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+func (m *model) noticeRows() []styled.Line {
+	width := m.size.width - 2
+	rows := m.noticeText().Cut(mostNoticeRows * (width - 10)).Wrap(width)
+	return styled.Indent(1, rows)
+}
+
+// footer shows as many hints as fit, and always the last.
+func (m *model) footer(s sheet) styled.Line {
+	if m.prompt != nil {
+		return m.prompt.draw(m.size.width)
+	}
+	hints := s.keys
+	if m.dialog() == nil {
+		hints = m.hints()
+	}
+	draw := func(h hint) styled.Line {
+		if h.unavailable {
+			return styled.Faint.Text(" " + h.key + " " + h.label + " ")
+		}
+		return styled.Accent.Text(" "+h.key).Add(styled.Plain, " "+h.label+" ")
+	}
+	var line styled.Line
+	last := draw(hints[len(hints)-1])
+	for _, h := range hints[:len(hints)-1] {
+		if next := draw(h); line.Width()+next.Width()+last.Width() <= m.size.width+1 {
+			line = append(line, next...)
+		}
+	}
+	return styled.Concat(line, last.Cut(m.size.width-line.Width()+1)).TrimEnd()
+}

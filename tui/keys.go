@@ -1,0 +1,127 @@
+package tui
+
+import (
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// separate splits what fast typing joined: several letters in one message, and
+// esc followed by a letter, which reads as alt. A paste stays whole.
+func (m *model) separate(key tea.KeyMsg) []tea.KeyMsg {
+	if key.Paste {
+		return []tea.KeyMsg{key}
+	}
+	var keys []tea.KeyMsg
+	if key.Alt && !(m.typing() && editsByWord(key)) {
+		key.Alt = false
+		keys = append(keys, tea.KeyMsg{Type: tea.KeyEsc})
+	}
+	if key.Type != tea.KeyRunes || key.Alt {
+		return append(keys, key)
+	}
+	for _, r := range key.Runes {
+		keys = append(keys, tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
+	}
+	return keys
+}
+
+func editsByWord(key tea.KeyMsg) bool {
+	return slices.Contains([]string{"alt+b", "alt+f", "alt+d", "alt+left", "alt+right", "alt+backspace", "alt+delete"}, key.String())
+}
+
+func (m *model) typing() bool { return m.prompt != nil || m.dialog() != nil }
+
+// releaseKeys presses the held keys as far as the data that they need has come.
+func (m *model) releaseKeys() tea.Cmd {
+	var cmds []tea.Cmd
+	for len(m.held) > 0 && !m.mustWait(m.held[0]) {
+		key := m.held[0]
+		m.held = m.held[1:]
+		m.touch()
+		cmds = append(cmds, m.press(key))
+		m.fit()
+	}
+	return tea.Batch(cmds...)
+}
+
+// mustWait keeps a key from acting on a row that is not the one it was meant for.
+// Typing and moving never wait for a filter or a sort.
+func (m *model) mustWait(key tea.KeyMsg) bool {
+	switch {
+	case m.awaiting > 0 || m.size.width == 0:
+		return true
+	case m.prompt != nil:
+		return key.Type == tea.KeyTab && m.prompt.completing
+	case m.dialog() != nil || m.planning != nil || m.tooSmall() || m.status.cutOff != nil:
+		return false
+	}
+	a := m.bound(key)
+	switch {
+	case a == nil:
+		return false
+	case a.moves:
+		return m.page().readiness() == empty
+	}
+	return !a.anytime && (m.page().readiness() != settled || !m.status.answered)
+}
+
+func (m *model) touch() {
+	if m.touched++; m.notice.lasting {
+		m.notice = notice{}
+	}
+}
+
+func (m *model) press(key tea.KeyMsg) tea.Cmd {
+	switch {
+	case key.Type == tea.KeyCtrlZ:
+		return tea.Suspend
+	case m.tooSmall(): // nothing may be confirmed unseen
+		if key.String() == "q" && !m.quitDropsPeers() {
+			return tea.Quit
+		}
+	case m.planning != nil: // nor by a key typed ahead of its preview
+		if key.Type == tea.KeyEsc {
+			m.planning()
+		}
+	case m.prompt != nil:
+		return m.prompt.press(m, key)
+	case m.dialog() != nil:
+		return m.dialog().press(m, key)
+	case key.Paste:
+		return m.warn("pasted text needs a field: press a to add leaves, / to filter or : for a command")
+	default:
+		if a := m.bound(key); a != nil {
+			return m.perform(a)
+		}
+	}
+	return nil
+}
+
+const wheelStep = 3
+
+func (m *model) mouse(event tea.MouseMsg) tea.Cmd {
+	if event.Action != tea.MouseActionPress || m.tooSmall() || m.planning != nil || m.prompt != nil {
+		return nil
+	}
+	m.touch()
+	at := point{event.X, event.Y - bodyTop}
+	var target pointable = m.page()
+	if d := m.dialog(); d != nil {
+		target = d
+	}
+	switch {
+	case event.Button == tea.MouseButtonWheelUp:
+		target.wheel(at, -wheelStep)
+	case event.Button == tea.MouseButtonWheelDown:
+		target.wheel(at, wheelStep)
+	case event.Button != tea.MouseButtonLeft:
+	case event.Y == tabsRow && m.dialog() == nil:
+		if i := m.tabAt(event.X); i >= 0 {
+			return m.showTab(i)
+		}
+	case at.y >= 0 && at.y < m.bodySize().height && target.click(at):
+		m.held = append(m.held, tea.KeyMsg{Type: tea.KeyEnter})
+	}
+	return nil
+}

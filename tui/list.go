@@ -1,0 +1,251 @@
+package tui
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// criteria narrow and order a list.
+type criteria struct {
+	// kind is empty for a short list that is filtered here, by its words.
+	kind         lspview.List
+	filter, sort string
+	// given is the filter that the page was opened with, which esc goes back to.
+	given string
+	// changed tells the list. A new filter starts it from the top.
+	changed func(fromTop bool)
+}
+
+// setFilter leaves the last good filter in place if this one is bad.
+func (c *criteria) setFilter(filter string) error {
+	if c.kind != "" {
+		if err := lspview.CheckFilter(c.kind, filter); err != nil {
+			return err
+		}
+	}
+	if filter = strings.TrimSpace(filter); filter != c.filter {
+		c.filter = filter
+		c.changed(filter != "")
+	}
+	return nil
+}
+
+func (c *criteria) setSort(key string) {
+	c.sort = key
+	c.changed(false)
+}
+
+func (c *criteria) sortKeys() []string {
+	if c.kind == "" {
+		return nil
+	}
+	return lspview.SortKeys(c.kind)
+}
+
+// list is a cursor in a list of any length. It holds only the rows on the screen
+// and a screenful to either side.
+type list[R any] struct {
+	feed
+	by criteria
+	id func(R) string
+
+	page        lspview.Page[R]
+	loaded      bool
+	cursor, top int // positions among the rows that match
+	height      int
+
+	// seek is the ID of a row that the cursor is to go to.
+	seek string
+	// adrift leaves the cursor where it is, whichever row comes under it.
+	adrift bool
+	// A log keeps the cursor on its last row until it is moved up.
+	log, following bool
+}
+
+func (l *list[R]) setUp(kind lspview.List, id func(R) string) {
+	l.id = id
+	l.by = criteria{kind: kind, changed: func(fromTop bool) {
+		if fromTop {
+			l.cursor, l.top, l.adrift, l.following = 0, 0, true, l.log
+		}
+		l.ask()
+	}}
+}
+
+func (l *list[R]) criteria() *criteria { return &l.by }
+
+// window is the part of the list to ask for.
+func (l *list[R]) window() lspview.Window {
+	screenful := max(l.height, 1)
+	w := lspview.Window{Filter: l.by.filter, Sort: l.by.sort, Offset: max(l.top-screenful, 0), Limit: 3 * screenful}
+	switch row, ok := l.current(); {
+	case l.seek != "":
+		w.Anchor, w.Above = l.seek, screenful*3/2
+	case l.following:
+		w.Tail = true
+	case ok && !l.adrift:
+		w.Anchor, w.Above = l.id(row), l.cursor-w.Offset
+	}
+	return w
+}
+
+// accept takes an answer, keeping the cursor on its row and that row at its height.
+func (l *list[R]) accept(page lspview.Page[R]) {
+	stay, height := l.seek, l.height/2
+	if row, ok := l.current(); ok && stay == "" && !l.adrift {
+		stay, height = l.id(row), l.cursor-l.top
+	}
+	l.page, l.loaded, l.seek, l.adrift = page, true, "", false
+	if l.following {
+		l.cursor = page.Matched - 1
+	} else if i := slices.IndexFunc(page.Rows, func(r R) bool { return l.id(r) == stay }); i >= 0 && stay != "" {
+		l.cursor = page.Offset + i
+		l.top = l.cursor - height
+	}
+	l.resize(l.height)
+}
+
+func (l *list[R]) holds(id string) bool {
+	return slices.ContainsFunc(l.page.Rows, func(r R) bool { return l.id(r) == id })
+}
+
+// goTo puts the cursor on the row with this ID, wherever that is.
+func (l *list[R]) goTo(id string) {
+	l.seek, l.following = id, false
+	l.ask()
+}
+
+// resize keeps the cursor in sight, and asks for more rows when few are left in hand.
+func (l *list[R]) resize(height int) {
+	l.height = max(height, 1)
+	l.cursor = clamp(l.cursor, 0, l.page.Matched-1)
+	l.top = clamp(l.top, l.cursor-l.height+1, l.cursor)
+	l.top = clamp(l.top, 0, l.page.Matched-l.height)
+	first, end := max(l.top-l.height/2, 0), min(l.top+l.height*3/2, l.page.Matched)
+	if l.err == nil && l.cancel == nil && (first < l.page.Offset || end > l.page.Offset+len(l.page.Rows)) {
+		l.wanted = true
+	}
+}
+
+func (l *list[R]) move(rows int) {
+	l.cursor = clamp(l.cursor+rows, 0, l.page.Matched-1)
+	if rows < -1 || rows > 1 { // paging scrolls too, so the cursor keeps its height
+		l.top += rows
+	}
+	l.following = l.log && l.cursor >= l.page.Matched-1
+	l.resize(l.height)
+}
+
+// scroll moves the rows, and the cursor only as far as it must.
+func (l *list[R]) scroll(rows int) {
+	top := clamp(l.top+rows, 0, l.page.Matched-l.height)
+	if top == l.top {
+		l.move(rows)
+		return
+	}
+	l.top, l.following = top, false
+	l.cursor = clamp(l.cursor, top, top+l.height-1)
+}
+
+// pick puts the cursor on the yth row on the screen, and reports whether it was there.
+func (l *list[R]) pick(y int) bool {
+	if y < 0 || y >= l.height || l.top+y >= l.page.Matched {
+		return false
+	}
+	again := l.cursor == l.top+y
+	l.cursor = l.top + y
+	l.move(0)
+	return again
+}
+
+func (l *list[R]) current() (row R, ok bool) {
+	if i := l.cursor - l.page.Offset; i >= 0 && i < len(l.page.Rows) {
+		return l.page.Rows[i], true
+	}
+	return row, false
+}
+
+// visible returns the rows to draw and the cursor's place among them. After a jump
+// those are the nearest in hand, without a cursor, until the right ones come.
+func (l *list[R]) visible() (rows []R, cursor int) {
+	first := clamp(l.top-l.page.Offset, 0, len(l.page.Rows)-l.height)
+	return l.page.Rows[first:min(first+l.height, len(l.page.Rows))], l.cursor - l.page.Offset - first
+}
+
+func (l *list[R]) readiness() readiness {
+	_, onRow := l.current()
+	switch {
+	case l.answered && (onRow || l.page.Matched == 0 || l.err != nil):
+		return settled
+	case l.loaded:
+		return changing
+	}
+	return empty
+}
+
+// caption gives the count and the criteria, for the title: "12/480  /down".
+func (l *list[R]) caption(matched, total int, unit string) styled.Line {
+	count := views.Number(total)
+	if l.by.filter != "" {
+		count = views.Number(matched) + "/" + count
+	}
+	parts := []styled.Line{styled.Join(styled.Space(1), styled.Plain.Text(count), styled.Plain.Text(unit)), nil, nil, nil}
+	if l.by.filter != "" {
+		parts[1] = styled.Warn.Text("/" + l.by.filter)
+	}
+	if key, reversed := strings.CutPrefix(l.by.sort, "-"); reversed {
+		parts[2] = styled.Plain.Text("by " + key + " ↓")
+	} else if key != "" {
+		parts[2] = styled.Plain.Text("by " + key + " ↑")
+	}
+	if l.readiness() != settled {
+		parts[3] = styled.Faint.Text("…")
+	}
+	return styled.Join(styled.Space(2), parts...)
+}
+
+// position says where the cursor is in a list that does not fit.
+func (l *list[R]) position() styled.Line {
+	switch {
+	case l.following:
+		return styled.Faint.Text("following")
+	case l.page.Matched <= l.height:
+		return nil
+	}
+	return styled.Faint.Text(views.Number(l.cursor+1) + " of " + views.Number(l.page.Matched))
+}
+
+// noMatch explains a list that the filter has emptied.
+func (l *list[R]) noMatch(body size) []styled.Line {
+	return explain(body, "Nothing matches /"+l.by.filter, "Press / to change the filter, or esc to clear it.")
+}
+
+// narrow does for a short list what the store does for its own. Every word of the
+// filter must be in the row's text, and a leading ! inverts it.
+func narrow[R any](rows []R, w lspview.Window, text func(R) string) lspview.Page[R] {
+	filter, inverted := strings.CutPrefix(strings.ToLower(w.Filter), "!")
+	kept := slices.DeleteFunc(slices.Clone(rows), func(r R) bool {
+		haystack := strings.ToLower(text(r))
+		misses := slices.ContainsFunc(strings.Fields(filter), func(word string) bool { return !strings.Contains(haystack, word) })
+		return filter != "" && misses != inverted
+	})
+	return lspview.Page[R]{Rows: kept, Matched: len(kept), Total: len(rows)}
+}
+
+// nextSort steps through the keys and back to the list's own order.
+func (c *criteria) nextSort() string {
+	keys := append(c.sortKeys(), "")
+	return keys[(slices.Index(keys, strings.TrimPrefix(c.sort, "-"))+1)%len(keys)]
+}
+
+func (c *criteria) reversedSort() string {
+	if key, reversed := strings.CutPrefix(c.sort, "-"); reversed {
+		return key
+	}
+	return "-" + cmp.Or(c.sort, c.sortKeys()[0])
+}

@@ -1,0 +1,111 @@
+package tui
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// page is one screenful that can be opened and left.
+type page interface {
+	pointable
+	name() string
+	screen() screen
+	feeds() []*feed
+	readiness() readiness
+	// fit lays the page out. It is called before every draw.
+	fit(body size, now time.Time)
+	draw() sheet
+	// move takes the cursor so many rows down, stopping at the ends.
+	move(rows int)
+	selection() selection
+}
+
+// pointable is what the mouse works on. Points count from the body's corner.
+type pointable interface {
+	wheel(at point, rows int)
+	// click reports whether it hit what was already selected, which opens it.
+	click(at point) (again bool)
+}
+
+type point struct{ x, y int }
+
+// readiness says how far a page's rows can be trusted by a key.
+type readiness int
+
+const (
+	empty    readiness = iota // nothing has come yet
+	changing                  // other rows are on their way
+	settled
+)
+
+// filterable is a page whose rows can be narrowed and ordered.
+type filterable interface{ criteria() *criteria }
+
+// selection is what the cursor is on, for actions to work with. Most is unset.
+type selection struct {
+	open func() page // what enter leads to
+	why  *lspview.WhyQuery
+	at   time.Time // when it happened, for a replay to go to
+
+	// key is the router and, unless its PLSP-ID is 0, the LSP that is concerned.
+	key    lspview.Key
+	router string // the same router, as the operator calls it
+
+	session  *lspview.Session
+	lsp      *lspview.LSP
+	row      *lspview.TreeRow
+	leaf     netip.Addr
+	marked   []netip.Addr
+	group    *lspview.Group
+	member   *lspview.Member
+	message  *lspview.Message
+	place    *Mark // a node or link, as it is marked now
+	link     [2]string
+	proposal *change.Proposal
+	entry    *change.Entry
+}
+
+// gutter is the room left of a row for the cursor and the mark.
+const gutter = 3
+
+// withCursor puts the gutter before a row. The cursor is a sign first, so that it
+// shows without colour.
+func withCursor(row styled.Line, here, marked bool, width int) styled.Line {
+	mark := styled.Space(1)
+	if marked {
+		mark = styled.Accent.Text("■")
+	}
+	if !here {
+		return styled.Concat(mark, styled.Space(gutter-1), row)
+	}
+	return styled.Concat(mark, styled.Accent.Text("> "), row).Fit(width).Highlight()
+}
+
+// cursorRow is withCursor for a pane that may not have the focus.
+func cursorRow(row styled.Line, here, focused bool, width int) styled.Line {
+	if here && !focused {
+		return styled.Concat(styled.Faint.Text(" › "), row)
+	}
+	return withCursor(row, here, false, width)
+}
+
+// explain fills an empty body with sentences that say why it is empty.
+func explain(body size, sentences ...string) []styled.Line {
+	var lines []styled.Line
+	for i, s := range sentences {
+		st := styled.Plain
+		if i == 0 {
+			st = styled.Strong
+		} else {
+			lines = append(lines, nil)
+		}
+		lines = append(lines, st.Text(s).Wrap(min(body.width-4, 72))...)
+	}
+	return styled.Centre(lines, body.width, body.height*2/3)
+}
+
+func clamp(n, least, most int) int { return max(least, min(n, most)) }

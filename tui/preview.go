@@ -1,0 +1,264 @@
+package tui
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+type planOptions struct {
+	// refused shows why there is no plan. Without it that is a notice.
+	refused func(error)
+	// remark goes over the preview.
+	remark string
+	dryRun bool
+}
+
+// plan works out an intent and shows its preview.
+func (m *model) plan(intent change.Intent, o planOptions) tea.Cmd {
+	if m.planning != nil {
+		return nil
+	}
+	ctx, cancel := context.WithCancel(m.ctx)
+	m.planning = cancel
+	operator, width := m.Operator, m.size.width
+	return call(ctx, func(ctx context.Context) (*preview, error) {
+		plan, err := operator.Plan(ctx, intent)
+		p := &preview{plan: plan, options: o, choice: choice{verb: "Send"}, typed: newInput("")}
+		p.layOut(width) // here, since a large tree takes a while to draw
+		return p, err
+	}, func(p *preview, err error) tea.Cmd {
+		cancelled := ctx.Err() != nil
+		cancel()
+		m.planning = nil
+		if err == nil && p.plan.Empty {
+			err = nothingToDo(p.plan)
+		}
+		switch {
+		case cancelled:
+		case err == nil:
+			m.show(p)
+		case o.refused != nil:
+			o.refused(err)
+		case p.plan.Empty:
+			return m.warn(err.Error())
+		default:
+			return m.fail(err)
+		}
+		return nil
+	})
+}
+
+func nothingToDo(plan change.Plan) error {
+	text := "nothing to send: " + plan.Title
+	for _, more := range slices.Concat(plan.Warnings, plan.Notes) {
+		text += "; " + more
+	}
+	return errors.New(text)
+}
+
+// preview shows a plan and asks whether to send it.
+type preview struct {
+	plan    change.Plan
+	options planOptions
+	choice  choice
+	typed   input // the confirmation of a bulk removal
+	sending bool
+
+	lines []styled.Line
+	body  size
+	top   int
+}
+
+func (p *preview) layOut(width int) {
+	p.body.width = width
+	var lines []styled.Line
+	if p.options.remark != "" {
+		lines = views.Faults([]string{p.options.remark}, width-gutter-1)
+	}
+	lines = append(lines, styled.Strong.Text(p.plan.Title).Wrap(width-gutter-1)...)
+	p.lines = styled.Indent(gutter, slices.Concat(lines, []styled.Line{nil}, views.Preview(p.plan, width-gutter-1)))
+}
+
+// textHeight leaves room for a rule and the question.
+func (p *preview) textHeight() int { return p.body.height - 2 }
+
+func (p *preview) fit(body size) {
+	if body.width != p.body.width {
+		p.layOut(body.width)
+	}
+	p.body = body
+	p.wheel(point{}, 0)
+}
+
+func (p *preview) wheel(_ point, rows int) {
+	p.top = clamp(p.top+rows, 0, len(p.lines)-p.textHeight())
+}
+
+func (p *preview) click(at point) bool {
+	return at.y == p.body.height-1 && p.plan.Confirm == "" && !p.options.dryRun && p.choice.click(at.x)
+}
+
+func (p *preview) press(m *model, key tea.KeyMsg) tea.Cmd {
+	scrolls := map[string]int{"up": -1, "down": 1, "pgup": -p.textHeight(), "pgdown": p.textHeight()}
+	if p.plan.Confirm == "" {
+		scrolls["k"], scrolls["j"], scrolls[" "] = -1, 1, p.textHeight()
+		scrolls["g"], scrolls["G"], scrolls["home"], scrolls["end"] = -far, far, -far, far
+	}
+	switch rows, scroll := scrolls[key.String()]; {
+	case scroll:
+		p.wheel(point{}, rows)
+	case p.sending:
+	case key.Type == tea.KeyEsc:
+		m.closeDialog()
+	case p.plan.Confirm != "" && !p.options.dryRun:
+		return p.confirmByTyping(m, key)
+	case key.String() == "t" && m.tour != nil:
+		return m.nextStop()
+	case key.String() == "e" && len(p.plan.Steps) > 0 && len(p.plan.Steps[0].Messages) > 0:
+		step := p.plan.Steps[0]
+		return m.editMessage(string(step.PCC), step.Messages[0].Bytes)
+	case p.options.dryRun:
+	default:
+		return p.answer(m, p.choice.press(key))
+	}
+	return nil
+}
+
+// far is a move that reaches the end of any list.
+const far = math.MaxInt32 / 2
+
+func (p *preview) answer(m *model, a answer) tea.Cmd {
+	switch a {
+	case agreed:
+		return p.send(m)
+	case declined:
+		m.dialogs = nil
+		return m.say(styled.Faint.Text("Cancelled. Nothing was sent."), false)
+	}
+	return nil
+}
+
+func (p *preview) confirmByTyping(m *model, key tea.KeyMsg) tea.Cmd {
+	switch {
+	case key.Type != tea.KeyEnter:
+		p.typed.edit(key)
+		return nil
+	case p.typed.text() == p.plan.Confirm:
+		return p.answer(m, agreed)
+	case p.typed.text() == "":
+		return p.answer(m, declined)
+	}
+	return m.warn("that is not " + p.plan.Confirm + ", so nothing was sent")
+}
+
+func (p *preview) send(m *model) tea.Cmd {
+	p.sending = true
+	operator, approval := m.Operator, change.Approval{Plan: p.plan.ID, Typed: p.typed.text(), Who: m.Who}
+	m.awaiting++
+	return call(m.ctx, func(ctx context.Context) (change.Entry, error) { return operator.Send(ctx, approval) },
+		func(entry change.Entry, err error) tea.Cmd {
+			m.awaiting--
+			p.sending = false
+			switch {
+			case errors.Is(err, change.ErrStale):
+				m.closeDialog()
+				m.held = nil // they were typed for the old plan
+				return m.plan(p.plan.Intent, planOptions{remark: "Not sent: " + err.Error() + ". This is the change as it would be now."})
+			case err != nil:
+				return m.fail(err)
+			}
+			m.dialogs = nil
+			m.leaveChanged(p.plan)
+			return m.follow(entry, m.touched)
+		})
+}
+
+func (p *preview) draw() sheet {
+	s := sheet{title: styled.Accent.Text("Preview"), keys: []hint{{key: "↑↓", label: "scroll"}, {key: "esc", label: "back"}}}
+	var question styled.Line
+	switch {
+	case p.sending:
+		question = styled.Pending.Text(" ◌ sending")
+	case p.options.dryRun:
+		question = styled.Plain.Text(" This is a dry run, so nothing is sent.")
+	case p.plan.Confirm != "":
+		question = styled.Concat(styled.Plain.Text(" Type "), styled.Bad.Text(p.plan.Confirm).Cut(p.body.width/2), styled.Plain.Text(" to confirm: "))
+		question = styled.Concat(question, p.typed.line(p.body.width-question.Width()))
+		s.keys = slices.Insert(s.keys, 0, hint{key: "enter", label: "send"})
+	default:
+		question = p.choice.draw()
+		s.keys = slices.Insert(s.keys, 0, hint{key: "y", label: "send"}, hint{key: "n", label: "cancel"},
+			hint{key: "tab", label: "choose"}, hint{key: "e", label: "edit message"})
+	}
+	s.body = append(styled.Height(p.textHeight(), p.lines[p.top:]),
+		styled.Rule(nil, scrollNote(p.top, p.textHeight(), len(p.lines)), p.body.width), question)
+	return s
+}
+
+// leaveChanged tidies the pages after a plan was sent: marks have been used, and
+// an LSP that is being deleted is better watched from the list.
+func (m *model) leaveChanged(plan change.Plan) {
+	if p, ok := m.page().(*treePage); ok {
+		p.clearMarks()
+	}
+	for len(m.stack) > 0 {
+		s := m.page().selection()
+		deleted := s.lsp != nil && m.page().screen() != onLSPs &&
+			slices.ContainsFunc(plan.Steps, func(step change.Step) bool {
+				return step.Action == change.Delete && step.PCC == s.lsp.PCC && step.PLSPID == s.lsp.PLSPID
+			})
+		if !deleted && (s.group == nil || plan.Intent.Action != change.GroupDelete) {
+			return
+		}
+		m.closePage()
+	}
+}
+
+const (
+	progressInterval = 200 * time.Millisecond
+	// A router may answer after its time is up. That is looked for this long.
+	lateAnswerWindow = 10 * time.Minute
+)
+
+// follow reports a sent change's life as notices. Untouched is the count of keys
+// when it was sent: if none has been pressed since, a new LSP is opened.
+func (m *model) follow(entry change.Entry, untouched int) tea.Cmd {
+	m.say(views.Progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
+	switch entry.Result {
+	case change.Pending:
+		return m.awaitOutcome(entry, untouched)
+	case change.Unconfirmed:
+		m.status.unconfirmed = append(m.status.unconfirmed, entry)
+	case change.Confirmed:
+		if entry.Action == change.Create && len(entry.Steps) == 1 && m.touched == untouched {
+			m.showTab(lspsTab)
+			return m.openLSP(lspview.Ref{PCC: string(entry.Steps[0].PCC), Name: entry.Steps[0].Name})
+		}
+	}
+	return nil
+}
+
+func (m *model) awaitOutcome(entry change.Entry, untouched int) tea.Cmd {
+	operator, query := m.Operator, change.OutcomeQuery{Change: entry.ID, Wait: time.Minute}
+	if len(entry.Steps) > 1 {
+		query.Wait = progressInterval
+	}
+	return call(m.ctx, func(ctx context.Context) (change.Entry, error) { return operator.Outcome(ctx, query) },
+		func(now change.Entry, err error) tea.Cmd {
+			if err != nil {
+				m.status.unconfirmed = append(m.status.unconfirmed, entry)
+				return m.warn("sent, but what became of it is not known yet: " + entry.Title)
+			}
+			return m.follow(now, untouched)
+		})
+}

@@ -1,0 +1,142 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+const tourTextRows = 2
+
+// tour walks a presenter through the demo. It sends nothing by itself.
+type tour struct {
+	stops []stop
+	at    int
+}
+
+// stop is one step of the tour: what to say, and how to put it on the screen.
+type stop struct {
+	text string
+	show func(*model) tea.Cmd
+}
+
+// cast is what the tour shows off. It is found in the running network, since the
+// demo can be given any topology.
+type cast struct {
+	tree    lspview.LSP
+	newLeaf string
+	link    [2]string
+	group   string
+}
+
+func findCast(ctx context.Context, reader lspview.Reader) (cast, error) {
+	trees, err := reader.LSPs(ctx, lspview.Window{Filter: "p2mp delegated", Limit: 50})
+	if err != nil || len(trees.Rows) == 0 {
+		return cast{}, cmp.Or(err, errors.New("the tour needs a delegated tree, and no router has reported one yet"))
+	}
+	c := cast{tree: slices.MaxFunc(trees.Rows, func(a, b lspview.LSP) int { return a.LeafCount - b.LeafCount })}
+	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: 500}})
+	nodes, nodesErr := reader.Nodes(ctx, lspview.Window{Limit: 500})
+	groups, groupsErr := reader.Groups(ctx, lspview.Window{Limit: 50})
+	if err := cmp.Or(treeErr, nodesErr, groupsErr); err != nil {
+		return c, err
+	}
+	onTree, ends, best := map[string]bool{}, map[string]string{}, 0
+	for _, row := range drawn.Rows {
+		names := []string{ends[row.Parent]}
+		for _, n := range row.Chain {
+			onTree[n.Name], names = true, append(names, n.Name)
+		}
+		ends[row.ID] = names[len(names)-1]
+		// The best link to fail cuts off a few leaves, and not most.
+		if score := min(row.Leaves, 2)*2 + min(len(row.Chain), 2); row.Parent != "" && row.Leaves <= max(c.tree.LeafCount/2, 1) && score >= best {
+			c.link, best = [2]string(names[len(names)-2:]), score
+		}
+	}
+	if i := slices.IndexFunc(nodes.Rows, func(n lspview.Node) bool { return !onTree[n.Name] }); i >= 0 {
+		c.newLeaf = nodes.Rows[i].Name
+	}
+	for _, g := range groups.Rows {
+		if c.group == "" || g.Status == lspview.Violated {
+			c.group = g.RowID()
+		}
+	}
+	return c, nil
+}
+
+func (c cast) stops() []stop {
+	showTree := func(m *model) tea.Cmd {
+		m.showTab(lspsTab)
+		return m.open(m.lspPage(c.tree))
+	}
+	onTree := func(then func(*model) tea.Cmd) func(*model) tea.Cmd {
+		return func(m *model) tea.Cmd { showTree(m); return then(m) }
+	}
+	previewOf := func(a change.Action, leaves ...string) func(*model) tea.Cmd {
+		return onTree(func(m *model) tea.Cmd {
+			if why := m.cannotWrite(); why != "" {
+				return m.warn(why)
+			}
+			intent := intentFor(a, aboutLSP(c.tree))
+			intent.Leaves = leaves
+			return m.plan(intent, planOptions{})
+		})
+	}
+	setLink := func(down bool) func(*model) tea.Cmd {
+		return onTree(func(m *model) tea.Cmd { return m.setLink(c.link, func(LabLink) bool { return down }) })
+	}
+	link := linkName(c.link[0], c.link[1])
+	stops := []stop{
+		{"These routers are simulated, but each speaks real PCEP to this console's PCE and has reported its LSPs.",
+			func(m *model) tea.Cmd { return m.showTab(sessionsTab) }},
+		{c.tree.Name + " is a point-to-multipoint tree, drawn leaf by leaf as its router reports it.", showTree},
+	}
+	if c.newLeaf != "" {
+		stops = append(stops, stop{fmt.Sprintf("a adds a leaf, here %s. Every change is previewed first, with its message. Press y to send it.", c.newLeaf),
+			previewOf(change.Add, c.newLeaf)})
+	}
+	stops = append(stops,
+		stop{"f fails a link in the lab, here " + link + ". Exactly the leaves behind it go down.", setLink(true)},
+		stop{"w says why, from the reports alone, and lists the messages that bear it out. enter opens one.",
+			onTree(func(m *model) tea.Cmd { return m.open(m.whyPage(lspview.WhyQuery{LSP: c.tree.Ref()})) })},
+		stop{"r finds a way round for the leaves that are down, and leaves the rest alone. Press y to send it.", previewOf(change.Reroute)},
+		stop{"m shows the tree's messages, field by field and byte by byte. tab moves between the panes.",
+			onTree(func(m *model) tea.Cmd { return m.open(m.messagesPage(c.tree.Key, "messages")) })},
+	)
+	if c.group != "" {
+		stops = append(stops, stop{"A disjoint group's members should share nothing. What they do share is marked, and r repairs it.",
+			func(m *model) tea.Cmd { m.showTab(groupsTab); return m.open(m.groupPage(c.group)) }})
+	}
+	return append(stops, stop{link + " is restored. u undoes a change, : takes the shell's commands, and ? lists every key.", setLink(false)})
+}
+
+// nextStop starts the tour or moves it on. After the last stop it ends.
+func (m *model) nextStop() tea.Cmd {
+	m.dialogs = nil
+	if m.tour == nil {
+		reader := m.Reader
+		return await(m, func(ctx context.Context) (cast, error) { return findCast(ctx, reader) }, func(c cast) tea.Cmd {
+			m.tour = &tour{stops: c.stops(), at: -1}
+			return m.nextStop()
+		})
+	}
+	if m.tour.at++; m.tour.at == len(m.tour.stops) {
+		m.tour = nil
+		return nil
+	}
+	return m.tour.stops[m.tour.at].show(m)
+}
+
+func (t *tour) draw(width int) []styled.Line {
+	rule := styled.Rule(styled.Badge.Textf(" Tour %d/%d ", t.at+1, len(t.stops)), styled.Accent.Text("t next  T end"), width)
+	text := styled.Strong.Text(t.stops[t.at].text).Wrap(width - 2)
+	return append([]styled.Line{rule}, styled.Indent(1, styled.Height(tourTextRows, text))...)
+}

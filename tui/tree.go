@@ -1,0 +1,212 @@
+package tui
+
+import (
+	"context"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+const (
+	// From this width the selected leaf is detailed beside the tree.
+	sidePaneFrom = 110
+	mostFaults   = 2
+)
+
+// treePage is a drawn tree, with why it is not well and the selected leaf's paths.
+type treePage struct {
+	list[lspview.TreeRow]
+	m    *model
+	tree lspview.TreePage
+	// toggled holds the rows that are folded, or with foldAll those that are not.
+	toggled map[string]bool
+	foldAll bool
+	marks   map[netip.Addr]bool
+	marked  []netip.Addr // the same, in order
+
+	trouble, detail pane
+
+	body         size
+	now          time.Time
+	above, below []styled.Line
+	sideWidth    int
+}
+
+func (m *model) newTreePage(l lspview.LSP) *treePage {
+	p := &treePage{m: m, tree: lspview.TreePage{LSP: l}, toggled: map[string]bool{}, marks: map[netip.Addr]bool{}}
+	p.setUp(lspview.ListLeaves, lspview.TreeRow.RowID)
+	p.start = p.read
+	p.trouble.follow("", nil)
+	p.detail.follow("", nil)
+	return p
+}
+
+func (p *treePage) read() read {
+	reader, l := p.m.Reader, p.tree.LSP
+	query := lspview.TreeQuery{Window: p.window(), Folded: slices.Collect(maps.Keys(p.toggled)), FoldAll: p.foldAll}
+	return func(ctx context.Context) (func(), error) {
+		page, err := byKeyOrName(l, func(ref lspview.Ref) (lspview.TreePage, error) {
+			query.LSP = ref
+			return reader.Tree(ctx, query)
+		}, func(page lspview.TreePage) string { return page.LSP.Name })
+		return func() {
+			p.tree = page
+			p.accept(page.Page)
+		}, err
+	}
+}
+
+func (p *treePage) name() string   { return views.LSPName(p.tree.LSP.Name, p.tree.LSP.PLSPID) }
+func (p *treePage) screen() screen { return onTree }
+func (p *treePage) feeds() []*feed { return []*feed{&p.feed, &p.trouble.feed, &p.detail.feed} }
+
+func (p *treePage) fit(body size, now time.Time) {
+	p.body, p.now = body, now
+	l, width := p.tree.LSP, body.width-2
+	faults := views.Faults(p.tree.Faults[:min(len(p.tree.Faults), mostFaults)], styled.Unlimited)
+	p.above = styled.Indent(1, slices.Concat([]styled.Line{views.Headline(l, now)}, faults, []styled.Line{nil}))
+
+	p.trouble.follow(l.RowID(), p.m.troubleSource(l.Ref()))
+	spare := body.height - len(p.above) - p.page.Matched - 1
+	p.below = nil
+	if text := p.trouble.excerpt(now, size{width, clamp(spare, body.height/5, body.height/2)}); len(text) > 0 {
+		p.below = styled.Indent(1, append([]styled.Line{nil}, text...))
+	}
+	p.resize(body.height - len(p.above) - len(p.below))
+
+	p.sideWidth = 0
+	if body.width < sidePaneFrom {
+		p.detail.follow("", nil)
+		return
+	}
+	p.sideWidth = clamp(body.width*2/5, 48, 90)
+	if _, ok := p.current(); ok {
+		leaf := p.selection().leaf
+		p.detail.follow(l.RowID()+leaf.String(), p.m.detailSource(l, leaf))
+	}
+}
+
+func (p *treePage) wheel(_ point, rows int) { p.scroll(rows) }
+
+func (p *treePage) click(at point) bool {
+	return at.x < p.body.width-p.sideWidth && p.pick(at.y-len(p.above))
+}
+
+func (p *treePage) selection() selection {
+	l := p.tree.LSP
+	if !p.loaded || p.refusal() != nil {
+		return selection{}
+	}
+	s := aboutLSP(l)
+	row, ok := p.current()
+	if ok && row.Leaf != nil {
+		s = aboutLeaf(l, row.Leaf.Address)
+	}
+	if ok {
+		s.row, s.link = &row, p.lastLink(row)
+	}
+	leaf := s.leaf
+	s.marked, s.open = p.marked, func() page { return p.m.detailPage(l, leaf) }
+	return s
+}
+
+// lastLink is the link that leads to the row's last node.
+func (p *treePage) lastLink(row lspview.TreeRow) [2]string {
+	nodes := row.Chain
+	if i := slices.IndexFunc(p.page.Rows, func(r lspview.TreeRow) bool { return r.ID == row.Parent }); i >= 0 && len(nodes) == 1 {
+		nodes = slices.Concat(p.page.Rows[i].Chain, nodes)
+	}
+	if len(nodes) < 2 {
+		return [2]string{}
+	}
+	return [2]string{nodes[len(nodes)-2].Name, nodes[len(nodes)-1].Name}
+}
+
+func (p *treePage) draw() sheet {
+	if err := p.refusal(); err != nil {
+		return sheet{body: explain(p.body, err.Error(), "Press esc to go back.")}
+	}
+	if !p.loaded {
+		return sheet{}
+	}
+	s := sheet{title: p.caption(p.tree.LeavesMatched, p.tree.LSP.LeafCount, "leaves"), note: p.position()}
+	if len(p.marked) > 0 {
+		s.title = s.title.Add(styled.Accent, "  ■ "+views.Number(len(p.marked))+" marked")
+	}
+	if p.by.filter != "" && p.tree.LeavesMatched == 0 {
+		s.body = p.noMatch(p.body)
+		return s
+	}
+	width := p.body.width - p.sideWidth
+	shown := p.tree
+	var cursor int
+	shown.Rows, cursor = p.visible()
+	rows := views.Tree(shown, p.now, width-gutter)
+	for i, r := range shown.Rows {
+		rows[i] = withCursor(rows[i], i == cursor, r.Leaf != nil && p.marks[r.Leaf.Address], width)
+	}
+	rows = styled.Height(p.height, rows)
+	if p.sideWidth > 0 {
+		rows = styled.Beside(rows, width, styled.Faint.Text(" │ "), p.detail.excerpt(p.now, size{p.sideWidth - 4, p.height}))
+	}
+	s.body = slices.Concat(p.above, rows, p.below)
+	return s
+}
+
+// fold hides or shows what hangs from the selected row. Folding a row that cannot
+// fold any further goes up to its parent.
+func (p *treePage) fold(folded bool) {
+	switch row, ok := p.current(); {
+	case !ok:
+	case row.Foldable && row.Folded != folded:
+		if p.toggled[row.ID] = !p.toggled[row.ID]; !p.toggled[row.ID] {
+			delete(p.toggled, row.ID)
+		}
+		p.ask()
+	case folded && row.Parent != "":
+		p.goTo(row.Parent)
+	}
+}
+
+func (p *treePage) toggleAllFolds() {
+	p.foldAll = !p.foldAll && len(p.toggled) == 0
+	clear(p.toggled)
+	p.ask()
+}
+
+// mark toggles the selected leaf, or every leaf that the filter keeps under a
+// branch, and moves on.
+func (p *treePage) mark(s selection) tea.Cmd {
+	return p.leavesAt(s, s.row.Leaf == nil || s.row.Folded, p.by.filter, func(leaves []netip.Addr) tea.Cmd {
+		on := slices.ContainsFunc(leaves, func(a netip.Addr) bool { return !p.marks[a] })
+		for _, a := range leaves {
+			if p.marks[a] = on; !on {
+				delete(p.marks, a)
+			}
+		}
+		p.marked = slices.SortedFunc(maps.Keys(p.marks), netip.Addr.Compare)
+		p.move(1)
+		return nil
+	})
+}
+
+func (p *treePage) clearMarks() {
+	clear(p.marks)
+	p.marked = nil
+}
+
+// leavesAt hands on the selected row's own leaf, or all of its branch.
+func (p *treePage) leavesAt(s selection, branch bool, filter string, then func([]netip.Addr) tea.Cmd) tea.Cmd {
+	if !branch {
+		return then([]netip.Addr{s.leaf})
+	}
+	reader, query := p.m.Reader, lspview.BranchQuery{LSP: s.lsp.Ref(), Row: s.row.ID, Filter: filter}
+	return await(p.m, func(ctx context.Context) ([]netip.Addr, error) { return reader.Branch(ctx, query) }, then)
+}

@@ -1,0 +1,152 @@
+package views
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// ProblemColumns is the table of what is wrong now.
+func ProblemColumns(now time.Time) []styled.Column[lspview.Problem] {
+	type row = lspview.Problem
+	return []styled.Column[row]{
+		{Title: "SEVERITY", Min: 10, Cell: func(p row) styled.Line {
+			switch p.Severity {
+			case lspview.Critical:
+				return bad(string(p.Severity))
+			case lspview.Warning:
+				return doubt(string(p.Severity))
+			}
+			return styled.Faint.Text("· " + string(p.Severity))
+		}},
+		{Title: "FOR", Min: 3, Right: true, Cell: func(p row) styled.Line { return styled.Plain.Text(age(p.Since, now)) }},
+		{Title: "LSPS", Minor: 1, Right: true, Cell: func(p row) styled.Line { return figure(p.LSPs, styled.Plain) }},
+		{Title: "LEAVES", Minor: 2, Right: true, Cell: func(p row) styled.Line { return figure(p.Leaves, styled.Plain) }},
+		{Title: "CAUSE", Min: 60, Shrinks: true, Cell: func(p row) styled.Line { return styled.Plain.Text(p.Text) }},
+	}
+}
+
+// Why draws each finding with the messages that bear it out. Those are the
+// document's items, in the order of the findings. Evidence holds those that are
+// still in the log; the others are given by number.
+func Why(e lspview.Explanation, evidence map[lspview.MessageID]lspview.Message, width int) Document {
+	var d Document
+	for i, f := range e.Findings {
+		if i > 0 {
+			d.add(nil)
+		}
+		d.add(styled.Concat(styled.Plain.Text(f.Text), when(f.Inferred, styled.Warn, " (inferred)")).Wrap(width)...)
+		for _, id := range f.Messages {
+			line := styled.Accent.Textf("  message %d", id)
+			if m, ok := evidence[id]; ok {
+				line = styled.Join(styled.Space(2), line, styled.Faint.Text(timeOfDay(m.At)), messageName(m),
+					direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)), about(m))
+			}
+			d.addItems(line.Cut(width))
+		}
+	}
+	return d
+}
+
+// EventColumns is the table of a timeline.
+func EventColumns() []styled.Column[lspview.Event] {
+	type row = lspview.Event
+	return []styled.Column[row]{
+		{Title: "TIME", Cell: func(e row) styled.Line { return styled.Faint.Text(preciseTime(e.At)) }},
+		{Title: "EVENT", Minor: 2, Cell: func(e row) styled.Line { return styled.Plain.Text(string(e.Kind)) }},
+		{Title: "MESSAGE", Minor: 1, Right: true, Cell: func(e row) styled.Line { return when(e.Message != 0, styled.Faint, e.Message.String()) }},
+		{Title: "WHAT HAPPENED", Min: 40, Shrinks: true, Cell: func(e row) styled.Line {
+			if e.Status == lspview.Down.String() || e.Status == string(lspview.OutcomeRefused) {
+				return styled.Bad.Text(e.Text)
+			}
+			return styled.Plain.Text(e.Text)
+		}},
+	}
+}
+
+// NodeColumns is the table of the topology's nodes.
+func NodeColumns() []styled.Column[lspview.Node] {
+	type row = lspview.Node
+	return append([]styled.Column[row]{
+		{Title: "NODE", Min: 12, Shrinks: true, Cell: func(n row) styled.Line { return styled.Strong.Text(n.Name) }},
+		{Title: "ROUTER ID", Minor: 1, Cell: func(n row) styled.Line { return styled.Plain.Text(address(n.RouterID)) }},
+		{Title: "MARKED", Min: 9, Cell: func(n row) styled.Line { return marked(n.State) }},
+		{Title: "PCEP", Minor: 3, Cell: func(n row) styled.Line { return yesNo(n.PCC != "") }},
+		{Title: "LINKS", Minor: 2, Right: true, Cell: func(n row) styled.Line { return figure(n.Links, styled.Plain) }},
+	}, usageColumns(func(n row) lspview.Usage { return n.Usage })...)
+}
+
+// LinkColumns is the table of the topology's links.
+func LinkColumns() []styled.Column[lspview.Link] {
+	type row = lspview.Link
+	return append([]styled.Column[row]{
+		{Title: "LINK", Min: 12, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(l.Name) }},
+		{Title: "MARKED", Min: 9, Cell: func(l row) styled.Line { return marked(l.State) }},
+		{Title: "METRIC", Minor: 1, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Textf("%d", l.Metric) }},
+		{Title: "BANDWIDTH", Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Bandwidth)) }},
+		{Title: "RESERVED", Minor: 2, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Reserved)) }},
+		{Title: "SRLGS", Minor: 3, Shrinks: true, Cell: func(l row) styled.Line {
+			return styled.Plain.Text(listOf(l.SRLGs, func(n uint32) string { return fmt.Sprint(n) }))
+		}},
+	}, usageColumns(func(l row) lspview.Usage { return l.Usage })...)
+}
+
+func usageColumns[R any](usage func(R) lspview.Usage) []styled.Column[R] {
+	return []styled.Column[R]{
+		{Title: "LSPS", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).LSPs, styled.Plain) }},
+		{Title: "TREES", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Trees, styled.Plain) }},
+		{Title: "LEAVES", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Leaves, styled.Plain) }},
+	}
+}
+
+func marked(state string) styled.Line {
+	switch state {
+	case "up":
+		return good(state)
+	case "down":
+		return bad(state)
+	}
+	return doubt(state)
+}
+
+// Impact draws what the loss of a node or link would hit. The LSPs are the
+// document's items.
+func Impact(im lspview.Impact, width int) Document {
+	var d Document
+	sentence := "No reported path crosses " + im.Subject + "."
+	if im.LSPs > 0 {
+		sentence = fmt.Sprintf("Losing %s would hit %s, with %s of %s.", im.Subject,
+			Count(im.LSPs, "LSP", "LSPs"), Count(im.Leaves, "leaf", "leaves"), Count(im.Trees, "tree", "trees"))
+	}
+	if im.Unresolved > 0 {
+		sentence += fmt.Sprintf(" Not known hop by hop, and so perhaps crossing it too: %s.", Count(im.Unresolved, "LSP", "LSPs"))
+	}
+	d.add(styled.Plain.Text(sentence).Wrap(width)...)
+	for _, g := range im.Groups {
+		st := styled.Plain
+		if g.MembersHit == g.Members {
+			st = styled.Bad
+		}
+		d.add(st.Textf("Group %s would lose %d of its %d members.", GroupName(g.Name, g.GroupKey), g.MembersHit, g.Members))
+	}
+	if len(im.Hit) > 0 {
+		d.add(nil)
+		d.addTable(styled.Table(hitColumns, im.Hit, width))
+	}
+	if more := im.LSPs - len(im.Hit); more > 0 {
+		d.add(styled.Faint.Text("… and " + Number(more) + " more"))
+	}
+	return d
+}
+
+var hitColumns = []styled.Column[lspview.HitLSP]{
+	{Title: "LSP", Min: 14, Shrinks: true, Cell: func(h lspview.HitLSP) styled.Line { return styled.Strong.Text(LSPName(h.Name, h.PLSPID)) }},
+	{Title: "ROUTER", Cell: func(h lspview.HitLSP) styled.Line { return styled.Plain.Text(Router(h.Node, h.PCC)) }},
+	{Title: "KIND", Cell: func(h lspview.HitLSP) styled.Line { return styled.Plain.Text(string(h.Kind)) }},
+	{Title: "LEAVES HIT", Shrinks: true, Cell: func(h lspview.HitLSP) styled.Line {
+		return when(h.LeavesHit > 0, styled.Plain, Number(h.LeavesHit)+": "+strings.Join(h.Leaves, ", "))
+	}},
+}

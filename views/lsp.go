@@ -1,0 +1,245 @@
+package views
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// LSPColumns is the table of trees and point-to-point LSPs.
+func LSPColumns(now time.Time) []styled.Column[lspview.LSP] {
+	type row = lspview.LSP
+	return []styled.Column[row]{
+		{Title: "NAME", Min: 14, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(LSPName(l.Name, l.PLSPID)) }},
+		{Title: "ROUTER", Min: 9, Shrinks: true, Cell: func(l row) styled.Line { return styled.Plain.Text(Router(l.Node, l.PCC)) }},
+		{Title: "ID", Minor: 7, Right: true, Cell: func(l row) styled.Line { return styled.Faint.Textf("%d", l.PLSPID) }},
+		{Title: "KIND", Minor: 1, Cell: func(l row) styled.Line { return styled.Plain.Text(string(l.Kind)) }},
+		{Title: "SETUP", Minor: 6, Cell: func(l row) styled.Line { return styled.Plain.Text(l.Setup.String()) }},
+		{Title: "STATUS", Min: 10, Cell: lspState},
+		{Title: "TO", Min: 13, Shrinks: true, Cell: reach},
+		{Title: "CONTROL", Minor: 2, Cell: control},
+		{Title: "BANDWIDTH", Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(l.Bandwidth)) }},
+		{Title: "GROUP", Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(groupIDs(l.Groups)) }},
+		{Title: "FOR", Minor: 5, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(age(l.Since, now)) }},
+		{Title: "FLAPS", Minor: 8, Right: true, Cell: func(l row) styled.Line { return figure(l.Flaps, styled.Warn) }},
+		{Title: "POLICY", Minor: 9, Shrinks: true, Min: 12, Cell: func(l row) styled.Line { return styled.Plain.Text(policy(l.Policy)) }},
+	}
+}
+
+func lspState(l lspview.LSP) styled.Line {
+	if l.Pending != nil && !l.Stale {
+		return status(l.Status, false).Add(styled.Pending, ", "+pendingWords[l.Pending.Op])
+	}
+	return status(l.Status, l.Stale)
+}
+
+// reach is where an LSP goes: its far end, or how many of its leaves are up.
+func reach(l lspview.LSP) styled.Line {
+	if l.Kind != lspview.P2MP {
+		return styled.Plain.Text(cmp.Or(l.DestinationNode, address(l.Destination)))
+	}
+	st := styled.Plain
+	if l.LeavesDown > 0 {
+		st = styled.Bad
+	}
+	return st.Textf("%s/%s leaves up", Number(l.LeavesUp), Number(l.LeafCount))
+}
+
+func control(l lspview.LSP) styled.Line {
+	switch {
+	case l.Delegated:
+		return styled.Plain.Text("delegated")
+	case l.Initiated:
+		return styled.Warn.Text("elsewhere")
+	}
+	return styled.Faint.Text("router")
+}
+
+func groupIDs(groups []lspview.GroupKey) string {
+	return listOf(groups, func(g lspview.GroupKey) string { return GroupName("", g) })
+}
+
+func policy(p *lspview.Policy) string {
+	if p == nil {
+		return ""
+	}
+	text := fmt.Sprint("color ", p.Color)
+	if p.Preference != 0 {
+		text += fmt.Sprint(", preference ", p.Preference)
+	}
+	return text
+}
+
+// Headline sums up an LSP in one line, the most telling facts first.
+func Headline(l lspview.LSP, now time.Time) styled.Line {
+	delegation, to := styled.Plain.Text("delegated"), reach(l)
+	if !l.Delegated {
+		delegation = styled.Warn.Text("not delegated")
+	}
+	if l.Kind != lspview.P2MP && len(to) > 0 {
+		to = styled.Concat(styled.Plain.Text("to "), to)
+	}
+	return styled.Join(gap, styled.Plain.Text(Router(l.Node, l.PCC)), styled.Plain.Text(strings.ToUpper(string(l.Kind))),
+		delegation, status(l.Status, l.Stale), to, pending(l.Pending, now), styled.Plain.Text(bandwidth(l.Bandwidth)),
+		when(len(l.Groups) > 0, styled.Plain, "group "+groupIDs(l.Groups)))
+}
+
+// LSP draws an LSP's flags, identifiers and attributes, and for a point-to-point
+// one its paths. A tree's leaves are drawn by [Tree].
+func LSP(d lspview.LSPDetail, now time.Time, width int) []styled.Line {
+	fields := []styled.Field{
+		{Label: "Status", Value: status(d.Status, d.Stale).Add(styled.Plain, fmt.Sprintf(" since %s, %s, %s",
+			moment(d.Since, now), Count(d.Transitions, "transition", "transitions"), Count(d.Flaps, "flap", "flaps")))},
+		{Label: "Router says", Value: styled.Bad.Text(d.Failure.String())},
+	}
+	for _, p := range d.Requests {
+		fields = append(fields, styled.Field{Label: "Pending", Value: pending(&p, now)})
+	}
+	fields = append(fields,
+		styled.Field{Label: "Router", Value: named(d.Node, string(d.PCC))},
+		styled.Field{Label: "To", Value: styled.Join(styled.Space(1), reach(d.LSP), when(d.DestinationNode != "", styled.Faint, address(d.Destination)))},
+		field("Flags", flags(d)),
+		field("Identity", identity(d)),
+	)
+	fields = append(fields, attributes(d.Attributes)...)
+	for _, a := range d.Associations {
+		fields = append(fields, field("Association", association(a)))
+	}
+	for _, i := range d.OtherInstances {
+		fields = append(fields, styled.Field{Label: "Also signalled", Value: styled.Join(comma,
+			styled.Plain.Textf("LSP-ID %d", i.LSPID), status(i.Status, false), styled.Plain.Text(i.Path.String()))})
+	}
+	out := styled.Fields(width, fields...)
+	if d.Kind != lspview.P2MP {
+		out = slices.Concat(out, []styled.Line{nil}, Paths(d.Paths, d.Names, width))
+	}
+	return out
+}
+
+// flags spells out the LSP object's flags (RFC 8231 §7.3, RFC 8281 §5.3.1).
+func flags(d lspview.LSPDetail) string {
+	flag := func(set bool, letter, yes, no string) string {
+		if set {
+			return letter + "=1 " + yes
+		}
+		return letter + "=0 " + no
+	}
+	return strings.Join([]string{
+		flag(d.Delegated, "D", "delegated", "not delegated"),
+		flag(d.AdminUp, "A", "admin up", "admin down"),
+		flag(d.Initiated, "C", "created by a PCE", "configured on the router"),
+		flag(d.FromSync, "S", "from the sync", "reported since the sync"),
+		fmt.Sprintf("O=%d %s", d.Status, d.Status),
+	}, ", ")
+}
+
+func identity(d lspview.LSPDetail) string {
+	text := fmt.Sprintf("%s, PLSP-ID %d", d.Setup, d.PLSPID)
+	if id := d.Identifiers; id.Sender.IsValid() {
+		text += fmt.Sprintf(", sender %s, tunnel %d, LSP-ID %d", id.Sender, id.TunnelID, id.LSPID)
+		if d.Kind == lspview.P2MP {
+			text += fmt.Sprint(", P2MP ID ", id.P2MPID)
+		}
+	}
+	return text
+}
+
+var metricNames = map[uint8]string{1: "IGP", 2: "TE", 3: "hops", 8: "P2MP IGP", 9: "P2MP TE", 10: "P2MP hops", 11: "SID depth", 12: "delay"}
+
+func attributes(a lspview.Attributes) []styled.Field {
+	fields := []styled.Field{
+		field("Bandwidth", bandwidth(a.Bandwidth)),
+		field("In use", bandwidth(a.ActualBandwidth)),
+		field("Metrics", listOf(a.Metrics, func(m lspview.Metric) string {
+			name := cmp.Or(metricNames[m.Type], fmt.Sprint("type ", m.Type))
+			if m.Bound {
+				name += " at most"
+			}
+			return fmt.Sprintf("%s %.10g", name, m.Value)
+		})),
+	}
+	if p := a.Priorities; p != nil {
+		fields = append(fields, styled.Field{Label: "Priorities", Value: styled.Join(comma,
+			styled.Plain.Textf("setup %d, hold %d", p.Setup, p.Hold), when(p.LocalProtection, styled.Plain, "local protection"),
+			when(p.ExcludeAny|p.IncludeAny|p.IncludeAll != 0, styled.Plain,
+				fmt.Sprintf("exclude-any %#x, include-any %#x, include-all %#x", p.ExcludeAny, p.IncludeAny, p.IncludeAll)))})
+	}
+	if a.Binding != nil {
+		fields = append(fields, field("Binding SID", a.Binding.String()))
+	}
+	if p := a.Policy; p != nil {
+		fields = append(fields, styled.Field{Label: "SR Policy", Value: styled.Join(comma, styled.Plain.Text(p.Name), styled.Plain.Text(policy(p)),
+			when(p.Endpoint.IsValid(), styled.Plain, "endpoint "+address(p.Endpoint)), when(p.CandidatePath != "", styled.Plain, "candidate path "+p.CandidatePath))})
+	}
+	return fields
+}
+
+func association(a lspview.Association) string {
+	if a.Type != lspview.DisjointType {
+		return fmt.Sprintf("type %d, ID %d from %s", a.Type, a.ID, a.Source)
+	}
+	text := fmt.Sprintf("group %d from %s, %s", a.ID, a.Source, asked(a.Disjointness))
+	if a.Shortest {
+		text += ", placed first"
+	}
+	return text
+}
+
+// Paths sets the intended and the recorded path side by side, hop by hop, and
+// marks the hops that only one of them has.
+func Paths(p lspview.Paths, names map[netip.Addr]string, width int) []styled.Line {
+	other, title := p.Recorded, "RECORDED"
+	if len(other) == 0 && len(p.LastKnown) > 0 {
+		other, title = p.LastKnown, "LAST KNOWN"
+	}
+	intended := hopColumn("INTENDED", p.Intended, other, names)
+	left := min(max(styled.Widest(intended)+3, 20), width/2)
+	return styled.Beside(intended, left, nil, hopColumn(title, other, p.Intended, names))
+}
+
+func hopColumn(title string, path, other tree.Path, names map[netip.Addr]string) []styled.Line {
+	out := []styled.Line{styled.Faint.Text("  " + title)}
+	if len(path) == 0 {
+		return append(out, styled.Faint.Text("  none reported"))
+	}
+	comparable := len(other) > 0 && !slices.ContainsFunc(other, tree.Hop.IsLoose)
+	for _, hop := range path {
+		if hop.Kind() == tree.KindLabel && len(out) > 1 {
+			out[len(out)-1] = out[len(out)-1].Add(styled.Faint, " "+hop.String())
+			continue
+		}
+		samePlace := func(h tree.Hop) bool { return hopName(h, names) == hopName(hop, names) }
+		mark := styled.Space(2)
+		if comparable && hop.IsPlace() && !slices.ContainsFunc(other, samePlace) {
+			mark = styled.Warn.Text("≠ ")
+		}
+		out = append(out, styled.Concat(mark, named(names[hop.Addr()], hop.String())))
+	}
+	return out
+}
+
+func hopName(h tree.Hop, names map[netip.Addr]string) string {
+	return cmp.Or(names[h.Addr()], h.WithLoose(false).String())
+}
+
+// Leaf draws one leaf of a tree with both its paths.
+func Leaf(l lspview.Leaf, names map[netip.Addr]string, now time.Time, width int) []styled.Line {
+	state := status(l.Status, false)
+	if !l.Since.IsZero() {
+		state = state.Add(styled.Plain, " since "+moment(l.Since, now)+", "+Count(l.Flaps, "flap", "flaps"))
+	}
+	fields := styled.Fields(width,
+		styled.Field{Label: "Leaf", Value: named(l.Node, address(l.Address))},
+		styled.Field{Label: "S2LS", Value: state},
+		styled.Field{Label: "Pending", Value: pending(l.Pending, now)},
+		styled.Field{Label: "Note", Value: when(l.Detached, styled.Warn, "its path starts at a node that is nowhere else in the tree")},
+	)
+	return slices.Concat(fields, []styled.Line{nil}, Paths(l.Paths, names, width))
+}

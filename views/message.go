@@ -1,0 +1,104 @@
+package views
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// MessageColumns is the table of the message log.
+func MessageColumns() []styled.Column[lspview.Message] {
+	type row = lspview.Message
+	return []styled.Column[row]{
+		{Title: "NO.", Min: 4, Minor: 1, Right: true, Cell: func(m row) styled.Line { return styled.Faint.Text(m.ID.String()) }},
+		{Title: "TIME", Cell: func(m row) styled.Line { return styled.Faint.Text(preciseTime(m.At)) }},
+		{Title: "ROUTER", Min: 12, Shrinks: true, Cell: func(m row) styled.Line { return direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)) }},
+		{Title: "TYPE", Min: 10, Cell: messageName},
+		{Title: "BYTES", Minor: 2, Right: true, Cell: func(m row) styled.Line { return styled.Faint.Textf("%d", m.Length) }},
+		{Title: "ABOUT", Min: 28, Shrinks: true, Cell: about},
+	}
+}
+
+func preciseTime(t time.Time) string { return t.Local().Format("15:04:05.000") }
+
+func direction(m lspview.Message) styled.Line {
+	if m.Sent {
+		return styled.Pending.Text("→ to")
+	}
+	return styled.Faint.Text("← from")
+}
+
+func isError(m lspview.Message) bool { return m.Bad || m.Name == "PCErr" }
+
+func messageName(m lspview.Message) styled.Line {
+	switch {
+	case isError(m):
+		return styled.Bad.Text(m.Name)
+	case m.Name == "Keepalive":
+		return styled.Faint.Text(m.Name)
+	}
+	return styled.Strong.Text(m.Name)
+}
+
+// about says what a message concerns, and for an error what it means.
+func about(m lspview.Message) styled.Line {
+	var first lspview.Subject
+	if len(m.Subjects) > 0 {
+		first = m.Subjects[0]
+	}
+	return styled.Join(comma,
+		when(m.LSP != "" || first.PLSPID != 0, styled.Plain, LSPName(m.LSP, first.PLSPID)),
+		when(first.SRPID != 0, styled.Plain, fmt.Sprint("SRP ", first.SRPID)),
+		when(first.RequestID != 0, styled.Plain, fmt.Sprint("request ", first.RequestID)),
+		when(len(m.Subjects) > 1, styled.Faint, fmt.Sprintf("%d more", len(m.Subjects)-1)),
+		when(isError(m), styled.Bad, m.Note), when(!isError(m), styled.Plain, m.Note))
+}
+
+// HexWidth is the width of a hex dump with perRow bytes in a row.
+func HexWidth(perRow int, withText bool) int {
+	width := len("0000 ") + perRow*2 + perRow/4
+	if withText {
+		width += 2 + perRow
+	}
+	return width
+}
+
+// Hex draws height rows of a dump, starting at row first. The bytes are grouped
+// in PCEP's 32-bit words, and those from start up to end are highlighted.
+func Hex(raw []byte, start, end, first, height, perRow int, withText bool) []styled.Line {
+	var out []styled.Line
+	for at := first * perRow; at < len(raw) && len(out) < height; at += perRow {
+		mark := " "
+		if at < end && start < at+perRow {
+			mark = ">"
+		}
+		line, text := styled.Faint.Textf("%04x", at).Add(styled.Accent, mark), styled.Line(nil)
+		for i := at; i < min(at+perRow, len(raw)); i++ {
+			digits, letter := styled.Plain.Textf("%02x", raw[i]), styled.Faint.Text(".")
+			if raw[i] > ' ' && raw[i] <= '~' {
+				letter = styled.Plain.Text(string(rune(raw[i])))
+			}
+			if start <= i && i < end {
+				digits, letter = digits.Highlight(), letter.Highlight()
+			}
+			if i%4 == 0 {
+				line = append(line, styled.Space(1)...)
+			}
+			line, text = append(line, digits...), append(text, letter...)
+		}
+		if withText {
+			line = styled.Concat(line.Fit(HexWidth(perRow, false)+2), text)
+		}
+		out = append(out, line)
+	}
+	return out
+}
+
+// HexColumn is the byte of a dump's row that is drawn x cells from its left.
+func HexColumn(x int) int {
+	const wordWidth = len(" 00000000")
+	x -= len("0000 ")
+	return x/wordWidth*4 + max(x%wordWidth-1, 0)/2
+}

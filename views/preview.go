@@ -1,0 +1,161 @@
+package views
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+const (
+	// A tree with more leaves than this is previewed by its changes alone.
+	wholeTreeLeaves = 40
+	// Beyond these counts, leaves and fragments are counted instead of drawn.
+	mostLeavesDrawn   = 2000
+	mostMessagesDrawn = 3
+)
+
+// Preview draws a plan without its title: warnings, each LSP before and after,
+// and the objects of the messages that would be sent.
+func Preview(p change.Plan, width int) []styled.Line {
+	out := Faults(p.Warnings, width)
+	names := make(map[string]string, len(p.Names))
+	for addr, name := range p.Names {
+		names[addr.String()] = name
+	}
+	steps := slices.Concat(p.Steps, p.Kept)
+	for i, s := range steps {
+		if len(out) > 0 {
+			out = append(out, nil)
+		}
+		kept := i >= len(p.Steps)
+		if kept {
+			s.Title, s.After = LSPName(s.Name, s.PLSPID)+" stays as it is", s.Before
+		}
+		if len(steps) > 1 {
+			out = append(out, styled.Accent.Text(s.Title).Wrap(width)...)
+		}
+		out = append(out, beforeAndAfter(s, names, len(steps) > 1, width)...)
+		out = append(out, attributeChanges(s.Changes, width)...)
+	}
+	if len(p.Notes) > 0 && len(out) > 0 {
+		out = append(out, nil)
+	}
+	for _, note := range p.Notes {
+		out = append(out, styled.Plain.Text(note).Wrap(width)...)
+	}
+	for _, s := range p.Steps {
+		out = append(out, messages(s, names, width)...)
+	}
+	return out
+}
+
+// beforeAndAfter sets the two side by side where they fit. In a plan of several
+// steps each takes half the width, so that the columns run down the page.
+func beforeAndAfter(s change.Step, names map[string]string, halves bool, width int) []styled.Line {
+	if len(s.Before)+len(s.After) == 0 {
+		return nil
+	}
+	whole := max(len(s.Before), len(s.After)) <= wholeTreeLeaves
+	before := append([]styled.Line{styled.Faint.Text("BEFORE")}, side(s, s.Before, whole, names, width)...)
+	after := append([]styled.Line{styled.Faint.Text("AFTER")}, side(s, s.After, whole, names, width)...)
+	if len(s.Before) == 0 {
+		before = append(before, styled.Faint.Text("does not exist"))
+	}
+	if len(s.After) == 0 {
+		after = append(after, styled.Bad.Text("deleted"))
+	}
+	left := styled.Widest(before)
+	if half := min(width/2, 60) - 3; halves && half+3+styled.Widest(after) <= width {
+		left = max(left, half)
+	}
+	if left+3+styled.Widest(after) > width {
+		return slices.Concat(before, after)
+	}
+	return styled.Beside(before, left+3, nil, after)
+}
+
+var markWords = map[change.Mark]styled.Line{
+	change.Added:  styled.Good.Text("+ added"),
+	change.Pruned: styled.Bad.Text("- pruned"),
+	change.Moved:  styled.Warn.Text("~ moved"),
+}
+
+// side draws an LSP as it is before or after a step.
+func side(s change.Step, leaves []change.Leaf, whole bool, names map[string]string, width int) []styled.Line {
+	if len(leaves) == 0 {
+		return nil
+	}
+	marks := make(map[netip.Addr]change.Mark)
+	var drawn []lspview.Leaf
+	for _, l := range leaves {
+		if (whole || l.Mark != "") && len(drawn) < mostLeavesDrawn {
+			marks[l.Address] = l.Mark
+			drawn = append(drawn, lspview.Leaf{Address: l.Address, Status: lspview.Up, Paths: lspview.Paths{Path: l.Path}})
+		}
+	}
+	page, err := lspview.Draw(s.Root, drawn, nil, lspview.TreeQuery{})
+	if err != nil {
+		return styled.Bad.Text(err.Error()).Wrap(width)
+	}
+	rename(page.Rows, names)
+	if !s.P2MP {
+		var nodes []lspview.TreeNode
+		for _, r := range page.Rows {
+			nodes = append(nodes, r.Chain...)
+		}
+		return route(nodes, nil).Wrap(width)
+	}
+	out := branches(page.Rows, nil, width-len("  - pruned"))
+	widest := styled.Widest(out)
+	for i, r := range page.Rows {
+		if r.Leaf != nil && marks[r.Leaf.Address] != "" {
+			out[i] = styled.Concat(out[i].Fit(widest+2), markWords[marks[r.Leaf.Address]])
+		}
+	}
+	if rest := len(leaves) - len(drawn); rest > 0 {
+		out = append(out, styled.Faint.Text("… "+Count(rest, "leaf", "leaves")+" not drawn"))
+	}
+	return out
+}
+
+// rename gives the rows' nodes their names in the topology.
+func rename(rows []lspview.TreeRow, names map[string]string) {
+	for _, r := range rows {
+		for i, n := range r.Chain {
+			r.Chain[i].Name = cmp.Or(names[n.Name], names[address(n.Address)], n.Name)
+		}
+		for _, g := range r.Guides {
+			for i, name := range g.Skipped {
+				g.Skipped[i] = cmp.Or(names[name], name)
+			}
+		}
+	}
+}
+
+func attributeChanges(changes []change.AttributeChange, width int) []styled.Line {
+	fields := make([]styled.Field, len(changes))
+	for i, c := range changes {
+		fields[i] = styled.Field{Label: c.Name, Value: styled.Plain.Text(cmp.Or(c.Old, "not set")+" → ").Add(styled.Strong, cmp.Or(c.New, "not set"))}
+	}
+	return styled.Fields(width, fields...)
+}
+
+func messages(s change.Step, names map[string]string, width int) []styled.Line {
+	var out []styled.Line
+	for i, m := range s.Messages {
+		if i == mostMessagesDrawn {
+			return append(out, styled.Faint.Text("… and "+Count(len(s.Messages)-i, "more fragment", "more fragments")))
+		}
+		out = append(out, nil, styled.Accent.Text(m.Type).Add(styled.Plain, " to ").
+			Add(styled.Plain, named(names[string(s.PCC)], string(s.PCC)).String()).Add(styled.Faint, ", "+Count(len(m.Bytes), "byte", "bytes")))
+		for _, object := range m.Objects {
+			lines := styled.Plain.Text(object).Wrap(width - 4)
+			out = append(append(out, styled.Indent(2, lines[:1])...), styled.Indent(4, lines[1:])...)
+		}
+	}
+	return out
+}

@@ -1,0 +1,153 @@
+package views
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// RequestColumns is the table of what was asked of routers.
+func RequestColumns(now time.Time) []styled.Column[lspview.Request] {
+	type row = lspview.Request
+	return []styled.Column[row]{
+		{Title: "SENT", Cell: func(r row) styled.Line { return styled.Faint.Text(timeOfDay(r.Sent)) }},
+		{Title: "ROUTER", Min: 6, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(Router(r.Node, r.PCC)) }},
+		{Title: "SRP", Minor: 2, Right: true, Cell: func(r row) styled.Line { return styled.Plain.Textf("%d", r.SRPID) }},
+		{Title: "LSP", Min: 10, Shrinks: true, Cell: func(r row) styled.Line { return styled.Strong.Text(r.Name) }},
+		{Title: "ASKED", Min: 12, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(cmp.Or(r.Summary, string(r.Op))) }},
+		{Title: "OUTCOME", Min: 11, Cell: outcome},
+		{Title: "TOOK", Minor: 3, Right: true, Cell: func(r row) styled.Line { return styled.Plain.Text(took(r, now)) }},
+		{Title: "BY", Minor: 4, Cell: func(r row) styled.Line { return styled.Faint.Text(r.By) }},
+		{Title: "DETAIL", Minor: 1, Min: 16, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(r.Detail) }},
+	}
+}
+
+func outcome(r lspview.Request) styled.Line {
+	word := string(r.Outcome)
+	if r.Late {
+		word += ", late"
+	}
+	switch r.Outcome {
+	case lspview.OutcomePending:
+		return waiting(word)
+	case lspview.OutcomeConfirmed:
+		return good(word)
+	case lspview.OutcomeRefused, lspview.OutcomeNotSent:
+		return bad(word)
+	}
+	return doubt(word)
+}
+
+func took(r lspview.Request, now time.Time) string {
+	switch {
+	case !r.Answered.IsZero():
+		return elapsed(r.Answered.Sub(r.Sent))
+	case r.Outcome == lspview.OutcomePending:
+		return elapsed(now.Sub(r.Sent))
+	}
+	return ""
+}
+
+// Request draws what became of a request. Its messages are the document's items.
+func Request(r lspview.Request, messages []lspview.Message, now time.Time, width int) Document {
+	fields := []styled.Field{
+		field("Asked", cmp.Or(r.Summary, string(r.Op))),
+		{Label: "Outcome", Value: styled.Join(styled.Plain.Text(": "), outcome(r), styled.Plain.Text(r.Detail))},
+	}
+	for _, e := range r.Errors {
+		if !strings.Contains(r.Detail, e.Text) {
+			fields = append(fields, styled.Field{Label: "PCErr", Value: styled.Bad.Textf("%d/%d %s", e.Type, e.Value, e.Text)})
+		}
+	}
+	fields = append(fields, styled.Field{Label: "Sent", Value: styled.Join(comma,
+		styled.Plain.Textf("%s to %s, SRP-ID %d", moment(r.Sent, now), Router(r.Node, r.PCC), r.SRPID), when(r.By != "", styled.Plain, "by "+r.By),
+		when(!r.Answered.IsZero(), styled.Plain, "answered in "+took(r, now)))})
+	d := Document{Lines: styled.Fields(width, fields...)}
+	if len(messages) > 0 {
+		d.add(nil)
+		d.addTable(styled.Table(MessageColumns(), messages, width))
+	}
+	return d
+}
+
+// JournalColumns is the table of changes that were sent.
+func JournalColumns() []styled.Column[change.Entry] {
+	type row = change.Entry
+	return []styled.Column[row]{
+		{Title: "CHANGE", Right: true, Cell: func(e row) styled.Line { return styled.Plain.Textf("%d", e.ID) }},
+		{Title: "WHEN", Minor: 1, Cell: func(e row) styled.Line { return styled.Faint.Text(e.Time.Local().Format(time.DateTime)) }},
+		{Title: "WHO", Minor: 2, Cell: func(e row) styled.Line { return styled.Plain.Text(e.Who) }},
+		{Title: "WHAT", Min: 30, Shrinks: true, Cell: func(e row) styled.Line { return styled.Plain.Text(e.Title) }},
+		{Title: "RESULT", Cell: func(e row) styled.Line {
+			return styled.Concat(result(e), when(e.UndoneBy != 0, styled.Faint, ", undone"))
+		}},
+	}
+}
+
+// result never shows a confirmation that came with a remark as a plain success.
+func result(e change.Entry) styled.Line {
+	word := string(e.Result)
+	switch e.Result {
+	case change.Pending:
+		return waiting(word)
+	case change.Refused:
+		return bad(word)
+	case change.Unconfirmed, change.Differs:
+		return doubt(word)
+	}
+	for _, s := range e.Steps {
+		if s.Detail != "" {
+			return doubt(word)
+		}
+	}
+	return good(word)
+}
+
+// Progress says in a line how a change that was sent is getting on.
+func Progress(e change.Entry) styled.Line {
+	if e.Result != change.Pending {
+		summary := strings.TrimPrefix(cmp.Or(e.Summary, e.Title), string(e.Result)+": ")
+		return result(e).Add(styled.Plain, ": "+summary)
+	}
+	line := waiting("sent").Add(styled.Plain, ": "+e.Title)
+	if done, total := e.Progress(); total > 1 {
+		return styled.Concat(line, styled.Space(2), bar(done, total, 20)).Add(styled.Plain, fmt.Sprintf(" %d/%d answered", done, total))
+	}
+	for _, s := range e.Steps {
+		line = line.Add(styled.Faint, fmt.Sprintf(" (SRP %d)", s.SRPID))
+	}
+	return line
+}
+
+func bar(done, total, width int) styled.Line {
+	filled := done * width / max(total, 1)
+	return styled.Accent.Text(strings.Repeat("█", filled)).Add(styled.Faint, strings.Repeat("░", width-filled))
+}
+
+// Entry draws one change of the journal, step by step.
+func Entry(e change.Entry, now time.Time, width int) []styled.Line {
+	fields := []styled.Field{{Label: "Result", Value: Progress(e)}, field("Sent", moment(e.Time, now)+" by "+cmp.Or(e.Who, "an unnamed operator"))}
+	if e.UndoneBy != 0 {
+		fields = append(fields, field("Undone by", fmt.Sprint("change ", e.UndoneBy)))
+	}
+	for i, s := range e.Steps {
+		fields = append(fields, styled.Field{Label: fmt.Sprint("Step ", i+1), Value: styled.Join(comma, styled.Plain.Textf("%s, SRP-ID %d", s.Title, s.SRPID),
+			result(change.Entry{Result: s.Result, Steps: e.Steps[i : i+1]}), styled.Plain.Text(s.Detail))})
+	}
+	return styled.Fields(width, fields...)
+}
+
+// ProposalColumns is the table of changes that the PCE suggests.
+func ProposalColumns(now time.Time) []styled.Column[change.Proposal] {
+	type row = change.Proposal
+	return []styled.Column[row]{
+		{Title: "FOR", Min: 3, Right: true, Cell: func(p row) styled.Line { return styled.Faint.Text(age(p.Since, now)) }},
+		{Title: "PROPOSAL", Min: 30, Shrinks: true, Cell: func(p row) styled.Line { return styled.Strong.Text(p.Title) }},
+		{Title: "BECAUSE", Min: 20, Shrinks: true, Cell: func(p row) styled.Line { return styled.Plain.Text(p.Reason) }},
+	}
+}

@@ -1,0 +1,197 @@
+package views
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// SessionColumns is the table of routers.
+func SessionColumns(now time.Time) []styled.Column[lspview.Session] {
+	type row = lspview.Session
+	return []styled.Column[row]{
+		{Title: "ROUTER", Min: 8, Shrinks: true, Cell: func(s row) styled.Line { return styled.Strong.Text(Router(s.Node, s.PCC)) }},
+		{Title: "ADDRESS", Minor: 4, Cell: func(s row) styled.Line { return when(s.Node != "", styled.Plain, string(s.PCC)) }},
+		{Title: "STATE", Min: 6, Cell: sessionState},
+		{Title: "FOR", Min: 3, Right: true, Cell: func(s row) styled.Line { return styled.Plain.Text(age(s.Since, now)) }},
+		{Title: "SYNC", Cell: syncState},
+		{Title: "LSPS", Right: true, Cell: func(s row) styled.Line { return figure(s.LSPs, styled.Plain) }},
+		{Title: "TREES", Minor: 2, Right: true, Cell: func(s row) styled.Line { return figure(s.Trees, styled.Plain) }},
+		{Title: "DOWN", Minor: 3, Right: true, Cell: func(s row) styled.Line { return figure(s.LSPsDown, styled.Bad) }},
+		{Title: "DELEGATED", Minor: 6, Right: true, Cell: func(s row) styled.Line { return figure(s.Delegated, styled.Plain) }},
+		{Title: "CAN DO", Minor: 5, Cell: func(s row) styled.Line { return styled.Plain.Text(abilities(s)) }},
+		{Title: "TIMERS", Minor: 7, Cell: func(s row) styled.Line {
+			return when(s.Connects > 0, styled.Plain, fmt.Sprintf("%d/%d", s.Peer.Timers.Keepalive, s.Peer.Timers.Dead))
+		}},
+		{Title: "SECURITY", Minor: 8, Cell: func(s row) styled.Line { return styled.Plain.Text(s.Security) }},
+		{Title: "LAST DOWN", Minor: 1, Min: 20, Shrinks: true, Cell: func(s row) styled.Line { return styled.Plain.Text(s.LastDownReason) }},
+	}
+}
+
+func sessionState(s lspview.Session) styled.Line {
+	switch {
+	case s.State == lspview.SessionDown:
+		return bad("down")
+	case s.State == lspview.SessionOpening:
+		return doubt("opening")
+	case s.Overloaded:
+		return doubt("up, overloaded")
+	}
+	return good("up")
+}
+
+func syncState(s lspview.Session) styled.Line {
+	switch {
+	case s.State != lspview.SessionUp:
+		return when(s.Stale > 0, styled.Warn, "stale")
+	case s.Sync == lspview.SyncNone:
+		return styled.Faint.Text("stateless")
+	case s.Synced:
+		return styled.Plain.Text("synced")
+	}
+	return waiting("syncing " + Number(s.SyncReports))
+}
+
+// abilities is the short form of a router's capabilities, in the RFCs' letters.
+func abilities(s lspview.Session) string {
+	c := s.Peer.Capabilities
+	letter := func(on bool, l string) string { return when(on, styled.Plain, l).String() }
+	words := []string{letter(c.Update, "U") + letter(c.Initiate, "I")}
+	if p2mp := letter(c.P2MPReport, "N") + letter(c.P2MPUpdate, "M") + letter(c.P2MPInitiate, "P"); p2mp != "" {
+		words = append(words, "p2mp:"+p2mp)
+	}
+	words = append(words, letter(slices.Contains(c.SetupTypes, lspview.SRMPLS), "sr"), letter(slices.Contains(c.SetupTypes, lspview.SRv6), "srv6"))
+	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
+}
+
+// Refusals lists connections that never became sessions, each with its whole reason.
+func Refusals(refusals []lspview.Refusal, now time.Time, width int) []styled.Line {
+	var out []styled.Line
+	for _, r := range refusals {
+		text := styled.Strong.Text(address(r.Address)).Add(styled.Plain, ": "+r.Reason).
+			Add(styled.Faint, fmt.Sprintf(" (%s, %s ago)", Count(r.Count, "time", "times"), age(r.Last, now)))
+		out = append(out, styled.Hang(bad("refused "), text, width)...)
+	}
+	return out
+}
+
+// Session draws all that is known of a router's session.
+func Session(s lspview.Session, now time.Time, width int) []styled.Line {
+	var lastDown, purge, connection string
+	if s.LastDownReason != "" {
+		lastDown = moment(s.LastDown, now) + ": " + s.LastDownReason
+	}
+	if !s.PurgeAt.IsZero() {
+		purge = " until " + timeOfDay(s.PurgeAt) + ", unless it reconnects"
+	}
+	if s.RemoteAddr.IsValid() {
+		connection = fmt.Sprintf("%s → %s", s.RemoteAddr, s.LocalAddr)
+	}
+	out := styled.Fields(width,
+		styled.Field{Label: "State", Value: sessionState(s).Add(styled.Plain,
+			fmt.Sprintf(" since %s, %s so far", moment(s.Since, now), Count(s.Connects, "session", "sessions")))},
+		field("Last down", lastDown),
+		styled.Field{Label: "Connection", Value: styled.Join(comma, styled.Plain.Text(connection), styled.Plain.Text(s.Security),
+			when(s.Profile != "", styled.Plain, s.Profile+" profile"))},
+		field("Entity ID", s.Peer.EntityID),
+		styled.Field{Label: "Sync", Value: syncDetail(s)},
+		field("LSPs", fmt.Sprintf("%s: %s up, %s down, %s delegated", Number(s.LSPs), Number(s.LSPsUp), Number(s.LSPsDown), Number(s.Delegated))),
+		styled.Field{Label: "Stale", Value: when(s.Stale > 0, styled.Warn, Count(s.Stale, "LSP", "LSPs")+purge)},
+		field("Trees", fmt.Sprintf("%s: %s delegated, %s, %s down", Number(s.Trees), Number(s.TreesDelegated), Count(s.Leaves, "leaf", "leaves"), Number(s.LeavesDown))),
+	)
+	out = append(out, nil)
+	out = append(out, columnsOrStack(append(bothEnds(s, width), nil), counters(s, width), width)...)
+	var oddities []styled.Line
+	for _, o := range s.Oddities {
+		text := styled.Plain.Text(o.Text).Add(styled.Faint, fmt.Sprintf(" (%s, last in message %d)", Count(o.Count, "time", "times"), o.Message))
+		oddities = append(oddities, styled.Hang(styled.Warn.Text("! "), text, width)...)
+	}
+	return append(out, section("Departures from the RFCs", oddities)...)
+}
+
+func syncDetail(s lspview.Session) styled.Line {
+	if s.State != lspview.SessionUp || s.Sync == lspview.SyncNone {
+		return syncState(s)
+	}
+	return styled.Join(comma, syncState(s), styled.Plain.Text(string(s.Sync)),
+		when(s.Synced, styled.Plain, Count(s.SyncReports, "report", "reports")+" in "+elapsed(s.SyncTime)),
+		when(s.DBVersion != 0, styled.Plain, fmt.Sprint("database version ", s.DBVersion)))
+}
+
+// endFacts are the rows of the table that compares the two Opens.
+var endFacts = []struct {
+	name  string
+	value func(lspview.End) styled.Line
+}{
+	{"Keepalive, dead timer", func(e lspview.End) styled.Line { return timers(e.Timers) }},
+	{"Stateful", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.Stateful) }},
+	{"Update (U)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.Update) }},
+	{"Initiate (I)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.Initiate) }},
+	{"P2MP report (N)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.P2MPReport) }},
+	{"P2MP update (M)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.P2MPUpdate) }},
+	{"P2MP initiate (P)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.P2MPInitiate) }},
+	{"P2MP computation", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.P2MPCompute) }},
+	{"Database version (S)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.DBVersion) }},
+	{"Triggered resync (T)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.TriggeredResync) }},
+	{"Incremental sync (D)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.DeltaSync) }},
+	{"Triggered sync (F)", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.TriggeredSync) }},
+	{"RSVP-TE", func(e lspview.End) styled.Line { // implied when no type is listed: RFC 8408 §3
+		return yesNo(len(e.Capabilities.SetupTypes) == 0 || slices.Contains(e.Capabilities.SetupTypes, lspview.RSVPTE))
+	}},
+	{"SR-MPLS", func(e lspview.End) styled.Line { return segments(e.Capabilities, lspview.SRMPLS, e.Capabilities.MSD) }},
+	{"SRv6", func(e lspview.End) styled.Line { return segments(e.Capabilities, lspview.SRv6, e.Capabilities.SRv6MSD) }},
+	{"SR Policy", func(e lspview.End) styled.Line { return yesNo(e.Capabilities.SRPolicy) }},
+	{"Association types", func(e lspview.End) styled.Line {
+		return styled.Plain.Text(listOf(e.Capabilities.AssociationTypes, func(t uint16) string { return fmt.Sprint(t) }))
+	}},
+	{"Session ID", func(e lspview.End) styled.Line { return styled.Plain.Textf("%d", e.SessionID) }},
+}
+
+func timers(t lspview.Timers) styled.Line { return styled.Plain.Textf("%d/%d s", t.Keepalive, t.Dead) }
+
+func segments(c lspview.Capabilities, setup lspview.SetupType, msd int) styled.Line {
+	can := slices.Contains(c.SetupTypes, setup)
+	if can && msd > 0 {
+		return styled.Plain.Textf("MSD %d", msd)
+	}
+	return yesNo(can)
+}
+
+func bothEnds(s lspview.Session, width int) []styled.Line {
+	var rows [][]styled.Line
+	for _, f := range endFacts {
+		rows = append(rows, []styled.Line{styled.Plain.Text(f.name), f.value(s.Peer), f.value(s.Local)})
+	}
+	rows = slices.Insert(rows, 1, []styled.Line{styled.Plain.Text("  as configured"), nil, timers(s.Configured)})
+	return grid([]string{"IN THE OPEN", "ROUTER", "THIS PCE"}, rows, false, width)
+}
+
+func counters(s lspview.Session, width int) []styled.Line {
+	var messages, p2mp [][]styled.Line
+	for _, m := range s.Messages {
+		messages = append(messages, []styled.Line{styled.Plain.Text(m.Name), figure(m.Received, styled.Plain), figure(m.Sent, styled.Plain)})
+	}
+	c := s.P2MP
+	names := []string{"reports", "updates", "initiates", "requests", "replies", "fragments"}
+	for i, n := range []int{c.Reports, c.Updates, c.Initiates, c.Requests, c.Replies, c.Fragments} {
+		p2mp = append(p2mp, []styled.Line{styled.Plain.Text(names[i]), figure(n, styled.Plain)})
+	}
+	return slices.Concat(grid([]string{"MESSAGES", "RECEIVED", "SENT"}, messages, true, width), []styled.Line{nil},
+		grid([]string{"P2MP", "COUNT"}, p2mp, true, width))
+}
+
+// grid is a table of cells that are already drawn.
+func grid(titles []string, rows [][]styled.Line, numeric bool, width int) []styled.Line {
+	columns := make([]styled.Column[[]styled.Line], len(titles))
+	for i, title := range titles {
+		columns[i] = styled.Column[[]styled.Line]{
+			Title: title, Right: numeric && i > 0, Shrinks: !numeric, Min: 4,
+			Cell: func(row []styled.Line) styled.Line { return row[i] },
+		}
+	}
+	return styled.Table(columns, rows, width)
+}
