@@ -27,8 +27,8 @@ const (
 
 // Values of our own.
 const (
-	holdTime         = time.Second // that our Open waits for the peer's, under Config.Answer
-	stallTime        = time.Minute // that a peer may leave a write untaken
+	holdTime         = 200 * time.Millisecond // that our Open waits for the peer's, under Config.Answer
+	stallTime        = time.Minute            // that a peer may leave a write untaken
 	flushTime        = 2 * time.Second
 	lingerTime       = 250 * time.Millisecond
 	defaultMaxQueued = 32 << 20
@@ -79,8 +79,8 @@ type Config struct {
 	TLS     *TLS
 
 	// Answer, if set, holds our Open back until the peer's has come, and
-	// chooses it (RFC 8232 §3.3.2). If the peer waits too, Open is sent after a
-	// second and Answer is not called.
+	// chooses it (RFC 8232 §3.3.2). If the peer waits too, Open is sent after
+	// 200 ms and Answer is not called.
 	Answer func(peer *wire.Open) (*wire.Open, error)
 	// Accept judges the peer's Open once its timers are agreed.
 	Accept func(peer *wire.Open) error

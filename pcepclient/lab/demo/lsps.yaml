@@ -1,0 +1,45 @@
+# The demo's LSPs. Every link carries one that RSVP-TE signals, so that every failure shows.
+version: 1
+lsps:
+  - name: tv-sports
+    router: ams
+    delegated: true
+    bandwidth: 20M
+    leaves: ["vie=fra,muc,vie", "mil=fra,muc,zrh,mil", "lon=lon", "dub=lon,dub", "mad=par,mad", "lis=par,mad,lis", "waw=ber,waw"]
+  - name: tv-news
+    router: lon
+    initiated: true
+    bandwidth: 8M
+    leaves: ["bru=bru", "fra=bru,fra", "prg=bru,fra,prg", "cph=ams,cph", "lis=lis", "par=par"]
+  - name: market-a
+    router: fra
+    delegated: true
+    active: true
+    bandwidth: 50M
+    setup_priority: 2
+    leaves: ["ams=ams", "lon=ams,lon", "par=ams,lon,par", "zrh=zrh", "mil=zrh,mil"]
+  - name: market-b
+    router: fra
+    delegated: true
+    active: true
+    bandwidth: 50M
+    setup_priority: 2
+    leaves: ["ams=bru,ams", "lon=bru,lon", "par=par", "zrh=muc,zrh", "mil=muc,vie,mil"]
+  - name: radio
+    router: par
+    bandwidth: 2M
+    leaves: ["bru=bru", "dub=dub", "zrh=zrh", "muc=zrh,muc", "prg=zrh,muc,prg", "ber=zrh,muc,prg,ber"]
+
+  - {name: voice-a, router: ams, to: "vie=fra,muc,vie", delegated: true, bandwidth: 100M, setup_priority: 3}
+  - {name: voice-b, router: bru, to: "zrh=fra,muc,zrh", delegated: true, bandwidth: 100M, setup_priority: 3}
+  - {name: backup-dub, router: ams, to: "dub=dub", bandwidth: 1G}
+  - {name: storage-cph, router: fra, to: "cph=ber,cph", delegated: true, bandwidth: 5G}
+  - {name: transit-mad, router: mil, to: "mad=mad", delegated: true, bandwidth: 2G}
+  - {name: transit-prg, router: waw, to: "prg=vie,prg", initiated: true, bandwidth: 2G}
+  - {name: transit-waw, router: cph, to: "waw=waw", delegated: true, bandwidth: 1G}
+  - {name: sr-lon-vie, router: lon, to: "vie=16007,16009", setup: sr, delegated: true, color: 100, preference: 200, binding_sid: 15100}
+  - {name: srv6-ams-mil, router: ams, to: "2001:db8::11", setup: srv6, delegated: true, color: 200}
+
+groups:
+  - {id: 10, type: link, members: [market-a, market-b]}
+  - {id: 20, type: node, members: [voice-a, voice-b]}

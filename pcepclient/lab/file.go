@@ -1,0 +1,186 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/tree/textfile"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// file is a lab file. docs/lab.md describes its keys.
+type file struct {
+	Description        string       `yaml:"description"`
+	Topology           string       `yaml:"topology"`
+	KnownAddressesOnly bool         `yaml:"known_addresses_only"`
+	Defaults           yaml.Node    `yaml:"defaults"`
+	Routers            []yaml.Node  `yaml:"routers"`
+	LSPs               *[]lspEntry  `yaml:"lsps"`
+	Groups             []groupEntry `yaml:"groups"`
+	Timeline           []timedEvent `yaml:"timeline"`
+}
+
+// routerEntry is read in layers: routerDefaults, the file's defaults, the router's own entry.
+type routerEntry struct {
+	Name         string       `yaml:"name"`
+	Address      netip.Addr   `yaml:"address"`
+	EntityID     string       `yaml:"entity_id"`
+	Keepalive    uint8        `yaml:"keepalive"`
+	DeadTimer    uint8        `yaml:"dead_timer"`
+	Capabilities capabilities `yaml:"capabilities"`
+	MSD          uint8        `yaml:"msd"`
+	Numbers      wire.Dialect `yaml:"numbers"`
+
+	Compress      bool `yaml:"compress"`
+	TerseReports  bool `yaml:"terse_reports"`
+	MaxMessage    int  `yaml:"max_message"`
+	GrantControl  bool `yaml:"grant_control"`
+	RequirePolicy bool `yaml:"require_sr_policy"`
+
+	RedelegationTimeout time.Duration `yaml:"redelegation_timeout"`
+	StateTimeout        time.Duration `yaml:"state_timeout"`
+	FragmentTimeout     time.Duration `yaml:"fragment_timeout"`
+
+	MaxInitiated       int `yaml:"max_initiated"`
+	MaxLeaves          int `yaml:"max_leaves"`
+	MaxGroups          int `yaml:"max_groups"`
+	MaxGroupMembers    int `yaml:"max_group_members"`
+	RemovalsRemembered int `yaml:"removals_remembered"`
+}
+
+type capabilities struct {
+	Stateful        bool `yaml:"stateful"`
+	Update          bool `yaml:"update"`
+	Initiate        bool `yaml:"initiate"`
+	P2MP            bool `yaml:"p2mp_report"`
+	P2MPUpdate      bool `yaml:"p2mp_update"`
+	P2MPInitiate    bool `yaml:"p2mp_initiate"`
+	DBVersion       bool `yaml:"db_version"`
+	DeltaSync       bool `yaml:"delta_sync"`
+	TriggeredResync bool `yaml:"triggered_resync"`
+	TriggeredSync   bool `yaml:"triggered_sync"`
+	Disjoint        bool `yaml:"disjoint"`
+	SR              bool `yaml:"sr_mpls"`
+	SRv6            bool `yaml:"srv6"`
+	SRPolicy        bool `yaml:"sr_policy"`
+}
+
+// maxLeaves bounds the leaves that one list may name, and those of a whole file.
+const maxLeaves = 1_000_000
+
+var routerDefaults = routerEntry{
+	Keepalive: 30,
+	MSD:       10,
+	Capabilities: capabilities{
+		Stateful: true, Update: true, Initiate: true, P2MP: true, P2MPUpdate: true, P2MPInitiate: true,
+		DBVersion: true, DeltaSync: true, TriggeredResync: true, Disjoint: true, SR: true, SRv6: true, SRPolicy: true,
+	},
+	Compress:            true,
+	MaxMessage:          wire.MaxMessageSize,
+	GrantControl:        true,
+	RedelegationTimeout: 30 * time.Second,
+	StateTimeout:        10 * time.Minute,
+	FragmentTimeout:     30 * time.Second,
+	MaxInitiated:        100_000,
+	MaxLeaves:           maxLeaves,
+	MaxGroups:           10_000,
+	MaxGroupMembers:     1000,
+	RemovalsRemembered:  1000,
+}
+
+func (e *routerEntry) check() error {
+	const smallestMessage = 256
+	switch {
+	case e.MSD == 0:
+		return errors.New("msd must be at least 1")
+	case e.MaxMessage < smallestMessage || e.MaxMessage > wire.MaxMessageSize:
+		return fmt.Errorf("max_message must be from %d to %d", smallestMessage, wire.MaxMessageSize)
+	case e.RedelegationTimeout < 0 || e.FragmentTimeout <= 0:
+		return errors.New("redelegation_timeout cannot be negative, and fragment_timeout must be above zero")
+	case e.StateTimeout < e.RedelegationTimeout:
+		return fmt.Errorf("state_timeout (%s) cannot be shorter than redelegation_timeout (%s)", e.StateTimeout, e.RedelegationTimeout)
+	case min(e.MaxInitiated, e.MaxLeaves, e.MaxGroups, e.MaxGroupMembers, e.RemovalsRemembered) < 0:
+		return errors.New("a limit cannot be negative")
+	}
+	return nil
+}
+
+func (e *routerEntry) deadTimer() uint8 {
+	if e.DeadTimer != 0 {
+		return e.DeadTimer
+	}
+	return uint8(min(4*int(e.Keepalive), 255)) // RFC 5440 §7.3
+}
+
+type lspEntry struct {
+	Line   textfile.Line
+	Name   string   `yaml:"name"`
+	Router string   `yaml:"router"`
+	Leaves []string `yaml:"leaves"`
+	To     string   `yaml:"to"`
+	Setup  string   `yaml:"setup"`
+
+	Delegated bool `yaml:"delegated"`
+	Initiated bool `yaml:"initiated"`
+	Passive   bool `yaml:"passive"`
+	Active    bool `yaml:"active"`
+	Shutdown  bool `yaml:"shutdown"`
+
+	Bandwidth     string `yaml:"bandwidth"`
+	SetupPriority *uint8 `yaml:"setup_priority"`
+	HoldPriority  *uint8 `yaml:"hold_priority"`
+	Color         uint32 `yaml:"color"`
+	Preference    uint32 `yaml:"preference"`
+	BindingSID    uint32 `yaml:"binding_sid"`
+}
+
+type groupEntry struct {
+	Line     textfile.Line
+	ID       uint16     `yaml:"id"`
+	Source   netip.Addr `yaml:"source"`
+	Type     string     `yaml:"type"`
+	Strict   bool       `yaml:"strict"`
+	Members  []string   `yaml:"members"`
+	Shortest []string   `yaml:"shortest"`
+}
+
+// parseLeaves reads leaves and ranges of leaves, none of which may repeat.
+func parseLeaves(t *topology.Topology, texts []string) ([]tree.Leaf, error) {
+	var leaves []tree.Leaf
+	for _, text := range texts {
+		from, to, _ := strings.Cut(text, "-")
+		first, errFirst := netip.ParseAddr(strings.TrimSpace(from))
+		last, errLast := netip.ParseAddr(strings.TrimSpace(to))
+		if errFirst != nil || errLast != nil {
+			f, err := tree.ParseLeaf(text, t.Names())
+			if err != nil {
+				return nil, err
+			}
+			leaves = append(leaves, f)
+			continue
+		}
+		if first.Is4() != last.Is4() || last.Less(first) || first.Zone()+last.Zone() != "" {
+			return nil, fmt.Errorf("%q is not a range from a lower address to a higher one", text)
+		}
+		for addr := first; addr.IsValid() && !last.Less(addr); addr = addr.Next() {
+			if leaves = append(leaves, tree.Leaf{Addr: addr}); len(leaves) > maxLeaves {
+				return nil, fmt.Errorf("%q makes more than %d leaves", text, maxLeaves)
+			}
+		}
+	}
+	seen := make(map[netip.Addr]bool, len(leaves))
+	for _, f := range leaves {
+		if seen[f.Addr] {
+			return nil, fmt.Errorf("leaf %s is named twice", t.NameOf(f.Addr))
+		}
+		seen[f.Addr] = true
+	}
+	return leaves, nil
+}
