@@ -50,7 +50,8 @@ func sessionObstacle(action Action, s lspview.Session) obstacle {
 		return obstacle{}
 	case !s.Peer.Capabilities.Stateful:
 		return obstacle{"the router lacks the stateful capability", "enable stateful PCEP on it"}
-	case !s.Synced:
+	// A resync may be asked for again before the last has ended (RFC 8232 §6.2).
+	case !s.Synced && (action != Resync || s.Sync != lspview.SyncTriggered):
 		return obstacle{"the router has not finished synchronising", "wait until its session shows as synced"}
 	case s.Profile == frr.Profile && (action == ReturnDelegation || action == RequestDelegation || action == Adopt):
 		return obstacle{"FRR does not let a PCE change a delegation", "change it in FRR's configuration"}
@@ -62,7 +63,7 @@ func lspObstacle(action Action, lsp lspview.LSP, s lspview.Session) obstacle {
 	switch {
 	case action == Create || action == DeleteAll || action == Raw:
 		return obstacle{}
-	case lsp.Stale:
+	case lsp.Stale && action != Resync:
 		return obstacle{"stale, since the router has not reported it in this session", "wait for its report"}
 	case lsp.Pending != nil && lsp.Pending.Op == lspview.OpDelete && action != Delete && s.Profile == frr.Profile:
 		// FRR dies of an update that follows a deletion, however late it reads the two.

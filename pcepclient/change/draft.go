@@ -199,7 +199,7 @@ func (d *draft) relyOnSession(action Action, was lspview.Session) {
 			return fmt.Errorf("%s has reconnected", routerName(was))
 		case now.State != lspview.SessionUp:
 			return fmt.Errorf("the session with %s has gone down", routerName(was))
-		case action != Raw && !now.Synced:
+		case action != Raw && action != Resync && !now.Synced:
 			return fmt.Errorf("%s has begun to synchronise again", routerName(was))
 		}
 		return nil

@@ -20,6 +20,9 @@ const (
 	maxEntries      = 1000
 	maxLedgerLeaves = 1 << 20
 	maxJournalBytes = 16 << 20
+
+	// followTime is how long a late answer can still change an entry.
+	followTime = time.Hour
 )
 
 // record is a line of the journal. A change's first holds what undoing it takes,
@@ -225,7 +228,7 @@ func (l *ledger) update(r *record, changed bool) {
 	var stillOpen []int
 	for _, i := range l.open[r] {
 		step, open := l.progress(was[i])
-		if open {
+		if open && (step.Result == Pending || time.Since(r.Entry.Time) < followTime) {
 			stillOpen = append(stillOpen, i)
 		}
 		if step != was[i] {
@@ -372,7 +375,7 @@ func (l *ledger) undoable(id uint64) (record, error) {
 
 func (r *record) whyNotUndoable() error {
 	e := r.Entry
-	took := func(d stepDelta) bool { return e.Steps[d.Step].Result.tookEffect() }
+	took := func(d stepDelta) bool { return e.Steps[d.Step].tookEffect() }
 	switch {
 	case e.UndoneBy != 0:
 		return refusef("change %d has been undone already, by change %d", e.ID, e.UndoneBy)

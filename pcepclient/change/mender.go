@@ -50,8 +50,10 @@ type remedy struct {
 type attempt struct {
 	at      time.Time
 	backoff time.Duration
-	id      string
+	// The latest: its remedy, how often in a row that was sent, and its journal entry.
+	remedy  remedy
 	repeats int
+	change  uint64
 }
 
 func newMender(p *Planner) *mender {
@@ -154,8 +156,15 @@ func (m *mender) plan(ctx context.Context, t trouble) (remedy, *draft) {
 // due reports whether a remedy is to be sent now, or else how long until it may be; 0 for never.
 func (m *mender) due(subject string, r remedy) (wait time.Duration, due bool) {
 	a := m.attempts[subject]
-	if !m.planner.config.Auto || m.planner.proposals.isDismissed(r.ID) || a.id == r.ID && a.repeats >= maxRepeats {
+	if !m.planner.config.Auto || m.planner.proposals.isDismissed(r.ID) {
 		return 0, false
+	}
+	if a.remedy.ID == r.ID {
+		// A router that confirmed it and stayed as it was would only do the same again.
+		last, _ := m.planner.ledger.entry(a.change)
+		if a.repeats >= maxRepeats || last.Result == Confirmed && a.remedy.state == r.state {
+			return 0, false
+		}
 	}
 	wait = time.Until(a.at.Add(a.backoff))
 	return max(wait, 0), wait <= 0
@@ -167,13 +176,14 @@ func (m *mender) send(ctx context.Context, t trouble) bool {
 	if d == nil {
 		return false
 	}
-	if _, err := m.planner.send(ctx, d.approvable(), Approval{Who: autoActor}); err != nil {
+	entry, err := m.planner.send(ctx, d.approvable(), Approval{Who: autoActor})
+	if err != nil {
 		m.planner.config.Logger.Warn("a repair was not sent", "title", r.Title, "error", err)
 	}
 	a := m.attempts[t.subject]
-	if a.id != r.ID {
+	if a.remedy.ID != r.ID {
 		a.repeats = 0
 	}
-	m.attempts[t.subject] = attempt{time.Now(), min(max(2*a.backoff, firstBackoff), maxBackoff), r.ID, a.repeats + 1}
+	m.attempts[t.subject] = attempt{time.Now(), min(max(2*a.backoff, firstBackoff), maxBackoff), r, a.repeats + 1, entry.ID}
 	return true
 }

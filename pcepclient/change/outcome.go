@@ -14,6 +14,8 @@ import (
 // tookEffect reports whether the router is known to have acted.
 func (r Result) tookEffect() bool { return r == Confirmed || r == Differs }
 
+func (s StepResult) tookEffect() bool { return s.Result.tookEffect() || s.Partly }
+
 // progress reads a step's request, and reports whether its fate can still change.
 func (l *ledger) progress(step StepResult) (_ StepResult, open bool) {
 	request, err := l.store.Request(context.Background(), lspview.RequestQuery{ID: lspview.RequestID(step.Request)})
@@ -23,7 +25,7 @@ func (l *ledger) progress(step StepResult) (_ StepResult, open bool) {
 		}
 		return step, false
 	}
-	step.Detail = request.Detail
+	step.Detail, step.Partly = request.Detail, request.Outcome == lspview.OutcomePartial
 	switch outcome := request.Outcome; {
 	case !request.Settled:
 		step.Result, step.Detail = Pending, ""

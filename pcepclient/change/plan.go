@@ -131,6 +131,8 @@ type StepResult struct {
 	// Detail is the router's error, or how its report differs from what was
 	// asked. A Confirmed step has one only if what it asked for is down.
 	Detail string `json:"detail,omitempty"`
+	// Partly marks an Unconfirmed step that was done for some of its leaves or LSPs.
+	Partly bool `json:"partly,omitempty"`
 }
 
 // Result is the fate of a step or of a whole entry.

@@ -27,7 +27,7 @@ func (d *draft) undo() error {
 	}
 	for _, delta := range slices.Backward(past.Deltas) {
 		step := past.Entry.Steps[delta.Step]
-		if !step.Result.tookEffect() {
+		if !step.tookEffect() {
 			d.notef("%q was %s, so it is not undone", step.Title, step.Result)
 			continue
 		}
@@ -74,6 +74,10 @@ func (d *draft) revertGroup(past groupEdit) error {
 
 func (d *draft) revert(action Action, delta spec.Delta) error {
 	if delta.After == nil {
+		// A deletion of many may have spared this one.
+		if _, err := d.reload(delta.Before); err == nil && action == DeleteAll {
+			return nil
+		}
 		return d.recreate(delta.Before)
 	}
 	s, err := d.reload(delta.After)

@@ -24,6 +24,11 @@ func (d *draft) vet(s *subject, diff spec.Diff) error {
 		}
 		d.Warnings = append(d.Warnings, frr.Warnings(s.before, s.after)...)
 	}
+	if s.before == nil && s.router.Style.Encoding == "" {
+		if err := frr.CheckLookalike(s.router.Session, s.after); err != nil {
+			return err
+		}
+	}
 	if s.before != nil && !s.before.AdminUp && !s.after.AdminUp {
 		d.warnf("%s is administratively down, and stays so until its admin state is set to up", s)
 	}

@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -22,7 +23,7 @@ func (r Router) KnowsPolicies() bool {
 }
 
 func (r Router) usesVendorEncoding() bool {
-	return r.Style.Encoding == "frr" || r.Style.Encoding == "cisco"
+	return r.Style.Encoding == pcepclient.EncodingFRR || r.Style.Encoding == pcepclient.EncodingCisco
 }
 
 func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
@@ -37,13 +38,13 @@ func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
 	switch {
 	case r.usesVendorEncoding():
 		// FRR reads the color only when it creates the policy.
-		if creating || r.Style.Encoding == "cisco" {
+		if creating || r.Style.Encoding == pcepclient.EncodingCisco {
 			q.entry.Vendor = []*wire.Vendor{policy.CiscoVendor()}
 		}
 	case !changed: // Membership of the policy lasts without being repeated.
 	case !identified:
 		return errors.New("the router has not said which candidate path this is, so its preference cannot be changed from here")
-	case r.Style.Encoding == "junos-legacy":
+	case r.Style.Encoding == pcepclient.EncodingJunosLegacy:
 		q.entry.Associations = append(q.entry.Associations, policy.JunosAssociation(after.Root))
 	case r.KnowsPolicies():
 		q.entry.Associations = append(q.entry.Associations, policy.Association(after.Root))

@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/tree"
 )
 
 // Profile is how a session names FRR's encoding profile.
-const Profile = "frr"
+const Profile = string(pcepclient.EncodingFRR)
 
 const (
 	maxNameBytes = 63
@@ -37,6 +39,17 @@ func Check(before, after *spec.LSP) error {
 		return errors.New("FRR takes only MPLS labels as hops, and crashes on a segment with no SID; give labels, as in ADDR=16010,16020")
 	case before != nil && !spec.Same(before.Policy, after.Policy):
 		return errors.New("FRR cannot change an LSP's color or preference; delete it and create it again")
+	}
+	return nil
+}
+
+// CheckLookalike guards against an FRR that was not recognised because it does
+// not connect from port 4189. It is for a router whose profile is not set.
+func CheckLookalike(s lspview.Session, created *spec.LSP) error {
+	c := s.Peer.Capabilities
+	alike := slices.Equal(c.SetupTypes, []lspview.SetupType{lspview.SRMPLS}) && len(c.AssociationTypes) == 0 && !c.P2MPReport && !c.DBVersion
+	if alike && created.Leaves[0].Addr.Is6() && s.RemoteAddr.Addr().Unmap().Is4() {
+		return errors.New("its Open looks like that of FRR, which crashes on IPv6 end points; if it is not FRR, set its profile to standard in the configuration")
 	}
 	return nil
 }
