@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/capture"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/intake"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/pathqueue"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/roster"
@@ -72,7 +73,7 @@ func (s *Speaker) newConn(socket net.Conn, t *terms, signed bool) *conn {
 func (c *conn) run(ctx context.Context) bool {
 	defer context.AfterFunc(ctx, func() { c.session.Close(&session.End{Text: "the PCE shut down"}) })()
 	end := c.session.Run(context.WithoutCancel(ctx))
-	c.speaker.recordEnd(c)
+	c.record(capture.Message{Time: time.Now(), FromPCE: !end.ByPeer, End: true})
 	c.down(end.Text)
 	return c.intake != nil
 }
@@ -237,7 +238,7 @@ func (c *conn) down(reason string) {
 // as it decodes them anyway.
 func (c *conn) tap(direction session.Direction, raw []byte, at time.Time) {
 	sent := direction == session.Out
-	c.speaker.record(c, sent, raw, at)
+	c.record(capture.Message{Time: at, FromPCE: sent, Data: raw})
 	if sent || c.intake == nil || !intake.Wants(raw) {
 		intake.Log(c.feed, c.terms.profile.Numbers, sent, raw, at)
 	}

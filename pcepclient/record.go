@@ -2,22 +2,60 @@ package pcepclient
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
-	"time"
+	"net/netip"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/capture"
 )
 
-type recording struct{}
-
-var errNoCapture = errors.New("captures are not built yet")
-
-func (s *Speaker) startRecording() error {
-	if s.config.Record != "" {
-		return errNoCapture
+func (s *Speaker) startRecording() (err error) {
+	if s.config.Record == "" {
+		return nil
+	}
+	if s.recorder, err = capture.Create(s.config.Record, func(err error) { s.notice(err.Error()) }); err != nil {
+		return fmt.Errorf("cannot record: %w", err)
 	}
 	return nil
 }
-func (s *Speaker) stopRecording()                                  {}
-func (s *Speaker) record(*conn, bool, []byte, time.Time)           {}
-func (s *Speaker) recordEnd(*conn)                                 {}
-func (s *Speaker) SaveLog(context.Context, io.Writer) (int, error) { return 0, errNoCapture }
+
+func (s *Speaker) stopRecording() {
+	if s.recorder == nil {
+		return
+	}
+	if err := s.recorder.Close(); err != nil {
+		s.log.Error("the recording is incomplete", "error", err)
+	}
+}
+
+func (c *conn) record(message capture.Message) {
+	if recorder := c.speaker.recorder; recorder != nil {
+		recorder.Record(addressed(message, c.local, c.remote))
+	}
+}
+
+func addressed(message capture.Message, pce, router netip.AddrPort) capture.Message {
+	if message.From, message.To = router, pce; message.FromPCE {
+		message.From, message.To = pce, router
+	}
+	return message
+}
+
+// SaveLog writes the messages that the store's log still holds as pcapng, and returns their number.
+func (s *Speaker) SaveLog(ctx context.Context, w io.Writer) (int, error) {
+	log, err := s.store.Messages(ctx, lspview.MessagesQuery{Raw: true})
+	if err != nil {
+		return 0, err
+	}
+	file, err := capture.NewWriter(w)
+	if err != nil {
+		return 0, err
+	}
+	for _, m := range log.Rows {
+		if err := file.Write(addressed(capture.Message{Time: m.At, FromPCE: m.Sent, Data: m.Raw}, m.LocalAddr, m.RemoteAddr)); err != nil {
+			return 0, err
+		}
+	}
+	return len(log.Rows), file.Flush()
+}

@@ -85,7 +85,7 @@ func (c *conn) Synced() {
 func (c *conn) pce(ctx context.Context) pathreq.PCE {
 	s := c.speaker
 	pce := pathreq.PCE{
-		Database: s.store,
+		Database: s.store, Topology: s.store.Topology(),
 		Policy: pathreq.Policy{NoP2MP: !isOn(c.terms.AllowTreeRequests), MaxLeaves: s.config.Limits.RequestLeaves},
 	}
 	pce.Session, _ = s.store.Session(ctx, string(c.pcc)) // Without it the session is over, and no answer is sent.

@@ -17,6 +17,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/capture"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/roster"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 )
@@ -33,11 +34,11 @@ const triggeredSyncs = 16
 
 // Speaker is a stateful PCE. Its methods are safe for concurrent use.
 type Speaker struct {
-	store     *lspview.Store
-	config    Config
-	log       *slog.Logger
-	terms     termsTable
-	recording recording
+	store    *lspview.Store
+	config   Config
+	log      *slog.Logger
+	terms    termsTable
+	recorder *capture.Recorder // Nil if nothing is recorded.
 
 	served       atomic.Bool
 	sessionID    atomic.Uint32

@@ -174,6 +174,9 @@ func (v *attributeValues) read(e *wire.Entry) (a lspview.Attributes) {
 	if p, found := e.Policy(); found {
 		a.Policy, v.policy = &v.policy, lspview.Policy{
 			Color: p.Color, Endpoint: p.Endpoint, Preference: p.Preference, Name: p.Name, CandidatePath: p.PathName,
+			Candidate: lspview.CandidateID{
+				Origin: p.PathID.Origin, ASN: p.PathID.ASN, Originator: p.PathID.Originator, Discriminator: p.PathID.Discriminator,
+			},
 		}
 	}
 	return a

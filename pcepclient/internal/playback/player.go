@@ -1,0 +1,211 @@
+package playback
+
+import (
+	"context"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/fragment"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/intake"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/roster"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+// A Player keeps a store at some step of a tape. It is not safe for concurrent use.
+type Player struct {
+	tape      *Tape
+	store     *lspview.Store
+	fragments fragment.Limits
+
+	played   int
+	sessions map[*link]*session
+	rosters  map[string]*roster.Roster[*session] // By link.via.
+}
+
+// session is a link as far as it has been played.
+type session struct {
+	*link
+	feed *lspview.Feed
+	// By side: the latest Open, and whether it has sent the Keepalive that accepts the other's.
+	opens    [2]*wire.Open
+	accepted [2]bool
+	refusal  string // The PCErr that came last, if nothing has come since.
+
+	seat   lspview.PCC
+	intake *intake.Session // Nil until the session is up.
+	down   bool
+}
+
+// NewPlayer empties the store and stands at the start of the tape.
+func NewPlayer(tape *Tape, store *lspview.Store, fragments fragment.Limits) *Player {
+	p := &Player{tape: tape, store: store, fragments: fragments}
+	p.rewind()
+	return p
+}
+
+func (p *Player) rewind() {
+	p.played, p.sessions, p.rosters = 0, map[*link]*session{}, map[string]*roster.Roster[*session]{}
+	p.store.Reset()
+	p.store.Advance(p.tape.TimeAfter(0))
+}
+
+// Played is the number of steps played.
+func (p *Player) Played() int { return p.played }
+
+// Seek plays on to a step. To go back it starts again, which is exact and needs no snapshots.
+func (p *Player) Seek(ctx context.Context, steps int) error {
+	if steps < p.played {
+		p.rewind()
+	}
+	for ; p.played < steps && ctx.Err() == nil; p.played++ {
+		p.play(&p.tape.steps[p.played])
+	}
+	p.store.Advance(p.tape.TimeAfter(p.played))
+	return ctx.Err()
+}
+
+func (p *Player) play(st *step) {
+	s := p.sessions[st.link]
+	if s == nil {
+		s = &session{link: st.link}
+		s.feed = p.store.Connect(st.at, lspview.PCC(s.router().Addr().String()+s.via), s.router(), s.pce())
+		p.sessions[st.link] = s
+	}
+	if len(st.data) == 0 {
+		p.end(s, st, "closed the connection without a Close message")
+		return
+	}
+	if s.intake == nil && !s.down && s.underWay(st) {
+		p.up(s, st)
+	}
+	if s.intake != nil && !s.down {
+		p.exchange(s, st)
+	} else {
+		intake.Log(s.feed, s.numbers, st.fromPCE(), st.data, st.at)
+	}
+	p.follow(s, st)
+}
+
+// underWay reports whether a message shows a session to be up whose start the capture lacks.
+func (s *session) underWay(st *step) bool {
+	if s.refusals[wire.ErrInvalidOpen] { // The PCE refused it, whatever the router said.
+		return false
+	}
+	return st.is(wire.MsgKeepalive) && s.opens == [2]*wire.Open{} || intake.Wants(st.data) && !st.is(wire.MsgError)
+}
+
+// exchange plays a message of an established session.
+func (p *Player) exchange(s *session, st *step) {
+	// Whether the session ends is for the capture to say, so an End is dropped.
+	if deadline := s.intake.Deadline(); !deadline.IsZero() && !st.at.Before(deadline) {
+		_ = s.intake.Expire(st.at)
+	}
+	if !st.fromPCE() && intake.Wants(st.data) {
+		_ = s.intake.Receive(st.data, st.at)
+		return
+	}
+	if st.is(wire.MsgUpdate) || st.is(wire.MsgInitiate) {
+		for _, ask := range s.intake.Overhear(st.data, st.at) {
+			ask.PCC = s.seat + lspview.PCC(s.via)
+			p.store.Track(ask)
+		}
+	}
+	intake.Log(s.feed, s.numbers, st.fromPCE(), st.data, st.at)
+}
+
+// follow tracks the opening and closing of a session.
+func (p *Player) follow(s *session, st *step) {
+	switch {
+	case st.is(wire.MsgOpen) && s.intake == nil:
+		s.opens[st.side] = wire.Find[*wire.Open](s.objects(st.data))
+	case st.is(wire.MsgKeepalive) && s.intake == nil && !s.down:
+		if s.accepted[st.side] = true; s.accepted == [2]bool{true, true} {
+			p.up(s, st)
+		}
+	case st.is(wire.MsgError):
+		if e := wire.Find[*wire.PCEPError](s.objects(st.data)); e != nil {
+			s.refusal = ", after PCErr " + e.Error.String()
+		}
+		return
+	case st.is(wire.MsgClose):
+		words := "sent Close"
+		if closing := wire.Find[*wire.Close](s.objects(st.data)); closing != nil {
+			words += " (" + closing.Reason.String() + ")"
+		}
+		p.end(s, st, words)
+	}
+	s.refusal = ""
+}
+
+func (p *Player) up(s *session, st *step) {
+	local, peer := s.opens[s.pceSide], s.opens[1-s.pceSide]
+	whole := local != nil && peer != nil
+	local, peer = orStateful(local), orStateful(peer)
+	ours, theirs := local.Capabilities(), peer.Capabilities()
+	opened := lspview.Opened{At: st.at, Local: intake.End(local), Peer: intake.End(peer), Sync: intake.SyncKind(ours, theirs)}
+	opened.Configured = opened.Local.Timers
+	if s.opens == [2]*wire.Open{} && !s.syncs(st) {
+		opened.Sync = lspview.SyncSkipped
+	}
+	if p.rosters[s.via] == nil {
+		p.rosters[s.via] = roster.New[*session](len(p.tape.links) + 1)
+	}
+	seat := p.rosters[s.via].Join(s.router().Addr(), opened.Peer.EntityID, s)
+	s.seat, opened.PCC = seat.PCC, seat.PCC+lspview.PCC(s.via)
+	if seat.Formerly != "" {
+		opened.Formerly = seat.Formerly + lspview.PCC(s.via)
+	}
+	s.feed.Up(opened)
+	if !whole {
+		s.feed.Oddity(st.at, 0, "the capture lacks the start of this session, so its capabilities and earlier LSPs are unknown")
+		ours, theirs = anything, anything
+	}
+	s.intake = intake.New(intake.Config{
+		Feed: s.feed, Responder: bystander{s.link}, Numbers: s.numbers, Fragments: p.fragments,
+		Local: ours, Peer: theirs, LocalAddr: s.pce().Addr(), Sync: opened.Sync,
+	}, st.at)
+}
+
+// anything is what the intake assumes of both ends where their Opens are
+// unknown, so that no router is blamed for using what may have been agreed.
+var anything = wire.Capabilities{
+	Stateful: true, Flags: wire.CapUpdate | wire.CapP2MP,
+	SetupTypes: []wire.SetupType{wire.SetupRSVP, wire.SetupSRv6}, AssociationTypes: []wire.AssociationType{wire.AssociationDisjoint, wire.AssociationSRPolicy},
+}
+
+// orStateful stands in for an Open that the capture lacks.
+func orStateful(open *wire.Open) *wire.Open {
+	if open == nil {
+		return &wire.Open{TLVs: wire.Capabilities{Stateful: true}.TLVs()}
+	}
+	return open
+}
+
+func (s *session) syncs(st *step) bool {
+	lsp := wire.Find[*wire.LSP](s.objects(st.data))
+	return st.is(wire.MsgReport) && lsp != nil && lsp.Flags.Has(wire.LSPSync)
+}
+
+func (p *Player) end(s *session, st *step, how string) {
+	if s.down {
+		return
+	}
+	who := "the router "
+	if st.fromPCE() {
+		who = "the PCE "
+	}
+	s.down = true
+	s.feed.Down(st.at, who+how+s.refusal)
+	if s.intake != nil {
+		p.rosters[s.via].Leave(s.seat, s, roster.Parting{})
+	}
+}
+
+// bystander is the intake's responder in a replay, where the PCE has already had its say.
+type bystander struct{ *link }
+
+func (b bystander) Enforces(code wire.ErrorCode) bool       { return b.refusals[code] }
+func (bystander) Complain(*wire.Message)                    {}
+func (bystander) Request([]wire.SyncSet, []wire.Entry, int) {}
+func (bystander) Cancel(uint32)                             {}
+func (bystander) JoinedStrict(lspview.GroupKey, uint32)     {}
+func (bystander) Synced()                                   {}

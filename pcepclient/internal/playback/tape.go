@@ -1,0 +1,204 @@
+// Package playback plays a capture of PCEP sessions into a store, through the
+// same intake as a live session.
+package playback
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"sort"
+	"time"
+
+	"github.com/pcepcon/pcepcon/pcepclient/capture"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+// stepBytes is about what a step takes beside its message.
+const stepBytes = 80
+
+// A Tape is a capture in memory, sorted into connections. It does not change once loaded.
+type Tape struct {
+	steps    []step
+	links    []*link
+	problems int
+	problem  string // The first.
+}
+
+// A step is a message, or with no data the end of its connection.
+type step struct {
+	at   time.Time
+	link *link
+	side uint8 // Which of the link's ends it came from.
+	data []byte
+}
+
+func (s *step) fromPCE() bool { return s.side == s.link.pceSide }
+
+func (s *step) is(t wire.MessageType) bool {
+	return len(s.data) >= wire.HeaderSize && wire.MessageType(s.data[1]) == t
+}
+
+// A link is one connection.
+type link struct {
+	ends    [2]netip.AddrPort
+	pceSide uint8
+	numbers *wire.Translator
+	// refusals are the errors that the PCE sent. A replay holds the router to
+	// those rules alone, so that it keeps what that PCE kept.
+	refusals map[wire.ErrorCode]bool
+	// via tells apart the sessions of a router that has several PCEs.
+	via string
+
+	spoke  [2]bool
+	closed bool
+}
+
+func (l *link) pce() netip.AddrPort    { return l.ends[l.pceSide] }
+func (l *link) router() netip.AddrPort { return l.ends[1-l.pceSide] }
+
+// Load reads a capture of at most maxBytes of messages. numbers gives a router's draft numbers.
+func Load(ctx context.Context, input io.Reader, maxBytes int, numbers func(netip.Addr) *wire.Translator) (*Tape, error) {
+	reader, err := capture.NewReader(input)
+	if err != nil {
+		return nil, err
+	}
+	t, current := &Tape{}, map[[2]netip.AddrPort]*link{}
+	for size := 0; ; {
+		m, err := reader.Next()
+		switch size += stepBytes + len(m.Data); {
+		case errors.Is(err, io.EOF):
+			return t, t.finish(numbers)
+		case err != nil:
+			return nil, err
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case size > maxBytes:
+			return nil, fmt.Errorf("its messages need more than %d bytes; raise limits.replay_bytes, or cut the capture with editcap", maxBytes)
+		case m.Problem != "":
+			if t.problems++; t.problems == 1 {
+				t.problem = m.Problem
+			}
+		case !m.From.IsValid():
+			return nil, errors.New("it has messages but no addresses or times, so it cannot be replayed; `pcepcon decode` reads it")
+		default:
+			t.add(&m, current)
+		}
+	}
+}
+
+func (t *Tape) add(m *capture.Message, current map[[2]netip.AddrPort]*link) {
+	s, ends := step{at: m.Time, data: bytes.Clone(m.Data)}, [2]netip.AddrPort{m.From, m.To}
+	if m.From.Compare(m.To) > 0 {
+		s.side, ends = 1, [2]netip.AddrPort{m.To, m.From}
+	}
+	if n := len(t.steps); n > 0 && s.at.Before(t.steps[n-1].at) {
+		s.at = t.steps[n-1].at // Time never runs back on a tape.
+	}
+	l := current[ends]
+	if len(s.data) == 0 {
+		if l != nil {
+			s.link, l.closed = l, true
+			t.steps = append(t.steps, s)
+		}
+		return
+	}
+	// A router that binds its source port comes back on the same four addresses.
+	if opens := s.is(wire.MsgOpen) || s.is(wire.MsgStartTLS); l == nil || opens && (l.closed || m.Offset == 0 && l.spoke[s.side]) {
+		l = &link{ends: ends}
+		current[ends], t.links = l, append(t.links, l)
+	}
+	// The reader's guess gets better as a connection goes on.
+	if l.pceSide = s.side; !m.FromPCE {
+		l.pceSide = 1 - s.side
+	}
+	s.link, l.spoke[s.side], l.closed = l, true, l.closed || s.is(wire.MsgClose)
+	t.steps = append(t.steps, s)
+}
+
+// finish works out what needs the whole capture.
+func (t *Tape) finish(numbers func(netip.Addr) *wire.Translator) error {
+	if len(t.steps) == 0 && t.problems > 0 {
+		return fmt.Errorf("it holds no whole PCEP message: %s", t.problem)
+	} else if len(t.steps) == 0 {
+		return errors.New("it holds no PCEP message")
+	}
+	firstPCE := map[netip.Addr]netip.Addr{}
+	for _, l := range t.links {
+		router, pce := l.router().Addr(), l.pce().Addr()
+		l.numbers = numbers(router)
+		if first, known := firstPCE[router]; !known {
+			firstPCE[router] = pce
+		} else if first != pce {
+			l.via = "/via-" + pce.String()
+		}
+	}
+	for i := range t.steps {
+		if s := &t.steps[i]; s.fromPCE() && s.is(wire.MsgError) {
+			s.link.noteRefusals(s.data)
+		}
+	}
+	return nil
+}
+
+func (l *link) noteRefusals(raw []byte) {
+	for _, object := range l.objects(raw) {
+		if e, ok := object.(*wire.PCEPError); ok {
+			if l.refusals == nil {
+				l.refusals = map[wire.ErrorCode]bool{}
+			}
+			l.refusals[e.Error] = true
+		}
+	}
+}
+
+// objects returns those of a message, or none if it is malformed.
+func (l *link) objects(raw []byte) []wire.Object {
+	message, err := wire.Decode(l.numbers.ToStandard(raw))
+	if err != nil {
+		return nil
+	}
+	return message.Objects
+}
+
+// Len is the number of steps, which is at least one.
+func (t *Tape) Len() int { return len(t.steps) }
+
+// TimeAfter is the time once that many steps have been played.
+func (t *Tape) TimeAfter(steps int) time.Time { return t.steps[max(steps-1, 0)].at }
+
+// StepsUntil counts the steps that are not later than limit.
+func (t *Tape) StepsUntil(limit time.Time) int {
+	return sort.Search(len(t.steps), func(i int) bool { return t.steps[i].at.After(limit) })
+}
+
+// Damage says what could not be read, or is empty.
+func (t *Tape) Damage() string {
+	switch t.problems {
+	case 0:
+		return ""
+	case 1:
+		return "the capture is incomplete, so the state may be too: " + t.problem
+	}
+	return fmt.Sprintf("the capture is incomplete in %d places, so the state may be too; the first: %s", t.problems, t.problem)
+}
+
+// BeforeShutdown counts the steps before the orderly closing with which the
+// capture ends. A session that closed well before the end stays closed.
+func (t *Tape) BeforeShutdown() int {
+	const shutdownTime = 3 * time.Second
+	before, end := len(t.steps), t.TimeAfter(len(t.steps))
+	for i := len(t.steps) - 1; i >= 0 && end.Sub(t.steps[i].at) <= shutdownTime; i-- {
+		s := &t.steps[i]
+		if len(s.data) == 0 || s.is(wire.MsgKeepalive) {
+			continue
+		}
+		if closing := wire.Find[*wire.Close](s.link.objects(s.data)); closing == nil || closing.Reason != wire.CloseNoReason {
+			break
+		}
+		before = i
+	}
+	return before
+}
