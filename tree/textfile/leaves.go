@@ -27,8 +27,8 @@ var (
 //
 // In a table with a row of titles, the leaves are the column called leaf,
 // address or the like, with hops from one called path. Without titles, a single
-// column of addresses is taken, or else every cell. Addresses may also be parted
-// by spaces. Blank lines and # comments are skipped. Names are not resolved.
+// column of addresses is taken; a table with none or several is refused. One line
+// may list many leaves. Blank lines and # comments are skipped. Names are not resolved.
 func Leaves(name string, data []byte) ([]Entry, error) {
 	text, err := Decode(name, data)
 	if err != nil {

@@ -1,0 +1,51 @@
+package tree
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func mustTree(tb testing.TB, leaves string) Tree {
+	tree := Tree{Root: rootA}
+	for text := range strings.FieldsSeq(leaves) {
+		leaf, err := ParseLeaf(text, letters)
+		if err != nil {
+			tb.Fatal(err)
+		}
+		tree.Leaves = append(tree.Leaves, leaf)
+	}
+	return tree
+}
+
+func TestFaults(t *testing.T) {
+	for leaves, want := range map[string]string{
+		"C=B,C D=B,D B=B":                   "[]",
+		"D=B,C,B,D":                         "[the path to 10.0.0.4 loops back to 10.0.0.2]",
+		"D=B,A,D":                           "[the path to 10.0.0.4 loops back to 10.0.0.1]",
+		"E=B,D,E F=C,D,F":                   "[the paths to 10.0.0.5 and 10.0.0.6 part and remerge at 10.0.0.4]",
+		"E=B,D,E F=loose:D,F":               "[]",
+		"F=loose:D,F E=B,D,E G=D,G":         "[the paths to 10.0.0.5 and 10.0.0.7 part and remerge at 10.0.0.4]",
+		"C=A,B,B,label:3,C D=B,label:3,C,D": "[]",
+		"C=24001,24002,24001 D=24002,24001": "[]",
+	} {
+		if got := fmt.Sprint(mustTree(t, leaves).Faults()); got != want {
+			t.Errorf("%s: %s, want %s", leaves, got, want)
+		}
+	}
+}
+
+func TestVerticesMergeWhatPathsShare(t *testing.T) {
+	const want = "[{10.0.0.1 -1 [1 4] []} {10.0.0.2 0 [2 3] [2]} {10.0.0.3 1 [] [0]} {10.0.0.4 1 [] [1]} {loose:10.0.0.5 0 [] [3]}]"
+	if got := fmt.Sprint(mustTree(t, "C=B,label:7,C D=B,D B=B E").Vertices()); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestCompare(t *testing.T) {
+	before, after := mustTree(t, "C=B,C D=B,D E=E").Leaves, mustTree(t, "F=F D=C,D C=B,label:3,C").Leaves
+	want := Difference{Added: after[:1], Removed: before[2:], Moved: after[1:2], Kept: after[2:]}
+	if got := Compare(before, after); fmt.Sprint(got) != fmt.Sprint(want) || got.IsEmpty() || !Compare(after, after).IsEmpty() {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
