@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 type filler = func(*change.Intent, string)
@@ -124,7 +125,7 @@ func yesNo(label, hint string, yes func(*change.Intent)) *field {
 func bandwidthField(now lspview.Attributes) *field {
 	f := planned("Bandwidth", "bits a second, such as 20M or 1.5 Gb/s", func(in *change.Intent, text string) { in.Attributes.Bandwidth = text })
 	if now.Bandwidth != nil {
-		f.placeholder = fmt.Sprintf("%.0f", *now.Bandwidth)
+		f.placeholder = topology.FormatBandwidth(*now.Bandwidth)
 	}
 	return f
 }
