@@ -1,0 +1,51 @@
+package station
+
+import (
+	"context"
+	"time"
+
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+	"github.com/pcepcon/pcepcon/tui"
+)
+
+// labStartTime bounds the wait for a lab, in which a router may be meant to stay away.
+const labStartTime = 2 * time.Second
+
+func (s *Station) openLab(context.Context) (err error) {
+	if s.options.Lab == nil {
+		return nil
+	}
+	if s.lab, err = lab.New(s.options.Lab, lab.Options{}); err != nil {
+		return err
+	}
+	s.listeners = append(s.listeners, s.lab.Listener())
+	s.Services.Lab = labControls{s.lab}
+	return nil
+}
+
+// awaitLab waits for the routers to synchronise, so that the first answer that a script gets
+// from the demo shows the whole network.
+func (s *Station) awaitLab(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, labStartTime)
+	defer cancel()
+	routers := len(s.lab.Snapshot())
+	for version, err := uint64(0), error(nil); err == nil; version, err = s.store.Wait(ctx, version) {
+		if summary, _ := s.store.Summary(ctx); summary.Synced >= routers {
+			return
+		}
+	}
+}
+
+type labControls struct{ lab *lab.Lab }
+
+func (c labControls) Links(context.Context) ([]tui.LabLink, error) {
+	links := []tui.LabLink{}
+	for _, link := range c.lab.Links() {
+		links = append(links, tui.LabLink{A: link.A, B: link.B, Down: link.Down})
+	}
+	return links, nil
+}
+
+func (c labControls) SetLink(_ context.Context, a, b string, up bool) error {
+	return c.lab.SetLink(a, b, up)
+}

@@ -1,0 +1,194 @@
+// Package station puts a running PCE together: database, speaker, planner and control socket,
+// and for the demo a lab.
+package station
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/netip"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/pcepcon/pcepcon/commands/internal/config"
+	"github.com/pcepcon/pcepcon/commands/internal/control"
+	"github.com/pcepcon/pcepcon/commands/internal/statedir"
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+)
+
+// Options say what to put together.
+type Options struct {
+	config.Config
+	// Lab makes this a demo: its routers connect in memory, and nothing is kept on disk.
+	Lab     *lab.Scenario
+	Version string
+	Logger  *slog.Logger
+}
+
+// Station is a PCE whose sockets are open. Nothing is served before Run.
+type Station struct {
+	Services control.Services
+	// Socket is the control socket's path, and Listen the addresses that routers connect to.
+	Socket string
+	Listen []string
+	// StateDir holds the journal and the groups. It is empty for the demo.
+	StateDir string
+
+	options   Options
+	store     *lspview.Store
+	speaker   *pcepclient.Speaker
+	planner   *change.Planner
+	lab       *lab.Lab
+	control   net.Listener
+	listeners []net.Listener
+	closers   []func() error
+}
+
+// Open does everything that can fail at the start, so that a mistake is told before a screen hides it.
+func Open(ctx context.Context, options Options) (*Station, error) {
+	s := &Station{options: options, store: lspview.New(storeOptions(options.Config))}
+	s.Services = control.Services{Version: options.Version, Reader: s.store}
+	// The socket comes first: a speaker started twice by mistake must touch none of the first one's files.
+	steps := []func(context.Context) error{s.openSocket, s.openTopology, s.openSpeaker, s.openLab, s.openStateDir, s.openPlanner}
+	for _, step := range steps {
+		if err := step(ctx); err != nil {
+			_ = s.close()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func storeOptions(c config.Config) lspview.Options {
+	return lspview.Options{
+		MaxLSPs: int(c.Limits.LSPs), MaxLeaves: int(c.Limits.Leaves), MaxTreeLeaves: int(c.Limits.TreeLeaves),
+		MaxGroups: int(c.Limits.Groups), MaxGroupMembers: int(c.Limits.GroupMembers),
+		MaxBytes: int(c.Limits.LSPBytes), LogBytes: int(c.Limits.LogBytes),
+		RequestTimeout: c.Timeouts.Request, StaleTimeout: c.Timeouts.Stale,
+	}
+}
+
+func speakerConfig(c config.Config, log *slog.Logger) pcepclient.Config {
+	speaker := pcepclient.Config{
+		Settings: c.Defaults, Routers: c.Routers, EntityID: c.EntityID, GroupIDs: c.GroupIDs,
+		Timeouts: c.Timeouts.Timeouts, Limits: c.Limits.Limits,
+		ReadOnly: c.ReadOnly, Record: c.Record, Dir: filepath.Dir(c.Path), Logger: log,
+	}
+	for _, prefix := range c.Allow {
+		speaker.Allow = append(speaker.Allow, netip.Prefix(prefix))
+	}
+	return speaker
+}
+
+func (s *Station) openSocket(context.Context) (err error) {
+	if s.control, s.Socket, err = claimSocket(s.options.Socket, s.options.Lab != nil); err == nil {
+		s.closeLater(s.control)
+	}
+	return err
+}
+
+func (s *Station) openSpeaker(ctx context.Context) (err error) {
+	if s.speaker, err = pcepclient.New(s.store, speakerConfig(s.options.Config, s.options.Logger)); err != nil {
+		return err
+	}
+	s.Services.Log = s.speaker
+	addresses := s.options.Listen
+	if len(addresses) == 0 && s.options.Lab == nil {
+		addresses = []config.ListenAddress{config.DefaultListen}
+	}
+	for _, address := range addresses {
+		listener, err := s.speaker.Listen(ctx, string(address))
+		if err != nil {
+			return err
+		}
+		s.closeLater(listener)
+		s.listeners = append(s.listeners, listener)
+		s.Listen = append(s.Listen, listener.Addr().String())
+	}
+	return nil
+}
+
+func (s *Station) openStateDir(context.Context) error {
+	if s.options.Lab != nil {
+		return nil
+	}
+	wanted := cmp.Or(s.options.StateDir, config.DefaultStateDir())
+	dir, err := (*statedir.Dir)(nil), errors.New("there is no home directory")
+	if wanted != "" {
+		dir, err = statedir.Claim(wanted, s.Listen[0])
+	}
+	if err != nil && s.options.StateDir == "" {
+		s.options.Logger.Warn("keeping the journal beside the socket; choose a lasting place with --state-dir", "reason", err)
+		wanted = s.Socket + ".state"
+		dir, err = statedir.Claim(wanted, s.Listen[0])
+	}
+	if err != nil {
+		return fmt.Errorf("%w; choose another with --state-dir", err)
+	}
+	if dir.Path != wanted {
+		s.options.Logger.Warn("another speaker uses the state directory, so this one has its own within it", "state_dir", dir.Path)
+	}
+	s.StateDir = dir.Path
+	s.closers = append(s.closers, dir.Release)
+	return nil
+}
+
+func (s *Station) openPlanner(context.Context) (err error) {
+	s.planner, err = change.New(s.store, s.speaker, change.Config{
+		StateDir: s.StateDir, ReadOnly: s.options.ReadOnly, Auto: s.options.Auto, Logger: s.options.Logger,
+	})
+	if err != nil {
+		return err
+	}
+	s.Services.Operator = s.planner
+	s.closers = append(s.closers, s.planner.Close)
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) { speaker.Auto = s.options.Auto })
+	return nil
+}
+
+// Run serves until ctx ends or a part fails. It then closes every session with a Close message,
+// and releases all that Open took.
+func (s *Station) Run(ctx context.Context) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	// The lab and the planner outlast the speaker, so that they see its sessions end.
+	afterSpeaker, speakerDone := context.WithCancel(context.WithoutCancel(ctx))
+	var parts sync.WaitGroup
+	var speakerErr, controlErr, labErr error
+	parts.Go(func() { speakerErr = s.speaker.Serve(ctx, s.listeners...); stop(); speakerDone() })
+	parts.Go(func() { s.planner.Run(afterSpeaker) })
+	if s.lab != nil {
+		parts.Go(func() { labErr = s.lab.Run(afterSpeaker); stop() })
+		s.awaitLab(ctx)
+	}
+	controlErr = control.Serve(ctx, s.control, s.Services, s.options.Logger)
+	stop()
+	parts.Wait()
+	return errors.Join(unlessCanceled(speakerErr), controlErr, unlessCanceled(labErr), s.close())
+}
+
+func unlessCanceled(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+// closeLater is for listeners, which whoever serves them may have closed already.
+func (s *Station) closeLater(listener net.Listener) {
+	s.closers = append(s.closers, func() error { listener.Close(); return nil })
+}
+
+func (s *Station) close() (err error) {
+	for _, closer := range slices.Backward(s.closers) {
+		err = errors.Join(err, closer())
+	}
+	return err
+}
