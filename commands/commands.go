@@ -1,8 +1,9 @@
 // Package commands is the command line: the kong command tree, and the wiring that joins
 // configuration, speaker, planner, control socket and console.
 //
-// A command is a struct with a method Run(ctx context.Context, std *streams) error. It prints
-// its result on std.out and returns its error, which decides the exit status.
+// A command is a struct with a method Run. Its parameters are whichever it needs of
+// context.Context, *streams, *globalFlags, lspview.Reader, change.Operator and *control.Client.
+// It prints its result on the streams and returns its error, which decides the exit status.
 package commands
 
 import (
@@ -15,17 +16,28 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/commands/internal/quietterm"
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
 const programName = "pcepcon"
 
 // grammar is the whole command tree.
 type grammar struct {
+	globalFlags
 	Version kong.VersionFlag `help:"Print the version and exit."`
 
+	runCommands     `group:"run"`
+	lookCommands    `group:"look"`
+	followCommands  `group:"look"`
+	changeCommands  `group:"change"`
+	steerCommands   `group:"steer"`
 	computeCommands `group:"offline"`
 	captureCommands `group:"offline"`
+	Replay          replayCmd     `cmd:"" group:"offline" help:"Open a capture in the console, or ask it 'show' and 'why'."`
+	Completion      completionCmd `cmd:"" group:"offline" help:"Print the line that turns on completion in a shell."`
 }
 
 // Main runs the program with the process's arguments and streams, and returns its exit status.
@@ -35,6 +47,10 @@ func Main() int {
 	defer stop()
 	// The first signal asks the command to finish; a second one ends the process.
 	context.AfterFunc(ctx, stop)
+	if line, asked := completionRequest(); asked {
+		printCompletions(ctx, line, os.Stdout)
+		return exitDone
+	}
 	return run(ctx, os.Args[1:], &streams{in: os.Stdin, out: os.Stdout, err: os.Stderr})
 }
 
@@ -51,7 +67,12 @@ func run(ctx context.Context, args []string, std *streams) int {
 
 func parseAndRun(ctx context.Context, args []string, std *streams) error {
 	answered := false // by --help or --version
-	parser := newParser(&grammar{}, kong.Writers(std.out, std.err), kong.Exit(func(int) { answered = true }))
+	g := &grammar{}
+	parser := newParser(g, kong.Writers(std.out, std.err), kong.Exit(func(int) { answered = true }),
+		kong.BindFor(ctx), kong.Bind(std, &g.globalFlags),
+		kong.BindSingletonProvider(g.client),
+		kong.BindToProvider(func(c *control.Client) lspview.Reader { return c }),
+		kong.BindToProvider(func(c *control.Client) change.Operator { return c }))
 	parsed, err := parser.Parse(args)
 	switch {
 	case answered:
@@ -59,20 +80,29 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 	case err != nil:
 		return usagef("%w\nSee '%s --help'.", err, failedCommand(err))
 	}
-	parsed.BindTo(ctx, (*context.Context)(nil))
-	return parsed.Run(std)
+	err = parsed.Run(flagsOf(parsed))
+	if errors.Is(err, control.ErrNoSpeaker) {
+		err = fmt.Errorf("%w\nStart one with 'pcepcon', 'pcepcon serve' or 'pcepcon demo', or name its socket with --socket", err)
+	}
+	return err
 }
 
 func newParser[Grammar any](g *Grammar, options ...kong.Option) *kong.Kong {
 	return kong.Must(g, append([]kong.Option{
 		kong.Name(programName),
-		kong.Description("A stateful PCE that you drive from a terminal. Try 'pcepcon demo'."),
-		kong.Vars{"version": programName + " " + buildVersion()},
+		kong.Description("A stateful PCE that you drive from a terminal. With no command it opens the console " +
+			"on a speaker of its own. Try 'pcepcon demo', which needs no routers."),
+		kong.Vars{"version": programName + " " + buildVersion(), "events": eventKinds},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true, FlagsLast: true}),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "run", Title: "Run:"},
 			{Key: "look", Title: "Look at a running speaker:"},
 			{Key: "change", Title: "Change the network:"},
+			{Key: "steer", Title: "Tell the speaker:"},
+			{Key: "attributes", Title: "Attributes:"},
+			{Key: "constraints", Title: "Constraints on computed paths:"},
+			{Key: "sending", Title: "Sending:"},
+			{Key: "screen", Title: "Screen:"},
 			{Key: "offline", Title: "Without a speaker:"},
 		}),
 	}, options...)...)

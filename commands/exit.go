@@ -3,6 +3,9 @@ package commands
 import (
 	"errors"
 	"fmt"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
 // Exit statuses. Scripts depend on them.
@@ -33,5 +36,13 @@ func exitStatus(err error) int {
 	if exit, ok := errors.AsType[exitError](err); ok {
 		return exit.status
 	}
+	if errors.Is(err, change.ErrUsage) || errors.Is(err, lspview.ErrBadQuery) {
+		return exitUsage
+	}
 	return exitFailed
+}
+
+// unconfirmedf reports a change that was sent, and whose fate is not known.
+func unconfirmedf(format string, args ...any) error {
+	return exitError{fmt.Errorf(format, args...), exitUnconfirmed}
 }

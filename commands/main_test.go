@@ -1,12 +1,19 @@
 package commands
 
 import (
+	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"testing"
+	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -35,6 +42,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			env.Setenv("HOME", filepath.Join(env.WorkDir, "home"))
 			env.Setenv("PCEPCON_SOCKET", filepath.Join(env.WorkDir, "control.sock"))
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Values[processesKey{}] = map[string]*process{}
 			return nil
 		},
 		Condition: func(name string) (bool, error) {
@@ -45,7 +53,10 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			return err == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": cmdExits,
+			"exits": cmdExits, "eventually": cmdEventually, "json": cmdJSON, "inert": cmdInert,
+			"start": cmdStart, "stop": cmdStop, "signal": cmdSignal, "logged": cmdLogged,
+			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
+			"certs": cmdCerts, "forward": cmdForward,
 		},
 	}
 }
@@ -63,5 +74,87 @@ func cmdExits(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if got != want {
 		ts.Fatalf("exit status %d, want %d", got, want)
+	}
+}
+
+// patience is generous, for a loaded machine. A passing test never uses it up.
+const patience = 90 * time.Second
+
+// await polls until check has no complaint.
+func await(ts *testscript.TestScript, check func() (complaint string)) {
+	for deadline, pause := time.Now().Add(patience), 5*time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
+		complaint := check()
+		if complaint == "" {
+			return
+		}
+		if time.Now().After(deadline) {
+			ts.Fatalf("%s", complaint)
+		}
+		<-time.After(pause)
+	}
+}
+
+// mismatch complains unless pattern is found in text, or with absent unless it is not.
+func mismatch(ts *testscript.TestScript, absent bool, pattern, text string) string {
+	re, err := regexp.Compile("(?m)" + pattern)
+	ts.Check(err)
+	if re.MatchString(text) != absent {
+		return ""
+	}
+	return fmt.Sprintf("match of %#q is %v in:\n%s", pattern, absent, text)
+}
+
+// cmdEventually is "[!] eventually PATTERN ARG...": it runs pcepcon until its output matches, or no longer does.
+func cmdEventually(ts *testscript.TestScript, absent bool, args []string) {
+	await(ts, func() string {
+		out, err := command(ts, args[1:]).CombinedOutput()
+		if err != nil {
+			return fmt.Sprintf("%v: %s", err, out)
+		}
+		return mismatch(ts, absent, args[0], string(out))
+	})
+}
+
+// cmdJSON is "json PATH PATTERN". It matches the whole of a value in the last output, in compact
+// JSON. PATH is keys and indexes joined by dots, where * takes every element and . is the top.
+func cmdJSON(ts *testscript.TestScript, absent bool, args []string) {
+	var document any
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &document))
+	value, err := json.Marshal(pick(ts, document, strings.FieldsFunc(args[0], func(r rune) bool { return r == '.' })))
+	ts.Check(err)
+	if complaint := mismatch(ts, absent, "^(?:"+args[1]+")$", string(value)); complaint != "" {
+		ts.Fatalf("%s", complaint)
+	}
+}
+
+func pick(ts *testscript.TestScript, value any, path []string) any {
+	if len(path) == 0 {
+		return value
+	}
+	switch value := value.(type) {
+	case map[string]any:
+		if field, ok := value[path[0]]; ok {
+			return pick(ts, field, path[1:])
+		}
+	case []any:
+		if i, err := strconv.Atoi(path[0]); err == nil && i < len(value) {
+			return pick(ts, value[i], path[1:])
+		} else if path[0] == "*" {
+			each := []any{}
+			for _, element := range value {
+				each = append(each, pick(ts, element, path[1:]))
+			}
+			return each
+		}
+	}
+	ts.Fatalf("no %q in %v", path[0], value)
+	return nil
+}
+
+// cmdInert is "inert FILE": the file is UTF-8 with no control character but the line break.
+func cmdInert(ts *testscript.TestScript, _ bool, args []string) {
+	text := ts.ReadFile(args[0])
+	if !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }) {
+		ts.Fatalf("%s is not inert: %q", args[0], text)
 	}
 }

@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -31,16 +30,10 @@ func (s *streams) printJSON(v any) error {
 
 // writeJSON writes v and a newline; with no indent, that is one line.
 func writeJSON(w io.Writer, v any, indent string) error {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
+	encoder := json.NewEncoder(jsonLines{w})
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", indent)
-	if err := encoder.Encode(v); err != nil {
-		return err
-	}
-	// JSON lets DEL and the C1 controls through, and terminals obey them.
-	_, err := io.WriteString(w, escapeControls(text.String(), `\u%04x`))
-	return err
+	return encoder.Encode(v)
 }
 
 // inert makes text that may quote a peer or a file safe to print. Line breaks and tabs stay.
@@ -67,7 +60,13 @@ func escapeControls(text, format string) string {
 // interactive reports whether there is a person to answer a question.
 func (s *streams) interactive() bool {
 	in, ok := s.in.(*os.File)
-	return ok && term.IsTerminal(int(in.Fd())) && isTerminal(s.err)
+	return ok && isTerminal(in) && isTerminal(s.err)
+}
+
+// hasScreen reports whether a console can be shown and typed into.
+func (s *streams) hasScreen() bool {
+	in, ok := s.in.(*os.File)
+	return ok && isTerminal(in) && isTerminal(s.out)
 }
 
 func isTerminal(w io.Writer) bool {

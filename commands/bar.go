@@ -1,0 +1,121 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tui"
+)
+
+// barGrammar is the part of the command tree that has a meaning inside the console.
+type barGrammar struct {
+	lookCommands
+	changeCommands
+	Mark markCmd `cmd:""`
+}
+
+// consoleCommand is a command that the console carries out by opening one of its screens.
+type consoleCommand interface{ inConsole() tui.Command }
+
+// commandBar gives the console's ":" the shell's grammar.
+type commandBar struct {
+	reader lspview.Reader
+	files  fileReader
+}
+
+func newBarParser(exit func(int)) *kong.Kong {
+	return newParser(&barGrammar{}, kong.Writers(io.Discard, io.Discard), kong.Exit(exit))
+}
+
+func (b commandBar) Parse(line string) (tui.Command, error) {
+	words, quoteOpen := splitWords(line)
+	if quoteOpen {
+		return tui.Command{}, errors.New("a quotation mark is not closed")
+	}
+	if len(words) > 0 && words[0] == programName { // pasted from the manual
+		words = words[1:]
+	}
+	wantsHelp := false
+	parsed, err := newBarParser(func(int) { wantsHelp = true }).Parse(words)
+	if parseErr, ok := errors.AsType[*kong.ParseError](err); ok {
+		parsed = parseErr.Context
+	}
+	switch {
+	case wantsHelp && parsed.Selected() != nil:
+		return tui.Command{}, fmt.Errorf("%s: %s", parsed.Selected().Summary(), parsed.Selected().Help)
+	case err != nil:
+		return tui.Command{}, err
+	}
+	if command := selected[consoleCommand](parsed); command != nil {
+		return command.inConsole(), nil
+	}
+	if command := selected[intender](parsed); command != nil {
+		intent, err := command.intent(b.files)
+		return tui.Command{Intent: &intent, DryRun: command.dryRun()}, err
+	}
+	return tui.Command{}, fmt.Errorf("'%s' is for the shell; here, press enter on its row", parsed.Selected().Path())
+}
+
+func (b commandBar) Complete(ctx context.Context, line string) []string {
+	done, last := splitLine(line)
+	head := line[:len(line)-len(last.raw)]
+	var completed []string
+	for _, word := range complete(newBarParser(func(int) {}), liveNames{ctx: ctx, reader: b.reader}, done, last.text) {
+		completed = append(completed, head+quoteWord(word))
+	}
+	return completed
+}
+
+// word is an argument, and the way that it was typed.
+type word struct {
+	text, raw string
+	quote     rune // the quotation mark that is still open
+}
+
+// splitLine splits as a shell does at spaces outside quotation marks, and expands nothing. A
+// backslash is itself, as in the escapes of a router's names. The last word may be empty.
+func splitLine(line string) (done []string, last word) {
+	var text strings.Builder
+	start := 0
+	for i, r := range line {
+		switch {
+		case r == last.quote && r != 0:
+			last.quote = 0
+		case last.quote == 0 && (r == '"' || r == '\''):
+			last.quote = r
+		case last.quote == 0 && unicode.IsSpace(r):
+			if i > start {
+				done = append(done, text.String())
+			}
+			text.Reset()
+			start = i + len(string(r))
+		default:
+			text.WriteRune(r)
+		}
+	}
+	last.text, last.raw = text.String(), line[start:]
+	return done, last
+}
+
+func splitWords(line string) (words []string, quoteOpen bool) {
+	words, last := splitLine(line)
+	if last.raw != "" {
+		words = append(words, last.text)
+	}
+	return words, last.quote != 0
+}
+
+// quoteWord is the reverse of splitWords.
+func quoteWord(text string) string {
+	if text != "" && !strings.ContainsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '"' || r == '\'' }) {
+		return text
+	}
+	return `"` + strings.ReplaceAll(text, `"`, `"'"'"`) + `"`
+}

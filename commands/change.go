@@ -1,0 +1,172 @@
+package commands
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/pcepcon/pcepcon/commands/internal/control"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views/shell"
+)
+
+// progressEvery is how often a change that is under way is asked about.
+const progressEvery = 200 * time.Millisecond
+
+// changeFlags is embedded by every changing command, and gives it its Run method.
+type changeFlags struct {
+	DryRun  bool          `short:"n" help:"Show the plan and its messages, and send nothing."`
+	Yes     bool          `short:"y" help:"Send without asking. Needed where there is no terminal."`
+	Timeout time.Duration `placeholder:"DURATION" help:"How long the routers have to confirm, such as 30s; by default 10s."`
+	jsonFlag
+
+	typed string // the confirmation of delete-all, given ahead
+}
+
+func (f *changeFlags) Run(ctx context.Context, std *streams, parsed *kong.Context, globals *globalFlags, operator change.Operator) error {
+	intent, err := selected[intender](parsed).intent(fileReader{std.in, globals.preferences().Limits.FileBytes})
+	if err != nil {
+		return err
+	}
+	return f.carryOut(ctx, std, operator, intent)
+}
+
+// selected returns the command that was parsed as a T, or the zero T if it is not one.
+func selected[T any](parsed *kong.Context) T {
+	command, _ := parsed.Selected().Target.Addr().Interface().(T)
+	return command
+}
+
+func (f *changeFlags) dryRun() bool { return f.DryRun }
+
+// carryOut takes an intent through its plan, the confirmation and the routers' answers.
+func (f *changeFlags) carryOut(ctx context.Context, std *streams, operator change.Operator, intent change.Intent) error {
+	if f.Timeout < 0 {
+		return usagef("--timeout must not be negative")
+	}
+	for {
+		plan, err := planWithProgress(ctx, std, operator, intent)
+		if err != nil {
+			return err
+		}
+		if f.DryRun || plan.Empty {
+			return f.printPlan(std, plan)
+		}
+		approval, err := f.approve(ctx, std, plan)
+		if err != nil {
+			return err
+		}
+		entry, err := operator.Send(ctx, approval)
+		switch {
+		case errors.Is(err, change.ErrStale) && !f.Yes:
+			fmt.Fprintf(std.err, "Not sent: %s\nHere is the plan as things are now.\n\n", inert(err.Error()))
+		case errors.Is(err, control.ErrCutOff), errors.Is(err, context.Canceled):
+			return unconfirmedf("%w; the change may have been sent, which 'pcepcon show journal' will tell", err)
+		case err != nil:
+			return err
+		default:
+			return f.follow(ctx, std, operator, plan, entry)
+		}
+	}
+}
+
+func planWithProgress(ctx context.Context, std *streams, operator change.Operator, intent change.Intent) (change.Plan, error) {
+	progress := startProgress(std.err, shell.Planning(intent))
+	defer progress.stop()
+	return operator.Plan(ctx, intent)
+}
+
+// changeResult is the JSON of every changing command. Change is absent if nothing was sent.
+type changeResult struct {
+	// Result is planned or unchanged, or else that of the change.
+	Result string        `json:"result"`
+	Plan   change.Plan   `json:"plan"`
+	Change *change.Entry `json:"change,omitempty"`
+}
+
+func (f *changeFlags) printPlan(std *streams, plan change.Plan) error {
+	result := changeResult{Result: "planned", Plan: plan}
+	if plan.Empty {
+		result.Result = "unchanged"
+	}
+	return f.print(std, result, func(page shell.Page) lines { return page.DryRun(plan) })
+}
+
+func (f *changeFlags) approve(ctx context.Context, std *streams, plan change.Plan) (change.Approval, error) {
+	approval := change.Approval{Plan: plan.ID, Typed: plan.Confirm, Who: operatorName(), Timeout: f.Timeout}
+	switch {
+	case f.Yes && plan.Intent.Action == change.DeleteAll && f.typed != plan.Confirm:
+		return approval, fmt.Errorf("not sent: to %s, add --confirm %q", plan.Title, plan.Confirm)
+	case f.Yes:
+		return approval, nil
+	case !std.interactive():
+		return approval, fmt.Errorf("not sent: there is no terminal to ask on. Add --yes to %s, or --dry-run to see the plan", plan.Title)
+	}
+	if err := printLines(std.err, func(page shell.Page) lines { return page.Preview(plan) }); err != nil {
+		return approval, err
+	}
+	question, accepts := "Send it? [y/N] ", func(answer string) bool { return strings.EqualFold(answer, "y") || strings.EqualFold(answer, "yes") }
+	if plan.Confirm != "" {
+		question, accepts = fmt.Sprintf("Type %q to send it: ", plan.Confirm), func(answer string) bool { return answer == plan.Confirm }
+	}
+	if !accepts(ask(ctx, std, question)) {
+		return approval, errors.New("cancelled; nothing was sent")
+	}
+	return approval, nil
+}
+
+// ask returns the line that is typed, or nothing if ctx ends first.
+func ask(ctx context.Context, std *streams, question string) string {
+	fmt.Fprint(std.err, "\n", question)
+	answers := make(chan string, 1)
+	go func() {
+		line, _ := bufio.NewReader(std.in).ReadString('\n')
+		answers <- strings.TrimSpace(line)
+	}()
+	select {
+	case answer := <-answers:
+		return answer
+	case <-ctx.Done():
+		fmt.Fprintln(std.err)
+		return ""
+	}
+}
+
+// follow waits for the routers, prints what became of the change, and sets the exit status.
+func (f *changeFlags) follow(ctx context.Context, std *streams, operator change.Operator, plan change.Plan, entry change.Entry) error {
+	entry, lost := awaitOutcome(ctx, std, operator, entry)
+	if f.Yes {
+		for _, warning := range plan.Warnings {
+			fmt.Fprintln(std.err, "warning:", inert(warning))
+		}
+	}
+	err := f.print(std, changeResult{string(entry.Result), plan, &entry}, func(page shell.Page) lines { return page.Outcome(entry) })
+	switch {
+	case lost != nil:
+		return unconfirmedf("change %d was sent, but the wait for its confirmation ended: %v", entry.ID, lost)
+	case entry.Result == change.Refused, entry.Result == change.Differs:
+		return errors.New(entry.Summary)
+	case entry.Result == change.Unconfirmed:
+		return unconfirmedf("sent but not confirmed. A late answer still counts; see 'pcepcon show change %d'", entry.ID)
+	}
+	return err
+}
+
+func awaitOutcome(ctx context.Context, std *streams, operator change.Operator, entry change.Entry) (change.Entry, error) {
+	progress := startProgress(std.err, shell.Waiting(entry))
+	defer progress.stop()
+	for entry.Result == change.Pending {
+		latest, err := operator.Outcome(ctx, change.OutcomeQuery{Change: entry.ID, Wait: progressEvery})
+		if err != nil {
+			return entry, err
+		}
+		entry = latest
+		progress.set(shell.Waiting(entry))
+	}
+	return entry, nil
+}

@@ -1,0 +1,74 @@
+package commands
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/pcepcon/pcepcon/commands/internal/config"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tree/textfile"
+)
+
+// fileReader reads the files that go into an intent. The console has no stdin to offer.
+type fileReader struct {
+	stdin io.Reader
+	limit config.Size
+}
+
+func (r fileReader) read(path string) (name string, data []byte, err error) {
+	switch {
+	case path != "-":
+		data, err = textfile.ReadFile(path, int64(r.limit))
+		return path, data, err
+	case r.stdin == nil:
+		return "", nil, errors.New("there is no standard input here; name a file")
+	}
+	name = "standard input"
+	data, err = textfile.ReadAll(name, r.stdin, int64(r.limit))
+	return name, data, err
+}
+
+// attach gives the intent a file as its document.
+func (r fileReader) attach(intent change.Intent, path string) (_ change.Intent, err error) {
+	intent.DocumentName, intent.Document, err = r.read(path)
+	return intent, err
+}
+
+type leafFileFlag struct {
+	LeavesFrom string `placeholder:"FILE" predictor:"file" help:"Read leaves from a text or CSV file, or - for standard input."`
+}
+
+// leavesWith returns the leaves that were typed, followed by those of the file.
+func (f leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, error) {
+	if f.LeavesFrom == "" {
+		return typed, nil
+	}
+	name, data, err := files.read(f.LeavesFrom)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := textfile.Leaves(name, data)
+	for _, entry := range entries {
+		typed = append(typed, entry.Text)
+	}
+	return typed, err
+}
+
+// replaceFile writes a file whole or not at all. A device or a pipe is written to as it is.
+func replaceFile(path string, data []byte) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, data, 0o600)
+	}
+	temp, err := os.CreateTemp(filepath.Dir(path), ".pcepcon-*")
+	if err != nil {
+		return &os.PathError{Op: "cannot write", Path: path, Err: errors.Unwrap(err)}
+	}
+	defer func() { _ = os.Remove(temp.Name()) }()
+	_, err = temp.Write(data)
+	if err := errors.Join(err, temp.Sync(), temp.Close()); err != nil {
+		return err
+	}
+	return os.Rename(temp.Name(), path)
+}

@@ -1,0 +1,145 @@
+package commands
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+)
+
+type groupCmd struct {
+	List   showGroupsCmd  `cmd:"" help:"List the groups, as 'show groups' does."`
+	Show   showGroupCmd   `cmd:"" help:"Show one group, as 'show group' does."`
+	Create groupCreateCmd `cmd:"" help:"Define a group of existing LSPs, of new ones, or of both, and place them disjointly."`
+	Add    groupAddCmd    `cmd:"" help:"Add LSPs to a group."`
+	Remove groupRemoveCmd `cmd:"" help:"Take LSPs out of a group. They stay up."`
+	Repair groupRepairCmd `cmd:"" help:"Move the delegated members on to disjoint paths."`
+	Delete groupDeleteCmd `cmd:"" help:"Forget a group. Its LSPs stay up."`
+}
+
+type groupArg struct {
+	Group string `arg:"" predictor:"group" help:"The group's name or ID, written ID@SOURCE where two sources use it."`
+}
+
+func (a groupArg) about(action change.Action) change.Intent {
+	return change.Intent{Action: action, Group: change.Group{Name: a.Group}}
+}
+
+type groupCreateCmd struct {
+	Name     string   `arg:"" help:"A name for the group."`
+	Members  []string `arg:"" optional:"" name:"member" predictor:"lsp" help:"An existing LSP: NAME, or NAME@PCC."`
+	New      []string `name:"lsp" sep:"none" placeholder:"[NAME@]HEAD=TAIL[,TAIL...]" help:"Create this member too: a tree if it has several tails. By default it is named GROUP-1, GROUP-2 and so on."`
+	Trees    bool     `help:"Create trees also where there is one tail."`
+	Type     string   `enum:"link,node,srlg,node-srlg" default:"link" help:"What the members must not share: ${enum}."`
+	Strict   bool     `help:"Refuse paths that are not disjoint, rather than share as little as possible."`
+	Relax    string   `placeholder:"msl|mss|msn" help:"What to share least of when it cannot be helped: links, SRLGs or nodes."`
+	Shortest []int    `placeholder:"N" help:"Give the Nth member its best path (the P flag). Existing members are counted first, from 1."`
+	ID       string   `name:"id" placeholder:"N" help:"The association ID; by default the first free one."`
+	setupFlag
+	attributeFlags  `group:"attributes"`
+	constraintFlags `group:"constraints"`
+	changeFlags     `group:"sending"`
+}
+
+func (c *groupCreateCmd) intent(fileReader) (change.Intent, error) {
+	members := existingMembers(c.Members)
+	for i, text := range c.New {
+		member, err := newMember(text, fmt.Sprintf("%s-%d", c.Name, i+1), c.Trees)
+		if err != nil {
+			return change.Intent{}, err
+		}
+		members = append(members, member)
+	}
+	return change.Intent{
+		Action: change.GroupCreate, Members: members, Setup: c.Setup,
+		Group:      change.Group{Name: c.Name, ID: c.ID, Type: c.Type, Strict: c.Strict, Objective: c.Relax},
+		Attributes: change.Attributes(c.attributeFlags), Constraints: change.Constraints(c.constraintFlags),
+	}, markShortest(members, c.Shortest)
+}
+
+type groupAddCmd struct {
+	groupArg
+	Members     []string `arg:"" name:"member" predictor:"lsp" help:"NAME, or NAME@PCC."`
+	Shortest    []int    `placeholder:"N" help:"Give the Nth of these its best path (the P flag)."`
+	changeFlags `group:"sending"`
+}
+
+func (c *groupAddCmd) intent(fileReader) (change.Intent, error) {
+	intent := c.about(change.GroupAdd)
+	intent.Members = existingMembers(c.Members)
+	return intent, markShortest(intent.Members, c.Shortest)
+}
+
+type groupRemoveCmd struct {
+	groupArg
+	Members     []string `arg:"" name:"member" predictor:"lsp" help:"NAME, or NAME@PCC."`
+	changeFlags `group:"sending"`
+}
+
+func (c *groupRemoveCmd) intent(fileReader) (change.Intent, error) {
+	intent := c.about(change.GroupRemove)
+	intent.Members = existingMembers(c.Members)
+	return intent, nil
+}
+
+type groupRepairCmd struct {
+	groupArg
+	constraintFlags `group:"constraints"`
+	changeFlags     `group:"sending"`
+}
+
+func (c *groupRepairCmd) intent(fileReader) (change.Intent, error) {
+	intent := c.about(change.GroupRepair)
+	intent.Constraints = change.Constraints(c.constraintFlags)
+	return intent, nil
+}
+
+type groupDeleteCmd struct {
+	groupArg
+	changeFlags `group:"sending"`
+}
+
+func (c *groupDeleteCmd) intent(fileReader) (change.Intent, error) {
+	return c.about(change.GroupDelete), nil
+}
+
+func existingMembers(texts []string) []change.Member {
+	members := make([]change.Member, len(texts))
+	for i, text := range texts {
+		members[i].Name = text
+		if at := strings.LastIndex(text, "@"); at >= 0 {
+			members[i] = change.Member{Name: text[:at], PCC: text[at+1:]}
+		}
+	}
+	return members
+}
+
+// newMember reads [NAME@]HEAD=TAIL[,TAIL...].
+func newMember(text, defaultName string, asTree bool) (change.Member, error) {
+	head, rest, _ := strings.Cut(text, "=")
+	member := change.Member{Name: defaultName, PCC: head}
+	if at := strings.LastIndex(head, "@"); at >= 0 {
+		member = change.Member{Name: head[:at], PCC: head[at+1:]}
+	}
+	tails := strings.Split(rest, ",")
+	if member.PCC == "" || slices.Contains(tails, "") {
+		return member, usagef("--lsp %q: write it as HEAD=TAIL or HEAD=TAIL,TAIL,...", text)
+	}
+	if asTree || len(tails) > 1 {
+		member.Leaves = tails
+	} else {
+		member.To = tails[0]
+	}
+	return member, nil
+}
+
+func markShortest(members []change.Member, positions []int) error {
+	for _, n := range positions {
+		if n < 1 || n > len(members) {
+			return usagef("--shortest %d: members are counted from 1 to %d", n, len(members))
+		}
+		members[n-1].Shortest = true
+	}
+	return nil
+}

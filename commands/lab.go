@@ -1,0 +1,92 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/commands/internal/config"
+	"github.com/pcepcon/pcepcon/commands/internal/station"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+	"github.com/pcepcon/pcepcon/tree/textfile"
+)
+
+// labSource says which network to simulate.
+type labSource struct {
+	File     string `arg:"" optional:"" predictor:"file" help:"A lab file; by default the built-in backbone."`
+	Topology string `placeholder:"FILE" predictor:"file" help:"Simulate this topology, with LSPs made up for it."`
+}
+
+func (s *labSource) scenario(limits config.Limits) (*lab.Scenario, error) {
+	switch {
+	case s.File != "" && s.Topology != "":
+		return nil, usagef("give a lab file or --topology, not both: a lab file names its own topology")
+	case s.File != "":
+		return lab.Load(s.File)
+	case s.Topology != "":
+		network, err := station.LoadTopology(config.Config{Topology: s.Topology, Limits: limits})
+		if err != nil {
+			return nil, err
+		}
+		return lab.FromTopology(network)
+	}
+	return lab.Demo(), nil
+}
+
+type labCmd struct {
+	labSource
+	PCE     []string `name:"pce" placeholder:"ADDR:PORT" help:"The PCE to connect to. Give it twice for a primary and a backup."`
+	Listen  string   `placeholder:"ADDR:PORT" help:"Wait here for a PCE that dials its routers."`
+	KeyFile string   `name:"md5-key-file" xor:"key" placeholder:"FILE" predictor:"file" help:"Sign with the TCP-MD5 key in this file."`
+	KeyEnv  string   `name:"md5-key-env" xor:"key" placeholder:"NAME" help:"Sign with the TCP-MD5 key in this environment variable."`
+	TLSCert string   `name:"tls-cert" and:"tls" placeholder:"FILE" predictor:"file" help:"Speak PCEPS, with this certificate."`
+	TLSKey  string   `name:"tls-key" and:"tls" placeholder:"FILE" predictor:"file" help:"The certificate's private key."`
+	TLSCA   string   `name:"tls-ca" and:"tls" placeholder:"FILE" predictor:"file" help:"The authority that signed the PCE's certificate."`
+	TLSName string   `name:"tls-name" placeholder:"NAME" help:"The name that the PCE's certificate must bear."`
+	logFlags
+}
+
+func (c *labCmd) Run(ctx context.Context, std *streams) error {
+	if len(c.PCE) == 0 && c.Listen == "" {
+		return usagef("say where the PCE is, as in --pce %s", config.DefaultListen)
+	}
+	scenario, err := c.scenario(config.Limits{})
+	if err != nil {
+		return err
+	}
+	key, err := c.md5Key()
+	if err != nil {
+		return err
+	}
+	routers, err := lab.New(scenario, lab.Options{
+		PCEs: c.PCE, Listen: c.Listen, Key: key, Log: c.logger(config.Log{}, std),
+		TLS: lab.TLS{Cert: c.TLSCert, Key: c.TLSKey, CA: c.TLSCA, PeerName: c.TLSName},
+	})
+	if err != nil {
+		return err
+	}
+	if err := routers.Run(ctx); !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+func (c *labCmd) md5Key() (key string, err error) {
+	switch {
+	case c.KeyEnv != "":
+		if key = os.Getenv(c.KeyEnv); key == "" {
+			err = fmt.Errorf("the variable %s, which is to hold the key, is empty", c.KeyEnv)
+		}
+	case c.KeyFile != "":
+		var data []byte
+		if data, err = textfile.ReadFile(c.KeyFile, 0); err == nil {
+			key, err = textfile.Decode(c.KeyFile, data)
+		}
+		if key = strings.TrimSpace(key); err == nil && key == "" {
+			err = fmt.Errorf("%s holds no key", c.KeyFile)
+		}
+	}
+	return key, err
+}

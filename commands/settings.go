@@ -1,0 +1,114 @@
+package commands
+
+import (
+	"cmp"
+	"log/slog"
+	"os"
+	"os/user"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/pcepcon/pcepcon/commands/internal/config"
+	"github.com/pcepcon/pcepcon/commands/internal/control"
+	"github.com/pcepcon/pcepcon/commands/internal/socket"
+	"github.com/pcepcon/pcepcon/pcepclient"
+)
+
+// Settings come from the configuration file, then the environment, then flags. Kong lays a flag
+// over its variable, and each type's over method lays the result over the file.
+
+type globalFlags struct {
+	Socket string `env:"PCEPCON_SOCKET" placeholder:"PATH" predictor:"file" help:"The speaker's control socket."`
+	Config string `env:"PCEPCON_CONFIG" placeholder:"FILE" predictor:"file" help:"The configuration file; by default ~/.config/pcepcon/config.yaml."`
+}
+
+func (g *globalFlags) load() (config.Config, error) {
+	c, err := config.Load(g.Config)
+	c.Socket = cmp.Or(g.Socket, c.Socket)
+	return c, err
+}
+
+// client reads the configuration only if it must, so that a broken file cuts nobody off from a running speaker.
+func (g *globalFlags) client() (*control.Client, error) {
+	if g.Socket != "" {
+		return control.NewClient(g.Socket), nil
+	}
+	c, err := g.load()
+	return control.NewClient(cmp.Or(c.Socket, socket.Find())), err
+}
+
+type speakerFlags struct {
+	Listen   []config.ListenAddress `env:"PCEPCON_LISTEN" placeholder:"ADDR:PORT" help:"Where routers connect; by default 127.0.0.1:4189. Any address but loopback needs --allow."`
+	Allow    []pcepclient.Peers     `env:"PCEPCON_ALLOW" placeholder:"CIDR" help:"Admit routers from this network or address."`
+	Topology string                 `env:"PCEPCON_TOPOLOGY" placeholder:"FILE" predictor:"file" help:"The network's nodes and links, for names and computed paths."`
+	Record   string                 `env:"PCEPCON_RECORD" placeholder:"FILE" predictor:"file" help:"Write every message to this pcapng file."`
+	ReadOnly *bool                  `env:"PCEPCON_READ_ONLY" negatable:"" help:"Send no PCUpd and no PCInitiate."`
+	Auto     *bool                  `env:"PCEPCON_AUTO" negatable:"" help:"Carry out the PCE's own proposals without asking."`
+	StateDir string                 `env:"PCEPCON_STATE_DIR" placeholder:"DIR" predictor:"file" help:"Where the journal and the groups are kept; by default ~/.local/state/pcepcon."`
+}
+
+func (f *speakerFlags) over(c *config.Config) {
+	if len(f.Listen) > 0 {
+		c.Listen = f.Listen
+	}
+	if len(f.Allow) > 0 {
+		c.Allow = f.Allow
+	}
+	c.Topology, c.Record, c.StateDir = cmp.Or(f.Topology, c.Topology), cmp.Or(f.Record, c.Record), cmp.Or(f.StateDir, c.StateDir)
+	c.ReadOnly, c.Auto = *cmp.Or(f.ReadOnly, &c.ReadOnly), *cmp.Or(f.Auto, &c.Auto)
+}
+
+type logFlags struct {
+	LogLevel  *slog.Level      `env:"PCEPCON_LOG_LEVEL" placeholder:"LEVEL" help:"debug, info (the default), warn or error."`
+	LogFormat config.LogFormat `env:"PCEPCON_LOG_FORMAT" placeholder:"text|json" help:"The form of the log on standard error."`
+}
+
+func (f *logFlags) logger(c config.Log, std *streams) *slog.Logger {
+	options := &slog.HandlerOptions{Level: *cmp.Or(f.LogLevel, &c.Level)}
+	if cmp.Or(f.LogFormat, c.Format) == "json" {
+		return slog.New(slog.NewJSONHandler(jsonLines{std.err}, options))
+	}
+	return slog.New(slog.NewTextHandler(std.err, options))
+}
+
+type screenFlags struct {
+	Theme   config.Theme `env:"PCEPCON_THEME" placeholder:"NAME" help:"auto (the default), dark, light or mono."`
+	ASCII   *bool        `name:"ascii" env:"PCEPCON_ASCII" negatable:"" help:"Draw with ASCII only."`
+	NoMouse bool         `help:"Leave the mouse to the terminal, for selecting text."`
+}
+
+func (f *screenFlags) over(c *config.Console) {
+	c.Theme, c.ASCII, c.NoMouse = cmp.Or(f.Theme, c.Theme, "auto"), *cmp.Or(f.ASCII, &c.ASCII), f.NoMouse || c.NoMouse
+}
+
+// operatorName is who the journal says made a change. Whoever can open the socket can also
+// write to the journal, so there is nothing to gain by doubting it.
+func operatorName() string {
+	account := "unknown"
+	if current, err := user.Current(); err == nil {
+		account = current.Username
+	} else if name := os.Getenv("USER"); name != "" {
+		account = name
+	}
+	host, _ := os.Hostname()
+	return cmp.Or(os.Getenv("PCEPCON_USER"), cmp.Or(os.Getenv("SUDO_USER"), account)+"@"+host)
+}
+
+// preferences is the configuration as far as a client can do without it.
+func (g *globalFlags) preferences() config.Config {
+	c, _ := g.load()
+	return c
+}
+
+// flagsGiven are the flags on the command line itself, by name, as against those set by the environment.
+type flagsGiven map[string]bool
+
+func flagsOf(parsed *kong.Context) flagsGiven {
+	given := flagsGiven{}
+	for _, step := range parsed.Path {
+		if step.Flag != nil {
+			given[step.Flag.Name] = true
+		}
+	}
+	return given
+}

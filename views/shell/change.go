@@ -1,0 +1,44 @@
+package shell
+
+import (
+	"slices"
+
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// Preview is what the operator sees before being asked.
+func (p Page) Preview(plan change.Plan) []styled.Line {
+	return paragraphs(styled.Accent.Text(plan.Title).Wrap(p.Width), views.Preview(plan, p.Width))
+}
+
+// DryRun is a plan that goes no further, by request or because it is empty.
+func (p Page) DryRun(plan change.Plan) []styled.Line {
+	if plan.Empty {
+		return paragraphs(styled.Plain.Text("nothing to do: "+plan.Title).Wrap(p.Width), views.Preview(plan, p.Width))
+	}
+	return paragraphs(p.Preview(plan), p.hint("This was a dry run: nothing was sent."))
+}
+
+// Outcome is brief if all went well, and otherwise the change step by step.
+func (p Page) Outcome(e change.Entry) []styled.Line {
+	if len(e.Steps) > 1 && e.Result != change.Confirmed {
+		return p.Change(e)
+	}
+	return slices.Concat(styled.Plain.Textf("change %d: %s", e.ID, e.Title).Wrap(p.Width), views.Progress(e).Wrap(p.Width))
+}
+
+// Change is one entry of the journal.
+func (p Page) Change(e change.Entry) []styled.Line { return views.Entry(e, p.Now, p.Width) }
+
+// Planning is the progress line while paths are computed.
+func Planning(intent change.Intent) styled.Line {
+	if len(intent.Leaves) > 1 {
+		return styled.Pending.Text("planning " + views.Count(len(intent.Leaves), "leaf", "leaves"))
+	}
+	return styled.Pending.Text("planning")
+}
+
+// Waiting is the progress line while routers have yet to answer.
+func Waiting(e change.Entry) styled.Line { return views.Progress(e) }

@@ -1,0 +1,78 @@
+package shell
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+// Summary gives the counts, and of the details only those that are not zero.
+func (p Page) Summary(s lspview.Summary) []styled.Line {
+	count := func(n int, details ...styled.Line) styled.Line {
+		return styled.Join(styled.Plain.Text(", "), append([]styled.Line{styled.Strong.Text(views.Number(n))}, details...)...)
+	}
+	return styled.Fields(p.Width,
+		styled.Field{Label: "Listening", Value: styled.Plain.Text(strings.Join(s.Listen, ", "))},
+		styled.Field{Label: "Mode", Value: styled.Join(styled.Plain.Text(", "), flag(s.ReadOnly, "read-only"), flag(s.Auto, "auto"))},
+		styled.Field{Label: "Notice", Value: styled.Warn.Text(s.Notice)},
+		styled.Field{Label: "Sessions", Value: count(s.Sessions, some(s.Synced, styled.Plain, "synced"),
+			some(s.SessionsDown, styled.Bad, "more down"), some(s.Refused, styled.Warn, "refused"))},
+		styled.Field{Label: "LSPs", Value: count(s.LSPs, some(s.LSPsUp, styled.Plain, "up"), some(s.LSPsDown, styled.Bad, "down"),
+			some(s.Delegated, styled.Plain, "delegated"), some(s.Stale, styled.Warn, "stale"))},
+		styled.Field{Label: "Trees", Value: count(s.Trees)},
+		styled.Field{Label: "Leaves", Value: count(s.Leaves, some(s.LeavesDown, styled.Bad, "down"))},
+		styled.Field{Label: "Groups", Value: count(s.Groups, some(s.GroupsViolated, styled.Bad, "violated"))},
+		styled.Field{Label: "Requests", Value: some(s.RequestsPending, styled.Pending, "pending")},
+	)
+}
+
+func some(n int, style styled.Style, word string) styled.Line {
+	if n == 0 {
+		return nil
+	}
+	return style.Text(views.Number(n) + " " + word)
+}
+
+func flag(set bool, word string) styled.Line {
+	if !set {
+		return nil
+	}
+	return styled.Warn.Text(word)
+}
+
+// SessionHints say what to do about routers that are missing from the table.
+func (p Page) SessionHints(s lspview.Summary) []styled.Line {
+	var out []styled.Line
+	if s.Sessions == 0 && len(s.Listen) > 0 {
+		out = p.hint("Point routers at " + strings.Join(s.Listen, " or ") + ".")
+	}
+	if s.Refused > 0 {
+		out = append(out, p.hint(views.Count(s.Refused, "connection was", "connections were")+" refused; 'pcepcon show refusals' says why.")...)
+	}
+	return out
+}
+
+func (p Page) Session(s lspview.Session) []styled.Line { return views.Session(s, p.Now, p.Width) }
+
+// LSP draws the headline, the tree if there is one, and the details.
+func (p Page) LSP(d lspview.LSPDetail, drawn lspview.TreePage) []styled.Line {
+	name := styled.Strong.Text(views.LSPName(d.Name, d.PLSPID) + "   ")
+	return paragraphs(
+		styled.Hang(name, views.Headline(d.LSP, p.Now), p.Width),
+		slices.Concat(views.Tree(drawn, p.Now, p.Width), views.Faults(drawn.Faults, p.Width)),
+		views.LSP(d, p.Now, p.Width),
+	)
+}
+
+func (p Page) Group(g lspview.Group, trees map[lspview.Key]lspview.TreePage) []styled.Line {
+	return views.Group(g, trees, p.Width).Lines
+}
+
+func (p Page) Impact(impact lspview.Impact) []styled.Line { return views.Impact(impact, p.Width).Lines }
+
+func (p Page) Why(e lspview.Explanation, evidence map[lspview.MessageID]lspview.Message) []styled.Line {
+	return views.Why(e, evidence, p.Width).Lines
+}
