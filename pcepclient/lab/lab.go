@@ -97,6 +97,11 @@ func New(scenario *Scenario, options Options) (*Lab, error) {
 			return nil, err
 		}
 	}
+	if options.Key != "" {
+		if err := session.CheckKey(options.Key); err != nil {
+			return nil, err
+		}
+	}
 	for _, address := range options.PCEs {
 		if err := l.dialOverTCP(address, options.Key); err != nil {
 			return nil, err

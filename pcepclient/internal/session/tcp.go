@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"runtime"
 	"syscall"
 )
 
@@ -53,13 +54,24 @@ func Dial(ctx context.Context, local netip.Addr, remote, key string) (net.Conn, 
 	return dialer.DialContext(ctx, "tcp", remote)
 }
 
+// CheckKey says why a TCP-MD5 key cannot be used here, without showing it.
+func CheckKey(key string) error {
+	if len(key) == 0 || len(key) > maxKeyLength {
+		return fmt.Errorf("the TCP-MD5 key has %d bytes; it needs 1 to %d", len(key), maxKeyLength)
+	}
+	if runtime.GOOS != "linux" {
+		return ErrNoMD5
+	}
+	return nil
+}
+
 func setKeys(network string, socket syscall.RawConn, keys []MD5Key) error {
 	for _, key := range keys {
 		if !key.Peer.IsValid() {
 			return errors.New("a TCP-MD5 key has no peer address")
 		}
-		if n := len(key.Key); n == 0 || n > maxKeyLength {
-			return fmt.Errorf("the TCP-MD5 key for %s has %d bytes; it needs 1 to %d", key.Peer, n, maxKeyLength)
+		if err := CheckKey(key.Key); err != nil {
+			return fmt.Errorf("%s: %w", key.Peer, err)
 		}
 		ipv6 := network == "tcp6"
 		if !ipv6 && key.Peer.Addr().Is6() {
