@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -21,12 +22,14 @@ type framer struct {
 	whole   bool // its very first byte was captured
 	ignored bool // it is encrypted, or not PCEP
 	lost    bool // the next byte need not start a message
+	broken  bool // what is left was followed by a gap
 
 	// partial is only ever appended to and cut from the front, since messages
 	// that have been found point into it.
 	partial []byte
 	offset  int64 // of the first byte not dealt with
 	skipped int
+	retryAt int // how long partial must be before it is looked at again
 }
 
 // feed takes the next bytes. Messages may point into them.
@@ -44,8 +47,9 @@ func (f *framer) feed(data []byte) {
 
 // gap says that n bytes are not there.
 func (f *framer) gap(n int, why string) {
+	f.broken = true
 	f.finish()
-	if f.known && !f.ignored {
+	if f.broken = false; f.known && !f.ignored {
 		f.problem(f.offset, fmt.Sprintf("%d bytes %s", n, why))
 	}
 	f.offset, f.lost, f.whole = f.offset+int64(n), true, false
@@ -92,40 +96,59 @@ func (f *framer) cut(b []byte, final bool) []byte {
 // message takes the message at the start of b. Like search, it returns the bytes
 // that it used, or -1 to wait for more.
 func (f *framer) message(b []byte, final bool) (used int) {
-	if len(b) < wire.HeaderSize && !final {
+	if len(b) < max(wire.HeaderSize, f.retryAt) && !final {
 		return -1
 	}
+	f.retryAt = 0
 	length, err := wire.MessageLength(b)
+	if err == nil {
+		switch verdict := objectsFit(b, length, length); {
+		case verdict == isMessage:
+			return f.emit(b[:length])
+		case verdict == tooShortToTell && !final:
+			f.retryAt = min(length, retryAt(b))
+			return -1
+		}
+	}
+	known, expected := len(b) > 1 && wire.MessageType(b[1]).Known(), f.offset > 0 || f.whole
 	switch {
 	case isTLSRecord(b):
 		f.problem(f.offset, "the rest is encrypted with TLS; record at the PCE to read it")
 		f.ignored = true
 		return 0
-	case err != nil:
-		f.lost = true
-		return 0
-	case length > len(b) && !final && objectsFit(b, length, 4) != notMessage:
+	case err == nil && (known || expected):
+		return f.badMessage(b, length, final)
+	case known && (expected || b[0] == wire.Version<<5):
+		return f.badMessage(b, wire.MaxMessageSize, final)
+	}
+	f.lost = true
+	return 0
+}
+
+// retryAt keeps a long message that comes in tiny segments from being gone through for each.
+func retryAt(b []byte) int { return len(b) + max(0, len(b)-4096)/8 }
+
+// badMessage takes a message whose lengths do not add up. It ends where its
+// header says, or at a good message that a wrong length would swallow.
+func (f *framer) badMessage(b []byte, length int, final bool) (used int) {
+	at, verdict := findMessage(b[1:], min(length, len(b))-1, final)
+	switch used = 1 + at; {
+	case verdict == isMessage:
+	case verdict == tooShortToTell, length > len(b) && !final:
+		f.retryAt = retryAt(b)
 		return -1
+	case f.broken && length > len(b): // the capture's fault, not the sender's
+		f.problem(f.offset, fmt.Sprintf("skipped %d bytes of a message whose end is missing", used))
+		return used
 	}
-	used = min(length, len(b))
-	if length > len(b) || objectsFit(b, length, length) != isMessage {
-		// Its length may be wrong, and have swallowed good messages.
-		at, verdict := findMessage(b[1:], used-1, final)
-		switch {
-		case verdict == tooShortToTell, verdict == notMessage && length > len(b) && !final:
-			return -1
-		case verdict == isMessage:
-			used = 1 + at
-		}
-		if f.offset == 0 && !f.whole && !wire.MessageType(b[1]).Known() { // a start in mid-message
-			f.lost = true
-			return 0
-		}
-	}
+	return f.emit(b[:used])
+}
+
+func (f *framer) emit(message []byte) int {
 	m := f.stamp
-	m.Offset, m.Data = f.offset, b[:used:used]
+	m.Offset, m.Data = f.offset, slices.Clip(message)
 	f.out.add(m)
-	return used
+	return len(message)
 }
 
 func isTLSRecord(b []byte) bool {
@@ -186,7 +209,7 @@ func looksLikeMessage(b []byte) verdict {
 	if len(b) > 5 && length > wire.HeaderSize && (b[4] == 0 || b[5]>>4 == 0 || b[5]>>4 > 4 || b[5]&0xc != 0) {
 		return notMessage // no first object has such a class, type or flags
 	}
-	if length > len(b) {
+	if length > len(b) { // a first look is enough for now
 		return objectsFit(b, length, 4)
 	}
 	return objectsFit(b, length, length)

@@ -117,7 +117,8 @@ func (w *Writer) segment(c *recorded, from int, flags byte, at time.Time, payloa
 	var options []byte
 	ack := c.seq[1-from]
 	if flags&tcpSYN != 0 {
-		options = []byte{1, 3, 3, 14} // the largest window scale, as one end may be silent for long
+		// The segment size, and the largest window scale, as one end may be silent for long.
+		options = []byte{2, 4, maxSegment >> 8, maxSegment & 0xff, 1, 3, 3, 14}
 	}
 	if flags&tcpACK == 0 {
 		ack = 0

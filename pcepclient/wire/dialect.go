@@ -115,23 +115,23 @@ type dialectBuilder struct {
 	err  error
 }
 
+// number records what is left standard too, so that nothing else can take its place.
 func (b *dialectBuilder) number(in, out *map[uint32]uint32, key string, standard, theirs uint32) {
-	if theirs == 0 {
-		return
-	}
+	theirs = cmp.Or(theirs, standard)
 	if *in == nil {
 		*in, *out = map[uint32]uint32{}, map[uint32]uint32{}
 	}
 	if _, taken := (*in)[theirs]; taken {
-		b.err = cmp.Or(b.err, fmt.Errorf("%s has the same value as another setting", key))
+		b.err = cmp.Or(b.err, fmt.Errorf("%s has the same value as another setting; one that is left out has its standard value", key))
 	}
-	(*in)[theirs], (*out)[standard], b.used = standard, theirs, true
+	(*in)[theirs], (*out)[standard], b.used = standard, theirs, b.used || theirs != standard
 }
 
 // bit moves a flag of a field of the given width. Bits after last have meanings that every draft shares.
 func (b *dialectBuilder) bit(in, out *map[uint32]uint32, key string, standard uint32, position *uint8, width, last uint8) {
 	switch {
 	case position == nil:
+		b.number(in, out, key, standard, standard)
 	case *position > last:
 		b.err = cmp.Or(b.err, fmt.Errorf("%s is %d, but must be 0 to %d", key, *position, last))
 	default:

@@ -161,7 +161,7 @@ func (e *Entry) addRoute(t MessageType, r *Route) bool {
 	if r.Kind > SRRO {
 		return e.Attributes.add(r)
 	}
-	if t == MsgReport && r.Kind == RRO && e.LSPA == nil && e.Actual.Bandwidth == nil && e.Actual.Metrics == nil {
+	if t == MsgReport && r.Kind.Recorded() && e.LSPA == nil && e.Actual.Bandwidth == nil && e.Actual.Metrics == nil {
 		// RFC 8231 §6.1: before the RRO these are actual values. After an LSPA they
 		// are the intended ones, in the order of the drafts.
 		if e.Actual.Bandwidth, e.Bandwidth = e.Bandwidth, nil; len(e.Metrics) > 0 {

@@ -95,7 +95,7 @@ func digitsOf(s string) string {
 func splitWords(line string) (words []word) {
 	end, from := 0, -1
 	for i, r := range line + " " {
-		separator := strings.ContainsRune(" \t\r\n,;{}[]\"'\u00a0\ufeff", r)
+		separator := strings.ContainsRune(" \t\r\n,;={}[]\"'\u00a0\ufeff", r)
 		if !separator && from < 0 {
 			from = i
 		} else if separator && from >= 0 {
@@ -301,7 +301,7 @@ func (p *hexParser) bareLine(words []word, from, to, lineLength int) error {
 		}
 	}
 	if len(run) < len(words) {
-		introduced := from == 0 || strings.ContainsAny(words[from-1].text[len(words[from-1].text)-1:], ":=>|")
+		introduced := from == 0 || strings.ContainsAny(words[from-1].text[len(words[from-1].text)-1:], ":>|")
 		if digits < 8 || len(run) < 4 && digits < 24 && !introduced || len(run) == 1 && digits < 24 && !startsMessage(run[0].digits) {
 			return checkProse(words)
 		}
