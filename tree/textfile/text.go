@@ -105,7 +105,16 @@ func Decode(name string, data []byte) (string, error) {
 		}
 		return "", &Error{File: name, Line: line, Err: ErrNotUTF8}
 	}
-	return text, nil
+	return withoutFence(text), nil
+}
+
+// withoutFence blanks the ``` lines around text that was copied from a Markdown page.
+func withoutFence(text string) string {
+	body, fenced := strings.CutSuffix(strings.TrimRight(text, " \n"), "\n```")
+	if _, inside, ok := strings.Cut(body, "\n"); ok && fenced && strings.HasPrefix(body, "```") {
+		return "\n" + inside + "\n"
+	}
+	return text
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by the byte-order mark, or UTF-16 by an ASCII start.

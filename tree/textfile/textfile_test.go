@@ -69,6 +69,8 @@ func TestYAMLAsPeopleWriteIt(t *testing.T) {
 	for _, text := range []string{
 		"name: a/😀\npeers:\n  - {address: 192.0.2.1, hold_time: 1m, weight: 10}\nquiet: true\nversion: 1\n",
 		"Name: a/😀\r\nPEERS:\r\n\t- Address: 192.0.2.1\r\n\t  Hold-Time: 60 s\r\n\t  weight: '010'\r\nquiet: Yes\r\n---\r\n",
+		"```yaml\npeers:\n\u00a0\u00a0- address:\u00a0192.0.2.1\n\thold_time: 1m\n\tweight: 10\nname: a/😀\nquiet: true\n```\n",
+		"name: a/😀\npeers:\n      - address: 192.0.2.1\n\thold_time: 1m\n\tweight: 10\nquiet: true\n",
 		"name: a/😀\npeers:\n  <<: {address: 192.0.2.1, weight: 7}\n  holdTime: 1m\n  weight: 0xa\nquiet: on\nports:\n",
 		"{\t\"name\": \"a\\/\\ud83d\\ude00\", \"quiet\": true,\n\"peers\": [\n{\"address\": \"192.0.2.1\", \"hold_time\": \"1m\", \"weight\": 10.0}]}",
 	} {
@@ -103,6 +105,7 @@ var yamlMistakes = map[string]string{
 	"name: a\n---\nname: b":              `f:2: a second document starts here`,
 	"name: a\nquiet: b: c":               `f:2: not valid YAML`,
 	"{\"name\": \"a\"\n\"quiet\": true}": `f:2: not valid JSON`,
+	"// made by hand\n{}":                `f:1: not valid JSON`,
 	"name: &a [*a]":                      `f:1: nested deeper than the limit`,
 	strings.Repeat("[", 99) + strings.Repeat("]", 99): `f:1: nested deeper than the limit`,
 	aliasBomb(): `f:2: aliases stand for more than the limit`,

@@ -37,14 +37,11 @@ func ParseYAML(name string, data []byte) (*yaml.Node, error) {
 	if bracketed && json.Valid([]byte(text)) {
 		return parseJSON(name, text)
 	}
-	root, err := parseDocument(name, text)
-	if err != nil && strings.ContainsAny(text, "\t\u00a0") {
-		root, err = parseDocument(name, indentWithSpaces(text))
-	}
-	if err != nil {
-		if bracketed && strings.HasPrefix(strings.TrimLeft(start, "{[ \t\n"), `"`) {
-			return nil, jsonMistake(name, text)
-		}
+	root, err := parseMended(name, plainSpaces(text))
+	meantAsJSON := err != nil && bracketed && strings.HasPrefix(strings.TrimLeft(start, "{[ \t\n"), `"`)
+	if meantAsJSON || strings.HasPrefix(start, "//") {
+		return nil, jsonMistake(name, text)
+	} else if err != nil {
 		return nil, err
 	}
 	limits := limitCheck{name: name}
@@ -81,20 +78,62 @@ func parseDocument(name, text string) (*yaml.Node, error) {
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
 
-// indentWithSpaces mends indentation that YAML forbids: tabs, and the no-break
-// spaces of text copied from a web page. A tab counts as the two columns of "- ".
-func indentWithSpaces(text string) string {
-	spaces := strings.NewReplacer("\t", "  ", "\u00a0", " ")
+// parseMended is parseDocument, forgiving the tabs that YAML forbids in indentation.
+func parseMended(name, text string) (*yaml.Node, error) {
+	root, err := parseDocument(name, text)
+	if err == nil || !strings.Contains(text, "\t") {
+		return root, err
+	}
+	// An editor that puts tabs for spaces leaves fewer spaces in a row than a tab is wide.
+	widths := []int{2, 4, 8}
+	for line := range strings.Lines(text) {
+		rest := strings.TrimLeft(line, "\t")
+		if spaces := len(rest) - len(strings.TrimLeft(rest, " ")); spaces >= 4 {
+			widths = []int{8, 4, 2}
+			break
+		} else if spaces >= 2 {
+			widths = []int{4, 2, 8}
+		}
+	}
+	for i, width := range widths {
+		root, mendedErr := parseDocument(name, expandIndent(text, width))
+		if mendedErr == nil {
+			return root, nil
+		} else if i == 0 {
+			err = mendedErr
+		}
+	}
+	return nil, err
+}
+
+func expandIndent(text string, tabWidth int) string {
 	var b strings.Builder
 	for line := range strings.Lines(text) {
-		rest := strings.TrimLeft(line, " \t\u00a0")
-		b.WriteString(spaces.Replace(line[:len(line)-len(rest)]))
+		rest := strings.TrimLeft(line, " \t")
+		b.WriteString(strings.ReplaceAll(line[:len(line)-len(rest)], "\t", strings.Repeat(" ", tabWidth)))
 		if item, ok := strings.CutPrefix(rest, "-\t"); ok {
-			rest = "- " + item
+			rest = "-" + strings.Repeat(" ", tabWidth-1) + item
 		}
 		b.WriteString(rest)
 	}
 	return b.String()
+}
+
+// plainSpaces replaces the no-break spaces that text copied from a web page has, except within quotes.
+func plainSpaces(text string) string {
+	var quote rune
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n' || r == quote:
+			quote = 0
+		case quote != 0:
+		case r == '"' || r == '\'':
+			quote = r
+		case r == '\u00a0':
+			return ' '
+		}
+		return r
+	}, text)
 }
 
 type limitCheck struct {

@@ -139,7 +139,7 @@ func (d *draft) polaLink(l polaLink) Link {
 		link.A.SID = l.AdjSIDs[0].SID
 	}
 	for _, m := range l.Metrics {
-		switch strings.TrimPrefix(strings.ToLower(m.Type), "metric_type_") {
+		switch strings.TrimPrefix(strings.ToLower(strings.TrimSpace(m.Type)), "metric_type_") {
 		case "igp":
 			link.Metric = m.Value
 		case "te":
