@@ -23,6 +23,7 @@ type draft struct {
 	store    *lspview.Store
 	topo     *topology.Topology
 	suspects []topology.LinkID
+	reserved []float64 // see reservations
 
 	routers map[string]compose.Router
 	// planned holds what earlier steps make of their LSPs, for later ones to keep clear of.

@@ -31,6 +31,8 @@ type record struct {
 	Entry  Entry       `json:"entry"`
 	Deltas []stepDelta `json:"deltas,omitempty"`
 	Groups []groupEdit `json:"groups,omitempty"`
+	// Abandoned says that nothing was done after all, to the groups either.
+	Abandoned bool `json:"abandoned,omitempty"`
 }
 
 // stepDelta is what one of the entry's steps does to one LSP.
@@ -111,7 +113,7 @@ func (l *ledger) replay(line record) {
 		l.add(&line)
 	case r != nil && len(r.Entry.Steps) == len(line.Entry.Steps):
 		was := r.Entry.Steps
-		r.Entry = line.Entry
+		r.Entry, r.Abandoned = line.Entry, line.Abandoned
 		l.learn(r, was)
 	}
 }
@@ -179,7 +181,7 @@ func (l *ledger) abandon(id uint64, why error) {
 	for i := range r.Entry.Steps {
 		r.Entry.Steps[i].Result, r.Entry.Steps[i].Detail = Refused, "not sent"
 	}
-	r.Entry.Result, r.Entry.Summary = Refused, why.Error()
+	r.Entry.Result, r.Entry.Summary, r.Abandoned = Refused, why.Error(), true
 	l.save(r)
 }
 
@@ -200,16 +202,20 @@ func (l *ledger) follow(id uint64, steps []StepResult) Entry {
 }
 
 func (l *ledger) save(r *record) {
-	if err := l.write(record{Entry: r.Entry}); err != nil {
+	if err := l.write(record{Entry: r.Entry, Abandoned: r.Abandoned}); err != nil {
 		l.logger.Error("the journal cannot be written", "change", r.Entry.ID, "error", err)
 	}
 }
 
-// refresh brings every entry up to date with its requests.
-func (l *ledger) refresh() {
+// refresh brings every entry up to date with its requests, and reports whether any is pending.
+func (l *ledger) refresh() (pending bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.refreshLocked()
+	for r := range l.open {
+		pending = pending || r.Entry.Result == Pending
+	}
+	return pending
 }
 
 func (l *ledger) refreshLocked() {
@@ -383,7 +389,7 @@ func (r *record) whyNotUndoable() error {
 		return refusef("change %d (%s) still awaits the router's answer; try again once it has one", e.ID, e.Title)
 	case len(r.Deltas)+len(r.Groups) == 0:
 		return refusef("change %d (%s) has no reverse", e.ID, e.Title)
-	case !slices.ContainsFunc(r.Deltas, took) && len(r.Groups) == 0:
+	case r.Abandoned || !slices.ContainsFunc(r.Deltas, took) && len(r.Groups) == 0:
 		return refusef("change %d (%s) was %s, so there is nothing to undo", e.ID, e.Title, e.Result)
 	}
 	return nil

@@ -75,7 +75,10 @@ func (m *mender) pass(ctx context.Context) (again time.Duration) {
 			p.config.Logger.Error("looking for repairs", "error", err)
 		}
 	}
-	maps.DeleteFunc(m.attempts, func(_ string, a attempt) bool { return start.Sub(a.at) > quietTime })
+	maps.DeleteFunc(m.attempts, func(subject string, a attempt) bool {
+		_, lasts := m.remedies[subject]
+		return !lasts && start.Sub(a.at) > quietTime
+	})
 	soon := func(wait time.Duration) {
 		if again == 0 || wait < again {
 			again = wait

@@ -6,10 +6,16 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
+
+// signallingGrace is how long a confirmed step stays pending while its paths are
+// going up, so that one which fails at once is not first called a success. Some
+// routers never get past going up.
+const signallingGrace = time.Second
 
 // tookEffect reports whether the router is known to have acted.
 func (r Result) tookEffect() bool { return r == Confirmed || r == Differs }
@@ -25,12 +31,12 @@ func (l *ledger) progress(step StepResult) (_ StepResult, open bool) {
 		}
 		return step, false
 	}
-	step.Detail, step.Partly = request.Detail, request.Outcome == lspview.OutcomePartial
+	step.Detail, step.Partly, step.Signalling = request.Detail, request.Outcome == lspview.OutcomePartial, false
 	switch outcome := request.Outcome; {
-	case !request.Settled:
+	case !request.Settled || request.Signalling && time.Since(request.Answered) < signallingGrace:
 		step.Result, step.Detail = Pending, ""
 	case outcome == lspview.OutcomeConfirmed:
-		step.Result, step.Detail = Confirmed, ""
+		step.Result, step.Detail, step.Signalling = Confirmed, "", request.Signalling
 		return step, request.Signalling
 	case outcome == lspview.OutcomeDown:
 		step.Result = Confirmed
@@ -92,6 +98,8 @@ func (s StepResult) words() string {
 		Unconfirmed: "sent, but not confirmed", Refused: "refused",
 	}[s.Result]
 	switch {
+	case s.Signalling:
+		return words + "; still going up"
 	case s.Detail == "":
 		return words
 	case s.Result == Confirmed:

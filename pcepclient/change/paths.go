@@ -9,6 +9,7 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 // placing says how open leaves get their paths. See place.Job.
@@ -73,6 +74,7 @@ func (d *draft) compute(job place.Job, peers []*subject) error {
 	}
 	if d.topo != nil {
 		d.relyOnTopology()
+		job.Reserved = d.reservations(job.LSPs)
 	}
 	report, err := job.Run(d.ctx)
 	if errors.Is(err, place.ErrNoRoom) && len(peers) > 0 {
@@ -82,6 +84,23 @@ func (d *draft) compute(job place.Job, peers []*subject) error {
 	}
 	d.Notes, d.Warnings = append(d.Notes, report.Notes...), append(d.Warnings, report.Warnings...)
 	return err
+}
+
+// reservations reads what is in use on each link, once, and only if it can matter.
+func (d *draft) reservations(lsps []*spec.LSP) []float64 {
+	needs := func(l *spec.LSP) bool { return *spec.Or(l.Bandwidth, 0) > 0 }
+	limits := func(l topology.Link) bool { return l.Bandwidth > 0 }
+	if d.reserved != nil || !slices.ContainsFunc(lsps, needs) || !slices.ContainsFunc(d.topo.Links(), limits) {
+		return d.reserved
+	}
+	links, err := d.store.Links(d.ctx, lspview.Window{})
+	if err == nil && len(links.Rows) == len(d.topo.Links()) {
+		d.reserved = make([]float64, len(links.Rows))
+		for _, link := range links.Rows {
+			d.reserved[link.Index] = link.Reserved
+		}
+	}
+	return d.reserved
 }
 
 // peersOf loads the other members of the groups of those subjects whose paths change.

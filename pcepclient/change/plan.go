@@ -131,6 +131,8 @@ type StepResult struct {
 	// Detail is the router's error, or how its report differs from what was
 	// asked. A Confirmed step has one only if what it asked for is down.
 	Detail string `json:"detail,omitempty"`
+	// Signalling marks a Confirmed step whose paths are still going up.
+	Signalling bool `json:"signalling,omitempty"`
 	// Partly marks an Unconfirmed step that was done for some of its leaves or LSPs.
 	Partly bool `json:"partly,omitempty"`
 }

@@ -158,15 +158,19 @@ func (s *survey) addGroup(g lspview.Group, reason string) {
 	s.troubles = append(s.troubles, trouble{g.RowID(), reason, Intent{Action: GroupRepair, Group: Group{Name: g.RowID()}}, state})
 }
 
-// settleTime lets the reports of one event arrive together, and bounds how often the database is surveyed.
-const settleTime = 250 * time.Millisecond
+const (
+	// settleTime lets the reports of one event arrive together.
+	settleTime = 250 * time.Millisecond
+	// restFactor holds surveys of a large, busy database to a small share of a core.
+	restFactor = 4
+)
 
 // Run keeps the journal's outcomes and the proposals up to date until ctx ends.
 // With Config.Auto it also sends the proposals.
 func (p *Planner) Run(ctx context.Context) {
 	m := newMender(p)
 	var version uint64
-	var again time.Duration
+	var again, took time.Duration
 	for {
 		waiting, cancel := ctx, func() {}
 		if again > 0 {
@@ -179,11 +183,15 @@ func (p *Planner) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(settleTime):
+		case <-time.After(max(settleTime, restFactor*took)):
 		}
-		p.ledger.refresh()
+		start := time.Now()
+		pending := p.ledger.refresh()
 		if !p.config.ReadOnly {
 			again = m.pass(ctx)
+		}
+		if took = time.Since(start); pending {
+			again = settleTime
 		}
 	}
 }

@@ -98,38 +98,3 @@ func opOf(kind wire.MessageType, e *wire.Entry) lspview.Op {
 	}
 	return lspview.OpUpdate
 }
-
-// mostPathLines is how many paths in a row a message's preview spells out.
-const mostPathLines = 8
-
-// messageOf describes a message by its standard form, which is what can be read.
-func messageOf(standard, sent []byte) Message {
-	m := Message{Type: "message", Objects: []string{}, Bytes: sent}
-	if len(standard) >= wire.HeaderSize {
-		m.Type = wire.MessageType(standard[1]).String()
-	}
-	fields := wire.Inspect(standard).Fields
-	paths := 0
-	for _, object := range fields[min(1, len(fields)):] {
-		if paths++; !isPath(standard, object) {
-			paths = 0
-		}
-		switch more := paths - mostPathLines; {
-		case more <= 0:
-			m.Objects = append(m.Objects, object.Name+"  "+object.Value)
-		case more == 1:
-			m.Objects = append(m.Objects, "and 1 more path")
-		default:
-			m.Objects[len(m.Objects)-1] = fmt.Sprintf("and %d more paths", more)
-		}
-	}
-	return m
-}
-
-func isPath(message []byte, object wire.Field) bool {
-	if object.Start >= len(message) {
-		return false
-	}
-	class := wire.ObjectClass(message[object.Start])
-	return class == wire.ClassERO || class == wire.ClassSERO
-}

@@ -22,6 +22,8 @@ const (
 	// A router whose queue stays full for busyLimit is sent no more of a plan.
 	busyLimit = 5 * time.Second
 	busyPause = 10 * time.Millisecond
+
+	lookAgain = 20 * time.Millisecond
 )
 
 // drafts holds the plans that await approval.
@@ -199,22 +201,32 @@ func (p *Planner) Outcome(ctx context.Context, q OutcomeQuery) (Entry, error) {
 	if q.Change == 0 { // What Send gives for an empty plan.
 		return Entry{Result: Confirmed, Summary: "nothing was sent", Steps: []StepResult{}}, nil
 	}
-	entry, err := p.ledger.entry(q.Change)
-	if err != nil || entry.Result != Pending || q.Wait <= 0 {
-		return entry, err
-	}
-	waiting, cancel := context.WithTimeout(ctx, q.Wait)
-	defer cancel()
-	for _, step := range entry.Steps {
-		if step.Result == Pending {
-			// However the wait ends, the ledger has the last word.
-			_, _ = p.store.Request(waiting, lspview.RequestQuery{ID: lspview.RequestID(step.Request), Wait: true})
+	for deadline := time.Now().Add(q.Wait); ; {
+		entry, err := p.ledger.entry(q.Change)
+		if err != nil || entry.Result != Pending || !time.Now().Before(deadline) {
+			return entry, err
+		}
+		// An answer ends the wait at once. What only time decides is looked at again shortly.
+		next := entry.Steps[slices.IndexFunc(entry.Steps, func(s StepResult) bool { return s.Result == Pending })]
+		if err := p.await(ctx, lspview.RequestID(next.Request), deadline); err != nil {
+			return Entry{}, err
 		}
 	}
-	if err := ctx.Err(); err != nil {
-		return Entry{}, err
+}
+
+func (p *Planner) await(ctx context.Context, id lspview.RequestID, deadline time.Time) error {
+	if request, err := p.store.Request(ctx, lspview.RequestQuery{ID: id}); err != nil || request.Settled {
+		select {
+		case <-ctx.Done():
+		case <-time.After(min(lookAgain, time.Until(deadline))):
+		}
+		return ctx.Err()
 	}
-	return p.ledger.entry(q.Change)
+	waiting, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	// However the wait ends, the ledger has the last word.
+	_, _ = p.store.Request(waiting, lspview.RequestQuery{ID: id, Wait: true})
+	return ctx.Err()
 }
 
 // Journal implements Operator.

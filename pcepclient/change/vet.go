@@ -29,6 +29,9 @@ func (d *draft) vet(s *subject, diff spec.Diff) error {
 			return err
 		}
 	}
+	if s.before == nil && s.after.Setup != lspview.RSVPTE && s.after.Policy == nil && s.router.KnowsPolicies() {
+		d.notef("%s has no color, so it is in no SR Policy; a router that insists on one (RFC 9862 §4) will refuse it", s.after.Name)
+	}
 	if s.before != nil && !s.before.AdminUp && !s.after.AdminUp {
 		d.warnf("%s is administratively down, and stays so until its admin state is set to up", s)
 	}

@@ -21,6 +21,8 @@ type Job struct {
 	Topology *topology.Topology
 	// Suspects are links that may have failed. They are avoided unless that cuts a leaf off.
 	Suspects []topology.LinkID
+	// Reserved is the bandwidth in use on each link, or nil. New paths are added to it.
+	Reserved []float64
 	// Demand holds the operator's objective and constraints.
 	Demand compute.Demand
 	// ObjectiveGiven keeps Demand.Objective for the trees of a group, which are
@@ -66,8 +68,13 @@ func (j Job) Run(ctx context.Context) (Report, error) {
 	if !slices.ContainsFunc(r.members, (*member).moves) {
 		return r.Report, nil
 	}
-	r.avoidSuspects(ctx)
-	err := r.solve(ctx)
+	// A deadline would pass for the search's budget, so only cancellation gets through.
+	search, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, cancel)()
+	r.avoidSuspects(search)
+	r.avoidFull(search)
+	err := r.solve(search)
 	if ctx.Err() != nil {
 		err = ctx.Err()
 	}
@@ -94,18 +101,13 @@ func (r *run) warnf(format string, args ...any) {
 }
 
 func (r *run) solve(ctx context.Context) error {
-	// A deadline would pass for the search's budget, so only cancellation gets through.
-	search, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, cancel)()
-
 	groups, _ := groupsOf(r.members)
 	if len(groups) > 0 {
-		return r.solveGroups(search)
+		return r.solveGroups(ctx)
 	}
 	for _, m := range r.members {
 		if m.moves() {
-			if err := r.settle(m, compute.Tree(search, r.Topology, m.Demand)); err != nil {
+			if err := r.settle(m, compute.Tree(ctx, r.Topology, m.Demand)); err != nil {
 				return err
 			}
 			r.reportMet(m, nil, nil)
@@ -183,6 +185,7 @@ func (r *run) settle(m *member, p compute.Placement) error {
 			return err
 		}
 	}
+	r.reserve(m, p.Routes)
 	r.describe(m, p)
 	return nil
 }

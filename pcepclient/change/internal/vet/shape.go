@@ -15,6 +15,9 @@ import (
 
 // checkShape refuses a loop or remerge that one of the placed leaves brings.
 func (c Change) checkShape(placed []spec.Leaf) error {
+	if len(placed) == 0 {
+		return nil
+	}
 	isPlaced := make(map[netip.Addr]bool, len(placed))
 	for _, leaf := range placed {
 		isPlaced[leaf.Addr] = true

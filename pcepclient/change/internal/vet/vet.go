@@ -38,10 +38,11 @@ func (c Change) Check() (warnings []string, err error) {
 			return nil, err
 		}
 	}
-	if len(placed) == 0 {
-		return nil, nil
+	doubted := placed
+	if c.Before != nil && !spec.Same(c.Before.Bandwidth, c.After.Bandwidth) {
+		doubted = c.After.Leaves
 	}
-	return c.doubts(placed), c.checkShape(placed)
+	return c.doubts(doubted), c.checkShape(placed)
 }
 
 // Supports reports whether a router takes a setup type. One that lists none

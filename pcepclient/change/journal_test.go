@@ -1,0 +1,164 @@
+package change_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	pt "github.com/pcepcon/pcepcon/pcepclient/internal/pcctest"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+)
+
+var undo = change.Intent{Action: change.Undo}
+
+func storedIn(dir string) settings { return settings{planner: change.Config{StateDir: dir}} }
+
+// asKilled copies a state directory as it is at this moment, which is what a killed process leaves.
+func asKilled(t *testing.T, dir string) string {
+	copied := t.TempDir()
+	if err := os.CopyFS(copied, os.DirFS(dir)); err != nil {
+		t.Fatal(err)
+	}
+	return copied
+}
+
+// watchingSender looks at the disk at the moment that a message is handed over.
+type watchingSender struct {
+	change.Sender
+	watch func()
+}
+
+func (s watchingSender) SendRaw(pcc lspview.PCC, messages ...[]byte) error {
+	s.watch()
+	return s.Sender.SendRaw(pcc, messages...)
+}
+
+func TestAChangeIsOnTheDiskBeforeItIsSent(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		p, _ := usual(t, settings{})
+		dir, killed := t.TempDir(), ""
+		watched := must(change.New(p.store, watchingSender{p.speaker, func() { killed = asKilled(t, dir) }}, change.Config{StateDir: dir}))
+		plan := must(watched.Plan(t.Context(), on(change.Prune, "tv", "10.0.0.7")))
+		sent := must(watched.Send(t.Context(), change.Approval{Plan: plan.ID, Who: "night\x1b[2Jshift"}))
+		if err := watched.Close(); err != nil {
+			t.Fatal(err)
+		}
+
+		entry := startPCE(t, storedIn(killed)).journal()[0]
+		equal(t, "the entry", fmt.Sprintln(entry.ID, entry.Who, entry.Title, entry.Result, entry.Steps[0].SRPID, entry.Time.Equal(sent.Time)),
+			`1 night\x1b[2Jshift prune 10.0.0.7 from tv on 10.0.0.1 unconfirmed 1 true`+"\n")
+	})
+}
+
+func TestUndoAndGroupsOutliveTheSpeaker(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		dir := t.TempDir()
+		p, pcc := usual(t, storedIn(dir))
+		p.send(change.Intent{Action: change.GroupCreate, Group: change.Group{Name: "spare", Type: "node-srlg", Strict: true}})
+		before := must(p.store.Group(t.Context(), "spare"))
+		sent := p.send(on(change.Delete, "voice"))
+		tell(pcc, voiceReport(1, pt.R))
+		p.expect(sent, change.Confirmed)
+
+		p = startPCE(t, storedIn(asKilled(t, dir)))
+		equal(t, "the group", must(p.store.Group(t.Context(), "spare")), before)
+		pcc = p.router(pt.CapableOpen(0))
+		equal(t, "the next entry", p.send(undo).ID, 3)
+		receives(t, pcc, pt.MsgInitiate, pt.SRP(1), pt.LSP(0, delegatedUp, pt.Name("voice")), pt.Endpoints(head, "10.0.0.9"), pt.ERO("10.0.0.2", "10.0.0.9"))
+	})
+}
+
+func TestStoredFilesThatCannotBeReadAreRefusedAndLeftAlone(t *testing.T) {
+	for _, c := range []struct{ file, content, words string }{
+		{"groups.json", `{"version": 2, "data": {}}`, "newer pcepcon"},
+		{"groups.json", `{"version": 1, "data": [`, "groups.json is damaged"},
+		{"journal.jsonl", `{"version": 2, "data": 7}` + "\n", "newer pcepcon"},
+	} {
+		path := filepath.Join(t.TempDir(), c.file)
+		if err := os.WriteFile(path, []byte(c.content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, err := change.New(lspview.New(lspview.Options{}), nil, change.Config{StateDir: filepath.Dir(path)})
+		mentions(t, fmt.Sprint(err), c.words)
+		equal(t, c.file, string(must(os.ReadFile(path))), c.content)
+	}
+}
+
+func TestNothingIsSentIfItCannotBeStored(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		dir := t.TempDir()
+		p, pcc := usual(t, storedIn(dir))
+		if err := os.MkdirAll(filepath.Join(dir, "groups.json", "in the way"), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		_, err := p.Send(t.Context(), change.Approval{Plan: p.plan(onGroup(change.GroupCreate, "g", "tv", "voice")).ID})
+		mentions(t, fmt.Sprint(err), "cannot be stored")
+		quiet(pcc)
+		equal(t, "groups", must(p.store.Summary(t.Context())).Groups, 0)
+		p.refuses(undo, change.ErrRefused, "no confirmed change")
+	})
+}
+
+func TestUndoWalksBackThroughEveryKindOfChange(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		state := func() string {
+			var lines []string
+			for _, row := range must(n.store.LSPs(t.Context(), lspview.Window{})).Rows {
+				lines = append(lines, fmt.Sprintln(row.Name, row.AdminUp, row.Groups, n.ways(row.Name), bandwidthOf(row.Bandwidth)))
+			}
+			slices.Sort(lines)
+			return strings.Join(lines, "")
+		}
+		var states []string
+		for _, in := range []change.Intent{
+			{Action: change.Prune, Name: "tv-sports", Branches: []string{"muc"}},
+			on(change.Add, "tv-sports", "bru", "203.0.113.4"),
+			on(change.Reroute, "tv-sports"),
+			set("tv-sports", attrs{Bandwidth: "1G"}),
+			set("transit-mad", attrs{Admin: "down"}),
+			from("ber", create("new", "mil", "lon")),
+			onGroup(change.GroupCreate, "g", "new", "tv-news"),
+			on(change.Delete, "tv-news"),
+			{Action: change.DeleteAll, PCC: "waw"},
+			onGroup(change.GroupRepair, "20"),
+		} {
+			states = append(states, state())
+			n.do(in)
+		}
+		for _, want := range slices.Backward(states) {
+			equal(t, n.do(undo).Title, state(), want)
+		}
+		n.refuses(undo, change.ErrRefused, "no confirmed change")
+		n.refuses(change.Intent{Action: change.Undo, Change: 1}, change.ErrRefused, "undone already, by change 20")
+		n.do(change.Intent{Action: change.Undo, Change: 20})
+		equal(t, "undoing the undo", state(), states[1])
+	})
+}
+
+func bandwidthOf(value *float64) string {
+	if value == nil {
+		return "none"
+	}
+	return fmt.Sprint(*value)
+}
+
+func TestUndoingAnOlderChangeKeepsTheLaterOnes(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(on(change.Prune, "tv-sports", "waw"))
+		n.do(on(change.Add, "tv-sports", "bru"))
+		n.happen(lab.Event{Action: lab.Refuse, Router: "ams"})
+		n.expect(n.send(on(change.Prune, "tv-sports", "lon")), change.Refused)
+		n.refuses(change.Intent{Action: change.Undo, Change: 3}, change.ErrRefused, "was refused")
+		n.do(change.Intent{Action: change.Undo, Change: 1})
+		n.hasWays("tv-sports", append([]string{"bru"}, sportsWays...)...)
+		equal(t, "entries of another LSP", len(must(n.Journal(t.Context(), change.JournalQuery{Name: "radio"}))), 0)
+		equal(t, "the latest", must(n.Journal(t.Context(), change.JournalQuery{Name: "tv-sports", Limit: 1}))[0].Undoes, 1)
+	})
+}
