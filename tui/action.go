@@ -61,8 +61,6 @@ type action struct {
 	// name runs it from the command bar, and labels it in the footer.
 	name string
 	help string
-	// hint is the screens whose footer shows it.
-	hint screen
 
 	// writes marks what may change the network, and so is off when read-only.
 	writes bool
@@ -85,9 +83,10 @@ func (m *model) runsIn(mode mode) bool {
 }
 
 func (m *model) find(matches func(*action) bool) *action {
-	for _, sec := range m.sections(m.page().screen()) {
+	on := m.page().screen()
+	for _, sec := range m.actions {
 		for i := range sec.actions {
-			if matches(&sec.actions[i]) {
+			if sec.on&on != 0 && m.runsIn(sec.only) && matches(&sec.actions[i]) {
 				return &sec.actions[i]
 			}
 		}
@@ -100,6 +99,10 @@ func (m *model) bound(key tea.KeyMsg) *action {
 	if name == " " {
 		name = "space"
 	}
+	return m.boundTo(name)
+}
+
+func (m *model) boundTo(name string) *action {
 	return m.find(func(a *action) bool { return slices.Contains(a.keys, name) })
 }
 
@@ -136,15 +139,15 @@ func (m *model) perform(a *action) tea.Cmd {
 
 // hints are the footer's entries for the present page, ending with help.
 func (m *model) hints() []hint {
+	keys := footers[m.page().screen()] + " ?"
+	if m.Replay != nil {
+		keys = replayFooter + keys
+	}
 	var hints []hint
-	on, s, readOnly := m.page().screen(), m.page().selection(), m.Replay != nil || m.status.ReadOnly
-	for _, sec := range m.sections(on) {
-		for i := range sec.actions {
-			a := &sec.actions[i]
-			shadowed := slices.ContainsFunc(hints, func(h hint) bool { return h.key == a.keys[0] })
-			if a.hint&on != 0 && !shadowed && (!a.writes || !readOnly) {
-				hints = append(hints, hint{a.keys[0], strings.ReplaceAll(a.name, "-", " "), m.unavailable(a, s) != ""})
-			}
+	s, readOnly := m.page().selection(), m.Replay != nil || m.status.ReadOnly
+	for key := range strings.FieldsSeq(keys) {
+		if a := m.boundTo(key); a != nil && (!a.writes || !readOnly) {
+			hints = append(hints, hint{key, strings.ReplaceAll(a.name, "-", " "), m.unavailable(a, s) != ""})
 		}
 	}
 	return hints

@@ -23,9 +23,9 @@ func actionTable() []section {
 		{title: "Topology", on: onTopology, actions: topologyActions()},
 		{title: "Proposals", on: onProposals, actions: proposalActions()},
 		{title: "The demo's links", on: onLab, only: demoMode, actions: []action{
-			{keys: keys("enter", "f"), name: "fail-or-restore", hint: onLab, help: "fail or restore this link, and go back", blocked: needsLink,
+			{keys: keys("enter", "f"), name: "fail-or-restore", help: "fail or restore this link, and go back", blocked: needsLink,
 				run: func(m *model, s selection) tea.Cmd { m.closePage(); return m.toggleLink(s.link) }},
-			{keys: keys("space"), name: "and-stay", hint: onLab, help: "fail or restore this link, and stay", blocked: needsLink,
+			{keys: keys("space"), name: "and-stay", help: "fail or restore this link, and stay", blocked: needsLink,
 				run: func(m *model, s selection) tea.Cmd { return m.toggleLink(s.link) }},
 		}},
 		{title: "In the demo", on: everywhere, only: demoMode, actions: demoActions()},
@@ -39,13 +39,13 @@ func keys(names ...string) []string { return names }
 
 func lspActions() []action {
 	return []action{
-		{keys: keys("a"), name: "add", hint: onAnyLSP, help: "add leaves to the tree", writes: true,
+		{keys: keys("a"), name: "add", help: "add leaves to the tree", writes: true,
 			blocked: treeAllows(change.Add), run: lspForm(form.AddLeaves)},
-		{keys: keys("p"), name: "prune", hint: onAnyLSP, help: "prune the marked leaves, or the selected leaf or branch", writes: true,
+		{keys: keys("p"), name: "prune", help: "prune the marked leaves, or the selected leaf or branch", writes: true,
 			blocked: treeAllows(change.Prune), run: prune},
-		{keys: keys("r"), name: "reroute", hint: onAnyLSP, help: "compute new paths: for the marked leaves, the selected branch, or all that is broken", writes: true,
+		{keys: keys("r"), name: "reroute", help: "compute new paths: for the marked leaves, the selected branch, or all that is broken", writes: true,
 			blocked: allows(change.Reroute), run: reroute},
-		{keys: keys("d"), name: "delete", hint: onAnyLSP, help: "delete the LSP", writes: true,
+		{keys: keys("d"), name: "delete", help: "delete the LSP", writes: true,
 			blocked: allows(change.Delete), run: planFor(change.Delete)},
 		{keys: keys("c"), name: "change-path", help: "type new paths, or constraints to compute them under", writes: true,
 			blocked: allows(change.Update), run: lspForm(form.ChangePath)},
@@ -71,7 +71,7 @@ func treeActions() []action {
 		return onRow(func(p *treePage, s selection) tea.Cmd { p.fold(folded(s)); return nil })
 	}
 	return []action{
-		{keys: keys("space"), name: "mark", hint: onTree, help: "mark the leaf, or the leaves that the filter keeps under a branch",
+		{keys: keys("space"), name: "mark", help: "mark the leaf, or the leaves that the filter keeps under a branch",
 			blocked: needsRow, run: onRow((*treePage).mark)},
 		{keys: keys("b"), name: "prune-branch", help: "prune the selected leaf and all that hangs from it", writes: true,
 			blocked: func(m *model, s selection) string { return cmp.Or(needsRow(m, s), treeAllows(change.Prune)(m, s)) }, run: pruneBranch},
@@ -84,9 +84,9 @@ func treeActions() []action {
 
 func sessionActions() []action {
 	return []action{
-		{keys: keys("l"), name: "its-LSPs", hint: onSessions | onSession, help: "list the router's LSPs", blocked: needsSession,
+		{keys: keys("l"), name: "its-LSPs", help: "list the router's LSPs", blocked: needsSession,
 			run: func(m *model, s selection) tea.Cmd { return m.open(m.lspsPage("pcc=" + string(s.key.PCC))) }},
-		{keys: keys("R"), name: "resync", hint: onSession, help: "have the router report everything again", writes: true,
+		{keys: keys("R"), name: "resync", help: "have the router report everything again", writes: true,
 			blocked: routerAllows(change.Resync), run: planFor(change.Resync)},
 		{keys: keys("D"), name: "delegation", help: "ask for control of all its LSPs", writes: true,
 			blocked: routerAllows(change.RequestDelegation), run: planFor(change.RequestDelegation)},
@@ -101,12 +101,12 @@ func sessionActions() []action {
 
 func groupActions() []action {
 	return []action{
-		{keys: keys("r"), name: "repair", hint: onGroups | onGroup, help: "move delegated members on to disjoint paths", writes: true,
+		{keys: keys("r"), name: "repair", help: "move delegated members on to disjoint paths", writes: true,
 			blocked: needsGroup, run: planForGroup(change.GroupRepair)},
-		{keys: keys("n"), name: "new-group", hint: onGroups, help: "define a group of LSPs that exist", writes: true, anytime: true, run: groupForm(form.CreateGroup)},
-		{keys: keys("N"), name: "new-pair", hint: onGroups, help: "create a disjoint pair of LSPs or trees", writes: true, anytime: true, run: groupForm(form.CreatePair)},
-		{keys: keys("a"), name: "add", hint: onGroup, help: "add a member", writes: true, blocked: needsGroup, run: groupForm(form.JoinGroup)},
-		{keys: keys("p"), name: "remove", hint: onGroup, help: "take the selected member out of the group", writes: true,
+		{keys: keys("n"), name: "new-group", help: "define a group of LSPs that exist", writes: true, anytime: true, run: groupForm(form.CreateGroup)},
+		{keys: keys("N"), name: "new-pair", help: "create a disjoint pair of LSPs or trees", writes: true, anytime: true, run: groupForm(form.CreatePair)},
+		{keys: keys("a"), name: "add", help: "add a member", writes: true, blocked: needsGroup, run: groupForm(form.JoinGroup)},
+		{keys: keys("p"), name: "remove", help: "take the selected member out of the group", writes: true,
 			blocked: needs("open the group and select a member", func(s selection) bool { return s.member != nil }), run: planForGroup(change.GroupRemove)},
 		{keys: keys("d"), name: "delete", help: "dissolve the group; its LSPs stay", writes: true, blocked: needsGroup, run: planForGroup(change.GroupDelete)},
 		{keys: keys("x"), name: "export", help: "save the group as text, JSON or Graphviz DOT", blocked: needsGroup, run: exportGroup},
@@ -118,43 +118,44 @@ func messageActions() []action {
 		return func(m *model, _ selection) tea.Cmd { f(m.page().(*inspector)); return nil }
 	}
 	return []action{
-		{keys: keys("tab"), name: "pane", hint: onMessages, help: "go to the next pane: log, fields, bytes", run: do(func(p *inspector) { p.setFocus(p.focus + 1) })},
+		{keys: keys("tab"), name: "pane", help: "go to the next pane: log, fields, bytes", run: do(func(p *inspector) { p.setFocus(p.focus + 1) })},
 		{keys: keys("shift+tab"), help: "go to the previous pane", run: do(func(p *inspector) { p.setFocus(p.focus - 1) })},
 		{keys: keys("enter", "space"), help: "go into the message, or open or close a field", run: do((*inspector).enter)},
 		{keys: keys("left"), help: "close the field; in the bytes, go to the previous field", run: do(func(p *inspector) { p.sideways(false) })},
 		{keys: keys("right"), help: "open the field; in the bytes, go to the next field", run: do(func(p *inspector) { p.sideways(true) })},
 		{keys: keys("Z"), name: "open-all", help: "open or close every field", run: do(func(p *inspector) { p.fields.toggleAll() })},
-		{keys: keys("z"), name: "zoom", hint: onMessages, help: "give the pane the whole screen, or undo that", run: do(func(p *inspector) { p.zoomed = !p.zoomed })},
-		{keys: keys("o"), name: "answer", hint: onMessages, help: "jump between a request and its answers", blocked: needsRelated, run: goToRelated},
-		{keys: keys("e"), name: "edit", hint: onMessages, help: "edit the message as YAML or hex, and send it", writes: true,
+		{keys: keys("z"), name: "zoom", help: "give the pane the whole screen, or undo that", run: do(func(p *inspector) { p.zoomed = !p.zoomed })},
+		{keys: keys("o"), name: "answer", help: "jump between a request and its answers", blocked: needsRelated, run: goToRelated},
+		{keys: keys("e"), name: "edit", help: "edit the message as YAML or hex, and send it", writes: true,
 			blocked: needs("no message is selected", func(s selection) bool { return s.message != nil }),
 			run:     func(m *model, s selection) tea.Cmd { return m.editMessage(string(s.key.PCC), s.message.Raw) }},
-		{keys: keys("x"), name: "save", hint: onMessages, help: "save the log as pcapng", anytime: true, blocked: needsLog,
-			run: func(m *model, _ selection) tea.Cmd { return m.saveLog() }},
+		{keys: keys("x"), name: "save", help: "save the log as pcapng", anytime: true, blocked: needsLog,
+			run: func(m *model, _ selection) tea.Cmd { return m.openPrompt(m.saveLog()) }},
 	}
 }
 
 func topologyActions() []action {
 	return []action{
-		{keys: keys("tab"), name: "nodes/links", hint: onTopology, help: "switch between links and nodes", anytime: true, run: switchTopologyList},
-		{keys: keys("d"), name: "down", hint: onTopology, help: "mark it down for path computation, or up again", blocked: canMark, run: toggleMark("down")},
-		{keys: keys("D"), name: "drain", hint: onTopology, help: "mark it drained, so that new paths avoid it, or up again", blocked: canMark, run: toggleMark("drained")},
-		{keys: keys("R"), name: "reload", hint: onTopology, help: "read the topology file again", anytime: true, blocked: needsTopology, run: reloadTopology},
+		{keys: keys("tab"), name: "nodes/links", help: "switch between links and nodes", anytime: true, run: switchTopologyList},
+		{keys: keys("d"), name: "down", help: "mark it down for path computation, or up again", blocked: canMark, run: toggleMark("down")},
+		{keys: keys("D"), name: "drain", help: "mark it drained, so that new paths avoid it, or up again", blocked: canMark, run: toggleMark("drained")},
+		{keys: keys("R"), name: "reload", help: "read the topology file again", anytime: true, blocked: needsTopology, run: reloadTopology},
 	}
 }
 
 func proposalActions() []action {
 	selected := needs("no proposal is selected", func(s selection) bool { return s.proposal != nil })
 	return []action{
-		{keys: keys("enter"), name: "preview", hint: onProposals, help: "preview the proposal, to accept it", writes: true, blocked: selected,
+		{keys: keys("enter"), name: "preview", help: "preview the proposal, to accept it", writes: true, blocked: selected,
 			run: func(m *model, s selection) tea.Cmd { return m.plan(s.proposal.Intent, planOptions{}) }},
-		{keys: keys("d"), name: "dismiss", hint: onProposals, help: "hide it until its cause changes", blocked: selected, run: dismissProposal},
+		{keys: keys("d"), name: "dismiss", help: "hide it until its cause changes", blocked: selected,
+			run: func(m *model, s selection) tea.Cmd { return m.dismiss(s.proposal.ID, s.proposal.Title) }},
 	}
 }
 
 func demoActions() []action {
 	return []action{
-		{keys: keys("f"), name: "fail-link", hint: onTree | onTopology, help: "fail or restore a link of the simulated network", run: failLink},
+		{keys: keys("f"), name: "fail-link", help: "fail or restore a link of the simulated network", run: failLink},
 		{keys: keys("t"), name: "tour", help: "start the guided tour, or go to its next step", anytime: true,
 			run: func(m *model, _ selection) tea.Cmd { return m.nextStop() }},
 		{keys: keys("T"), name: "end-tour", help: "end the tour", anytime: true, run: func(m *model, _ selection) tea.Cmd { m.tour = nil; return nil }},
@@ -163,42 +164,40 @@ func demoActions() []action {
 
 func replayActions() []action {
 	return []action{
-		{keys: keys(","), name: "back", hint: everywhere, help: "go back one message", anytime: true, run: stepBy(-1, 0)},
-		{keys: keys("."), name: "forward", hint: everywhere, help: "go forward one message", anytime: true, run: stepBy(1, 0)},
+		{keys: keys(","), name: "step-back", help: "go back one message", anytime: true, run: stepBy(-1, 0)},
+		{keys: keys("."), name: "step", help: "go forward one message", anytime: true, run: stepBy(1, 0)},
 		{keys: keys("<"), help: "go back a twentieth of the capture", anytime: true, run: stepBy(0, -1)},
 		{keys: keys(">"), help: "go forward a twentieth of the capture", anytime: true, run: stepBy(0, 1)},
 		{keys: keys("{"), help: "go to the start", anytime: true, run: stepBy(0, -leapsPerCapture)},
 		{keys: keys("}"), help: "go to the end", anytime: true, run: stepBy(0, leapsPerCapture)},
-		{keys: keys("t"), name: "go-there", hint: onMessages | onHistory | onRequests | onWhy, help: "go to the time of the selected message, event or request",
+		{keys: keys("t"), name: "go-there", help: "go to the time of the selected message, event or request",
 			blocked: needs("nothing with a time is selected", func(s selection) bool { return !s.at.IsZero() }),
 			run:     func(m *model, s selection) tea.Cmd { return m.travelTo(s.at) }},
 	}
 }
 
 func generalActions() []action {
-	const opens = onSessions | onLSPs | onGroups | onGroup | onRequests | onProblems | onTopology | onHistory | onWhy | onText
-	const inner = onSession | onLSP | onGroup | onHistory | onJournal | onProposals | onLab | onWhy | onText | onHelp
 	return []action{
-		{keys: keys("enter"), name: "open", hint: opens, help: "open what is selected: an LSP, a leaf, the message behind an event",
+		{keys: keys("enter"), name: "open", help: "open what is selected: an LSP, a leaf, the message behind an event",
 			blocked: needs("nothing to open is selected", func(s selection) bool { return s.open != nil }),
 			run:     func(m *model, s selection) tea.Cmd { return m.open(s.open()) }},
-		{keys: keys("w"), name: "why", hint: onSessions | onSession | onAnyLSP | onGroups | onGroup, help: "explain the state of the leaf, LSP, group or session",
+		{keys: keys("w"), name: "why", help: "explain the state of the leaf, LSP, group or session",
 			blocked: needs("select a leaf, an LSP, a group or a session", func(s selection) bool { return s.why != nil }),
 			run:     func(m *model, s selection) tea.Cmd { return m.open(m.whyPage(*s.why)) }},
-		{keys: keys("m"), name: "its-messages", hint: onSessions | onSession | onLSP, help: "show the messages of the selected LSP or router",
+		{keys: keys("m"), name: "log", help: "show the messages of the selected LSP or router",
 			blocked: needs("select an LSP or a router", func(s selection) bool { return s.key.PCC != "" }),
 			run:     func(m *model, s selection) tea.Cmd { return m.open(m.messagesPage(s.key, "messages")) }},
-		{keys: keys("L"), name: "its-LSP", hint: onRequests, help: "open the LSP that the selected message or request is about",
+		{keys: keys("L"), name: "its-LSP", help: "open the LSP that the selected message or request is about",
 			blocked: needs("what is selected is not about one LSP", func(s selection) bool { return s.key.PLSPID != 0 }),
 			run:     func(m *model, s selection) tea.Cmd { return m.openLSP(s.key.Ref()) }},
-		{keys: keys("n"), name: "new-tree", hint: onSessions | onLSPs, help: "create a tree", writes: true, run: createForm(form.CreateTree)},
+		{keys: keys("n"), name: "new-tree", help: "create a tree", writes: true, run: createForm(form.CreateTree)},
 		{keys: keys("N"), name: "new-LSP", help: "create a point-to-point LSP", writes: true, run: createForm(form.CreateLSP)},
-		{keys: keys("u"), name: "undo", hint: onJournal | onRequests, help: "undo the latest change, or in the journal the selected one", writes: true, run: undo},
-		{keys: keys("J"), name: "journal", hint: onRequests, help: "list the changes that were sent, and by whom", anytime: true, blocked: needsOperator,
+		{keys: keys("u"), name: "undo", help: "undo the latest change, or in the journal the selected one", writes: true, run: undo},
+		{keys: keys("J"), name: "journal", help: "list the changes that were sent, and by whom", anytime: true, blocked: needsOperator,
 			run: func(m *model, _ selection) tea.Cmd { return m.openOnce(m.journalPage()) }},
-		{keys: keys("P"), name: "proposals", hint: onProblems, help: "list the repairs that the PCE proposes", anytime: true, blocked: needsOperator,
+		{keys: keys("P"), name: "proposals", help: "list the repairs that the PCE proposes", anytime: true, blocked: needsOperator,
 			run: func(m *model, _ selection) tea.Cmd { return m.openOnce(m.proposalsPage()) }},
-		{keys: keys("esc"), name: "back", hint: inner, help: "clear the marks, then the filter, then go back", anytime: true, run: back},
+		{keys: keys("esc"), name: "back", help: "clear the marks, then the filter, then go back", anytime: true, run: back},
 		{keys: keys("q", "ctrl+c"), name: "quit", help: "quit; q asks first if routers are connected", anytime: true,
 			run: func(m *model, _ selection) tea.Cmd { return m.quit() }},
 	}
@@ -209,7 +208,7 @@ func listActions() []action {
 		return func(m *model, _ selection) tea.Cmd { m.criteria().setSort(key(m.criteria())); return nil }
 	}
 	return []action{
-		{keys: keys("/"), name: "filter", hint: onLists, help: "narrow the list as you type; ! inverts", anytime: true, run: openFilter},
+		{keys: keys("/"), name: "filter", help: "narrow the list as you type; ! inverts", anytime: true, run: openFilter},
 		{keys: keys("s"), name: "sort", help: "sort by the next column", anytime: true, blocked: canSort, run: sortBy((*criteria).nextSort)},
 		{keys: keys("S"), name: "reverse", help: "reverse the order", anytime: true, blocked: canSort, run: sortBy((*criteria).reversedSort)},
 	}
@@ -237,8 +236,34 @@ func movingActions() []action {
 			run: func(m *model, _ selection) tea.Cmd { return m.showTab(i) }})
 	}
 	return append(actions,
-		action{keys: keys(":"), name: "command", hint: everywhere, help: "type a command, as in the shell", anytime: true,
+		action{keys: keys(":"), name: "command", help: "type a command, as in the shell", anytime: true,
 			run: func(m *model, _ selection) tea.Cmd { return m.openCommandBar("", nil) }},
-		action{keys: keys("?"), name: "help", hint: everywhere, help: "list the keys of this screen", anytime: true, run: toggleHelp},
+		action{keys: keys("?"), name: "help", help: "list the keys of this screen", anytime: true, run: toggleHelp},
 	)
 }
+
+// footers are the keys that matter most on each screen, the most important first.
+// A narrow footer drops them from the end, and always keeps the help.
+var footers = map[screen]string{
+	onSessions:  "enter l w n / : m N R",
+	onSession:   "l w m R esc : D A X e",
+	onLSPs:      "enter a n w / : p r d m s f u",
+	onTree:      "a p r w f / d : space z m h i u",
+	onLSP:       "r c e d w m esc : h i",
+	onGroups:    "enter r n N w / : d x",
+	onGroup:     "r a p enter w esc : d x",
+	onMessages:  "tab z o / e x : Z L",
+	onRequests:  "enter u J L / : m",
+	onProblems:  "enter P / :",
+	onTopology:  "tab enter d D f / : R s",
+	onHistory:   "enter / esc :",
+	onJournal:   "enter u / esc :",
+	onProposals: "enter d / esc :",
+	onLab:       "enter space / esc",
+	onWhy:       "enter esc :",
+	onText:      "enter esc :",
+	onHelp:      "esc",
+}
+
+// replayFooter comes before a screen's own keys in a replay.
+const replayFooter = ", . "

@@ -11,6 +11,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
 const mostHistory = 200
@@ -32,12 +33,14 @@ func shortcuts() []shortcut {
 	}
 	setLink := func(down bool) func(*model, string) (tea.Cmd, error) {
 		return func(m *model, args string) (tea.Cmd, error) {
-			ends := strings.Fields(args)
-			if len(ends) == 1 {
-				ends = strings.FieldsFunc(args, func(r rune) bool { return r == '-' || r == '–' })
+			ends := strings.Split(args, "--")
+			for _, separator := range []string{"–", " ", "-"} {
+				if len(ends) != 2 {
+					ends = strings.Split(args, separator)
+				}
 			}
 			if len(ends) != 2 {
-				return nil, errors.New("name the link's two ends, as in: par mad")
+				return nil, errors.New("name the link by its ends, as in par--mad")
 			}
 			return m.setLink([2]string(ends), func(LabLink) bool { return down }), nil
 		}
@@ -50,8 +53,8 @@ func shortcuts() []shortcut {
 			return m.runShow(Command{Show: "lsp", Name: name})
 		}},
 		{names: []string{"sort"}, args: "[-]COLUMN", help: "sort the list; - reverses", run: (*model).sortBy},
-		{names: []string{"fail"}, args: "NODE NODE", help: "fail a link of the demo", only: demoMode, run: setLink(true)},
-		{names: []string{"restore"}, args: "NODE NODE", help: "restore a link of the demo", only: demoMode, run: setLink(false)},
+		{names: []string{"fail"}, args: "A--B", help: "fail a link of the demo", only: demoMode, run: setLink(true)},
+		{names: []string{"restore"}, args: "A--B", help: "restore a link of the demo", only: demoMode, run: setLink(false)},
 		{names: []string{"seek"}, args: "TIME or NUMBER", help: "go to a time or a message of a replay", only: replayMode, run: (*model).seek},
 		{names: []string{"quit", "q"}, help: "quit", run: func(m *model, _ string) (tea.Cmd, error) { return m.quit(), nil }},
 	}
@@ -109,23 +112,50 @@ func (m *model) runLine(line string) tea.Cmd {
 }
 
 func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
+	provided := func(obstacle string, run func() tea.Cmd) (tea.Cmd, error) {
+		if obstacle != "" {
+			return nil, errors.New(obstacle)
+		}
+		return run(), nil
+	}
+	options, cannotPlan := planOptions{dryRun: c.DryRun, timeout: c.Timeout, refused: refused}, m.cannotWrite()
+	if c.DryRun {
+		cannotPlan = needsOperator(m, selection{})
+	}
 	switch {
 	case c.Intent != nil:
-		if why := m.cannotWrite(); why != "" && (!c.DryRun || m.Operator == nil) {
-			return nil, errors.New(why)
-		}
-		return m.plan(*c.Intent, planOptions{dryRun: c.DryRun, refused: refused}), nil
+		return provided(cannotPlan, func() tea.Cmd { return m.plan(*c.Intent, options) })
+	case c.Accept != "":
+		return provided(cannotPlan, func() tea.Cmd { return m.accept(c.Accept, options) })
+	case c.Dismiss != "":
+		return provided(needsOperator(m, selection{}), func() tea.Cmd { return m.dismiss(c.Dismiss, c.Dismiss) })
+	case c.Mark != nil:
+		return provided(needsTopology(m, selection{}), func() tea.Cmd { return m.mark(*c.Mark) })
+	case c.Reload:
+		return provided(needsTopology(m, selection{}), func() tea.Cmd { return reloadTopology(m, selection{}) })
+	case c.SaveLog != "":
+		return provided(needsLog(m, selection{}), func() tea.Cmd { return m.saveLog().accept(c.SaveLog) })
 	case c.Why != nil:
 		return m.open(m.whyPage(*c.Why)), nil
+	case c.Impact != nil:
+		return m.open(m.impactPage(*c.Impact)), nil
+	case c.Message != 0:
+		return m.open(m.messagePage(c.Message)), nil
 	case c.Export != nil:
-		return m.export(cmp.Or(c.Export.Group, c.Export.LSP.Name), *c.Export), nil
-	case c.Mark != nil:
-		if why := needsTopology(m, selection{}); why != "" {
-			return nil, errors.New(why)
-		}
-		return m.mark(*c.Mark), nil
+		return m.openPrompt(m.export(cmp.Or(c.Export.Group, c.Export.LSP.Name), *c.Export)), nil
 	}
 	return m.runShow(c)
+}
+
+func (m *model) accept(id string, options planOptions) tea.Cmd {
+	operator := m.Operator
+	return await(m, func(ctx context.Context) (change.Intent, error) {
+		proposals, err := operator.Proposals(ctx, change.ProposalQuery{Dismissed: true})
+		if i := slices.IndexFunc(proposals, func(p change.Proposal) bool { return p.ID == id }); i >= 0 {
+			return proposals[i].Intent, nil
+		}
+		return change.Intent{}, cmp.Or(err, fmt.Errorf("there is no proposal %q; P lists them", id))
+	}, func(intent change.Intent) tea.Cmd { return m.plan(intent, options) })
 }
 
 var tabOfList = map[string]int{
@@ -139,9 +169,12 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 			switchTopologyList(m, selection{})
 		}
 		m.showTab(i)
-		return nil, m.criteria().setFilter(c.Filter)
+		if err := m.criteria().setFilter(c.Filter); err != nil || c.Sort == "" {
+			return nil, err
+		}
+		return m.sortBy(c.Sort)
 	}
-	ref := lspview.Ref{PCC: c.PCC, Name: c.Name}
+	ref := lspview.Ref{PCC: c.PCC, Name: c.Name, PLSPID: c.PLSPID}
 	switch c.Show {
 	case "journal", "proposals":
 		return m.perform(m.find(func(a *action) bool { return a.name == c.Show })), nil
@@ -152,7 +185,7 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	case "history":
 		return m.open(m.historyPage(lspview.HistoryQuery{LSP: ref})), nil
 	case "lsp":
-		if c.Name == "" {
+		if ref == (lspview.Ref{}) {
 			return nil, errors.New("name the LSP")
 		}
 		m.showTab(lspsTab)

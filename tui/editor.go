@@ -2,7 +2,9 @@ package tui
 
 import (
 	"context"
-	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textarea"
@@ -12,6 +14,9 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
+
+// mostEditorLines is the text area's own limit. A longer message is edited as hex.
+const mostEditorLines = 9999
 
 // editor holds a message as YAML or hex, to be sent as it is.
 type editor struct {
@@ -28,8 +33,8 @@ func (m *model) editMessage(pcc string, raw []byte) tea.Cmd {
 	theme := m.theme
 	return await(m, func(context.Context) (*editor, error) {
 		text, err := wire.ToYAML(raw)
-		if err != nil || len(raw) == 0 {
-			text = hex.EncodeToString(raw)
+		if err != nil || len(raw) == 0 || strings.Count(text, "\n") >= mostEditorLines {
+			text = hexLines(raw)
 		}
 		return newEditor(pcc, text, theme), nil
 	}, func(e *editor) tea.Cmd {
@@ -38,9 +43,17 @@ func (m *model) editMessage(pcc string, raw []byte) tea.Cmd {
 	})
 }
 
+func hexLines(raw []byte) string {
+	var b strings.Builder
+	for line := range slices.Chunk(raw, 16) {
+		fmt.Fprintf(&b, "% x\n", line)
+	}
+	return b.String()
+}
+
 func newEditor(pcc, text string, theme *styled.Theme) *editor {
 	area := textarea.New()
-	area.Prompt, area.MaxHeight, area.MaxWidth = "", 0, 0
+	area.Prompt, area.MaxHeight, area.MaxWidth = "", mostEditorLines, 0
 	area.Placeholder = "a message as YAML, or as hex such as 20 02 00 04"
 	faint := theme.Lipgloss(styled.Faint)
 	area.FocusedStyle = textarea.Style{LineNumber: faint, Placeholder: faint, CursorLineNumber: theme.Lipgloss(styled.Accent)}

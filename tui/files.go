@@ -32,7 +32,7 @@ func fileStem(name string) string {
 var exportFormats = map[string]lspview.Format{".json": lspview.FormatJSON, ".dot": lspview.FormatDOT, ".gv": lspview.FormatDOT}
 
 // export asks for a file name, whose ending chooses the format.
-func (m *model) export(name string, query lspview.ExportQuery) tea.Cmd {
+func (m *model) export(name string, query lspview.ExportQuery) *prompt {
 	reader, ending := m.Reader, ".txt"
 	if query.Format == lspview.FormatJSON || query.Format == lspview.FormatDOT {
 		ending = "." + string(query.Format)
@@ -57,7 +57,7 @@ func (m *model) export(name string, query lspview.ExportQuery) tea.Cmd {
 	})
 }
 
-func (m *model) saveLog() tea.Cmd {
+func (m *model) saveLog() *prompt {
 	log := m.Log
 	return m.askFile(&prompt{
 		label: "Save the log to: ", input: newInput(m.now().Local().Format("pcepcon-20060102-150405.pcapng")),
@@ -68,9 +68,9 @@ func (m *model) saveLog() tea.Cmd {
 	})
 }
 
-// askFile opens the prompt and writes to the file named. If that fails, the prompt
+// askFile has the prompt write to the file named in it. If that fails, the prompt
 // comes back with the reason. Write says what it wrote.
-func (m *model) askFile(p *prompt, write func(ctx context.Context, path string, w io.Writer) (string, error)) tea.Cmd {
+func (m *model) askFile(p *prompt, write func(ctx context.Context, path string, w io.Writer) (string, error)) *prompt {
 	p.accept = func(name string) tea.Cmd {
 		m.say(styled.Pending.Text("◌ writing "+name), true)
 		return call(m.ctx, func(ctx context.Context) (what string, err error) {
@@ -90,7 +90,7 @@ func (m *model) askFile(p *prompt, write func(ctx context.Context, path string, 
 			return nil
 		})
 	}
-	return m.openPrompt(p)
+	return p
 }
 
 // createFile never replaces a file, and leaves none behind if writing fails.

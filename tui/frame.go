@@ -14,7 +14,7 @@ import (
 const (
 	tabsRow    = 1
 	bodyTop    = 3
-	chromeRows = bodyTop + 2
+	chromeRows = bodyTop + 1
 
 	minWidth, minHeight = 60, 16
 	mostNoticeRows      = 4
@@ -39,7 +39,7 @@ type hint struct {
 func (m *model) tooSmall() bool { return m.size.width < minWidth || m.size.height < minHeight }
 
 func (m *model) bodySize() size {
-	return size{m.size.width, m.size.height - chromeRows - len(m.panels())}
+	return size{m.size.width, m.size.height - chromeRows - len(m.panels()) - len(m.noticeRows())}
 }
 
 // panels are the lines between the body and the notice.
@@ -64,7 +64,7 @@ func (m *model) View() string {
 	s := m.sheet()
 	bottom := slices.Concat(m.panels(), m.noticeRows(), []styled.Line{m.footer(s)})
 	top := []styled.Line{m.header(), m.tabBar(), styled.Rule(s.title, s.note, m.size.width)}
-	height := max(m.size.height-len(top)-len(bottom), 0) // a long notice covers the end of the body
+	height := m.size.height - len(top) - len(bottom)
 	if s.rendered == "" {
 		return m.render(slices.Concat(top, styled.Height(height, s.body), bottom))
 	}
@@ -141,7 +141,10 @@ func (m *model) tabAt(x int) int {
 
 func (m *model) noticeRows() []styled.Line {
 	width := m.size.width - 2
-	rows := m.noticeText().Cut(mostNoticeRows * (width - 10)).Wrap(width)
+	rows := m.noticeText().Cut(mostNoticeRows * width).Wrap(width)
+	if len(rows) > mostNoticeRows {
+		rows = append(rows[:mostNoticeRows-1], styled.Join(styled.Space(1), rows[mostNoticeRows-1:]...).Cut(width))
+	}
 	return styled.Indent(1, rows)
 }
 
@@ -163,9 +166,10 @@ func (m *model) footer(s sheet) styled.Line {
 	var line styled.Line
 	last := draw(hints[len(hints)-1])
 	for _, h := range hints[:len(hints)-1] {
-		if next := draw(h); line.Width()+next.Width()+last.Width() <= m.size.width+1 {
-			line = append(line, next...)
+		if line.Width()+draw(h).Width()+last.Width() > m.size.width+1 {
+			break
 		}
+		line = append(line, draw(h)...)
 	}
-	return styled.Concat(line, last.Cut(m.size.width-line.Width()+1)).TrimEnd()
+	return styled.Concat(line, last).TrimEnd()
 }

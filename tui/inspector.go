@@ -234,7 +234,11 @@ func (p *inspector) selection() selection {
 }
 
 func (p *inspector) draw() sheet {
-	s := sheet{title: p.caption(p.page.Matched, p.page.Total, ""), note: p.position()}
+	total := p.page.Total
+	if p.about.PCC != "" && p.by.filter == "" {
+		total = p.page.Matched
+	}
+	s := sheet{title: p.caption(p.page.Matched, total, ""), note: p.position()}
 	switch {
 	case !p.loaded:
 	case p.page.Matched == 0 && p.by.filter != "":

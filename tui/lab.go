@@ -67,7 +67,7 @@ func (m *model) setLink(ends [2]string, down func(LabLink) bool) tea.Cmd {
 	}, func(link LabLink) tea.Cmd {
 		m.changes++
 		if link.Down {
-			return m.say(styled.Warn.Textf("Failed %s in the lab. ", link.name()).Add(styled.Plain, "The PCE learns of it only from the routers' reports."), false)
+			return m.say(styled.Warn.Textf("Failed %s in the lab. ", link.name()).Add(styled.Plain, "The PCE knows only what routers report."), false)
 		}
 		return m.succeed("restored %s in the lab", link.name())
 	})

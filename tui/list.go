@@ -237,10 +237,10 @@ func narrow[R any](rows []R, w lspview.Window, text func(R) string) lspview.Page
 	return lspview.Page[R]{Rows: kept, Matched: len(kept), Total: len(rows)}
 }
 
-// nextSort steps through the keys and back to the list's own order.
+// nextSort steps through the keys, of which the first is the default.
 func (c *criteria) nextSort() string {
-	keys := append(c.sortKeys(), "")
-	return keys[(slices.Index(keys, strings.TrimPrefix(c.sort, "-"))+1)%len(keys)]
+	keys := c.sortKeys()
+	return keys[(slices.Index(keys, strings.TrimPrefix(cmp.Or(c.sort, keys[0]), "-"))+1)%len(keys)]
 }
 
 func (c *criteria) reversedSort() string {

@@ -177,7 +177,7 @@ func (m *model) showTab(i int) tea.Cmd {
 	return nil
 }
 
-func (m *model) show(d dialog) { m.dialogs = append(m.dialogs, d) }
+func (m *model) show(d dialog) { m.dialogs, m.notice = append(m.dialogs, d), notice{} }
 
 func (m *model) closeDialog() { m.dialogs = m.dialogs[:len(m.dialogs)-1] }
 

@@ -40,21 +40,31 @@ type CommandLine interface {
 	Complete(ctx context.Context, line string) []string
 }
 
-// Command is a parsed line. One of Intent, Why, Export, Mark and Show is set.
+// Command is a parsed line. It asks for one thing; the other fields are zero.
 type Command struct {
 	Intent *change.Intent
-	// DryRun shows the preview of Intent without offering to send it.
-	DryRun bool
+	// Accept and Dismiss name a proposal.
+	Accept, Dismiss string
+	// DryRun shows the preview without offering to send it, and Timeout is how
+	// long the routers have to answer.
+	DryRun  bool
+	Timeout time.Duration
 
-	Why    *lspview.WhyQuery
-	Export *lspview.ExportQuery
-	Mark   *Mark
+	Why     *lspview.WhyQuery
+	Impact  *lspview.ImpactQuery
+	Message lspview.MessageID
+	Export  *lspview.ExportQuery
+	// SaveLog is the file to save the message log in.
+	SaveLog string
+	Mark    *Mark
+	Reload  bool
 
 	// Show is a list: summary, sessions, lsps, groups, requests, messages, problems,
 	// nodes, links, journal or proposals. With Name it is session, lsp, group or history.
-	Show      string
-	Name, PCC string
-	Filter    string
+	Show         string
+	Name, PCC    string
+	PLSPID       uint32
+	Filter, Sort string
 }
 
 // TopologyControls change the PCE's idea of the network. They send nothing.

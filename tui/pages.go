@@ -147,7 +147,7 @@ func (m *model) historyPage(query lspview.HistoryQuery) page {
 			return history.Events, err
 		}, func(e lspview.Event) string { return string(e.Kind) + " " + e.Text }),
 		banner: m.flapsSource(query),
-		peek:   func(e lspview.Event) source { return fixed(string(e.Kind), e.Text) },
+		peek:   m.eventSource,
 		choose: func(e lspview.Event) selection { return m.aboutEvidence(e.Message, e.At) },
 		empty:  sentences("Nothing has changed since the first report."),
 	})

@@ -112,10 +112,10 @@ func undo(m *model, s selection) tea.Cmd {
 	return m.plan(intent, planOptions{})
 }
 
-func dismissProposal(m *model, s selection) tea.Cmd {
+func (m *model) dismiss(id, title string) tea.Cmd {
 	operator := m.Operator
 	return m.do(func(ctx context.Context) (string, error) {
-		return "dismissed: " + s.proposal.Title, operator.Dismiss(ctx, change.Dismissal{Proposal: s.proposal.ID})
+		return "dismissed: " + title, operator.Dismiss(ctx, change.Dismissal{Proposal: id})
 	})
 }
 
@@ -142,11 +142,11 @@ func showHistory(m *model, s selection) tea.Cmd {
 }
 
 func exportLSP(m *model, s selection) tea.Cmd {
-	return m.export(views.LSPName(s.lsp.Name, s.lsp.PLSPID), lspview.ExportQuery{LSP: s.lsp.Ref()})
+	return m.openPrompt(m.export(views.LSPName(s.lsp.Name, s.lsp.PLSPID), lspview.ExportQuery{LSP: s.lsp.Ref()}))
 }
 
 func exportGroup(m *model, s selection) tea.Cmd {
-	return m.export("group "+views.GroupName(s.group.Name, s.group.GroupKey), lspview.ExportQuery{Group: s.group.RowID()})
+	return m.openPrompt(m.export("group "+views.GroupName(s.group.Name, s.group.GroupKey), lspview.ExportQuery{Group: s.group.RowID()}))
 }
 
 // openLSP looks an LSP up and opens its page.

@@ -19,8 +19,9 @@ type planOptions struct {
 	// refused shows why there is no plan. Without it that is a notice.
 	refused func(error)
 	// remark goes over the preview.
-	remark string
-	dryRun bool
+	remark  string
+	dryRun  bool
+	timeout time.Duration
 }
 
 // plan works out an intent and shows its preview.
@@ -163,7 +164,7 @@ func (p *preview) confirmByTyping(m *model, key tea.KeyMsg) tea.Cmd {
 
 func (p *preview) send(m *model) tea.Cmd {
 	p.sending = true
-	operator, approval := m.Operator, change.Approval{Plan: p.plan.ID, Typed: p.typed.text(), Who: m.Who}
+	operator, approval := m.Operator, change.Approval{Plan: p.plan.ID, Typed: p.typed.text(), Who: m.Who, Timeout: p.options.timeout}
 	m.awaiting++
 	return call(m.ctx, func(ctx context.Context) (change.Entry, error) { return operator.Send(ctx, approval) },
 		func(entry change.Entry, err error) tea.Cmd {
@@ -173,7 +174,7 @@ func (p *preview) send(m *model) tea.Cmd {
 			case errors.Is(err, change.ErrStale):
 				m.closeDialog()
 				m.held = nil // they were typed for the old plan
-				return m.plan(p.plan.Intent, planOptions{remark: "Not sent: " + err.Error() + ". This is the change as it would be now."})
+				return m.plan(p.plan.Intent, planOptions{timeout: p.options.timeout, remark: "Not sent: " + err.Error() + ". This is the change as it would be now."})
 			case err != nil:
 				return m.fail(err)
 			}

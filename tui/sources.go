@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -249,15 +250,34 @@ func (m *model) troubleSource(ref lspview.Ref) source {
 	}
 }
 
+// eventSource gives an event's whole text, and the objects of the message behind it.
+func (m *model) eventSource(e lspview.Event) source {
+	return func(ctx context.Context) (document, error) {
+		messages, err := m.logged(ctx, []lspview.MessageID{e.Message})
+		if len(messages) == 0 {
+			d, _ := fixed(string(e.Kind), e.Text)(ctx)
+			return d, err
+		}
+		inspection := wire.Inspect(messages[0].Raw)
+		return document{title: messages[0].Name + " " + e.Message.String(), draw: plainly(func(_ time.Time, width int) []styled.Line {
+			lines := append(styled.Plain.Text(e.Text).Wrap(width), nil)
+			for _, row := range views.FieldTree(inspection, func(string) bool { return false }, width) {
+				lines = append(lines, row.Text)
+			}
+			return lines
+		})}, nil
+	}
+}
+
 func (m *model) flapsSource(query lspview.HistoryQuery) source {
 	query.Limit = 1
 	return func(ctx context.Context) (document, error) {
 		history, err := m.Reader.History(ctx, query)
-		subject := "This LSP"
+		subject := "The LSP as a whole"
 		if query.Leaf.IsValid() {
 			subject = "Leaf " + query.Leaf.String()
 		}
-		d, _ := fixed("", subject+" has gone down "+views.Count(history.Flaps, "time", "times")+" since it was first reported.")(ctx)
+		d, _ := fixed("", subject+": "+views.Count(history.Flaps, "flap", "flaps")+" since it was first reported.")(ctx)
 		return d, err
 	}
 }

@@ -61,7 +61,7 @@ func (m *model) watch(version uint64, pause time.Duration) tea.Cmd {
 			m.succeed("connected to the speaker again")
 		}
 		m.changes++
-		return tea.Batch(m.watch(version, coalesce), m.lookForLateAnswers())
+		return tea.Batch(m.watch(version, coalesce), m.lookForLateAnswers(), m.greet())
 	})
 }
 

@@ -59,7 +59,7 @@ func newTablePage[R any](m *model, spec table[R]) *tablePage[R] {
 	p.setUp(spec.list, spec.id)
 	p.log, p.following = spec.log, spec.log
 	p.start = func() read {
-		p.adrift = p.adrift || m.touched == 0
+		p.adrift = p.adrift || m.touched == 0 && p.cursor == 0
 		window := p.window()
 		return func(ctx context.Context) (func(), error) {
 			page, err := spec.fetch(ctx, window)

@@ -37,12 +37,34 @@ type cast struct {
 	group   string
 }
 
-func findCast(ctx context.Context, reader lspview.Reader) (cast, error) {
+// showpiece is the delegated tree with the most leaves.
+func showpiece(ctx context.Context, reader lspview.Reader) (lspview.LSP, error) {
 	trees, err := reader.LSPs(ctx, lspview.Window{Filter: "p2mp delegated", Limit: 50})
 	if err != nil || len(trees.Rows) == 0 {
-		return cast{}, cmp.Or(err, errors.New("the tour needs a delegated tree, and no router has reported one yet"))
+		return lspview.LSP{}, cmp.Or(err, errors.New("the tour needs a delegated tree, and no router has reported one yet"))
 	}
-	c := cast{tree: slices.MaxFunc(trees.Rows, func(a, b lspview.LSP) int { return a.LeafCount - b.LeafCount })}
+	return slices.MaxFunc(trees.Rows, func(a, b lspview.LSP) int { return a.LeafCount - b.LeafCount }), nil
+}
+
+// greet starts a newcomer's cursor on a tree that can be changed.
+func (m *model) greet() tea.Cmd {
+	if m.Lab == nil || m.touched > 0 {
+		return nil
+	}
+	reader := m.Reader
+	return call(m.ctx, func(ctx context.Context) (lspview.LSP, error) { return showpiece(ctx, reader) },
+		func(tree lspview.LSP, err error) tea.Cmd {
+			if err == nil && m.touched == 0 && m.page().selection().key != tree.Key {
+				m.tabs[lspsTab].(*tablePage[lspview.LSP]).goTo(tree.RowID())
+			}
+			return nil
+		})
+}
+
+func findCast(ctx context.Context, reader lspview.Reader) (c cast, err error) {
+	if c.tree, err = showpiece(ctx, reader); err != nil {
+		return c, err
+	}
 	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: 500}})
 	nodes, nodesErr := reader.Nodes(ctx, lspview.Window{Limit: 500})
 	groups, groupsErr := reader.Groups(ctx, lspview.Window{Limit: 50})

@@ -69,24 +69,25 @@ func (p *treePage) feeds() []*feed { return []*feed{&p.feed, &p.trouble.feed, &p
 
 func (p *treePage) fit(body size, now time.Time) {
 	p.body, p.now = body, now
-	l, width := p.tree.LSP, body.width-2
+	l := p.tree.LSP
 	faults := views.Faults(p.tree.Faults[:min(len(p.tree.Faults), mostFaults)], styled.Unlimited)
 	p.above = styled.Indent(1, slices.Concat([]styled.Line{views.Headline(l, now)}, faults, []styled.Line{nil}))
+	if p.sideWidth = 0; body.width >= sidePaneFrom {
+		p.sideWidth = clamp(body.width*2/5, 48, 90)
+	}
 
 	p.trouble.follow(l.RowID(), p.m.troubleSource(l.Ref()))
 	spare := body.height - len(p.above) - p.page.Matched - 1
 	p.below = nil
-	if text := p.trouble.excerpt(now, size{width, clamp(spare, body.height/5, body.height/2)}); len(text) > 0 {
+	if text := p.trouble.excerpt(now, size{body.width - p.sideWidth - 2, clamp(spare, max(body.height/5, 2), body.height/2)}); len(text) > 0 {
 		p.below = styled.Indent(1, append([]styled.Line{nil}, text...))
 	}
 	p.resize(body.height - len(p.above) - len(p.below))
 
-	p.sideWidth = 0
-	if body.width < sidePaneFrom {
+	if p.sideWidth == 0 {
 		p.detail.follow("", nil)
 		return
 	}
-	p.sideWidth = clamp(body.width*2/5, 48, 90)
 	if _, ok := p.current(); ok {
 		leaf := p.selection().leaf
 		p.detail.follow(l.RowID()+leaf.String(), p.m.detailSource(l, leaf))
@@ -152,11 +153,11 @@ func (p *treePage) draw() sheet {
 	for i, r := range shown.Rows {
 		rows[i] = withCursor(rows[i], i == cursor, r.Leaf != nil && p.marks[r.Leaf.Address], width)
 	}
-	rows = styled.Height(p.height, rows)
-	if p.sideWidth > 0 {
-		rows = styled.Beside(rows, width, styled.Faint.Text(" │ "), p.detail.excerpt(p.now, size{p.sideWidth - 4, p.height}))
+	rows = append(rows, p.below...)
+	if height := p.body.height - len(p.above); p.sideWidth > 0 {
+		rows = styled.Beside(styled.Height(height, rows), width, styled.Faint.Text(" │ "), p.detail.excerpt(p.now, size{p.sideWidth - 4, height}))
 	}
-	s.body = slices.Concat(p.above, rows, p.below)
+	s.body = slices.Concat(p.above, rows)
 	return s
 }
 

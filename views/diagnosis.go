@@ -86,9 +86,9 @@ func LinkColumns() []styled.Column[lspview.Link] {
 		{Title: "LINK", Min: 12, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(l.Name) }},
 		{Title: "MARKED", Min: 9, Cell: func(l row) styled.Line { return marked(l.State) }},
 		{Title: "METRIC", Minor: 1, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Textf("%d", l.Metric) }},
-		{Title: "BANDWIDTH", Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Bandwidth)) }},
+		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Bandwidth)) }},
 		{Title: "RESERVED", Minor: 2, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Reserved)) }},
-		{Title: "SRLGS", Minor: 3, Shrinks: true, Cell: func(l row) styled.Line {
+		{Title: "SRLGS", Optional: true, Minor: 3, Shrinks: true, Cell: func(l row) styled.Line {
 			return styled.Plain.Text(listOf(l.SRLGs, func(n uint32) string { return fmt.Sprint(n) }))
 		}},
 	}, usageColumns(func(l row) lspview.Usage { return l.Usage })...)
@@ -116,7 +116,7 @@ func marked(state string) styled.Line {
 // document's items.
 func Impact(im lspview.Impact, width int) Document {
 	var d Document
-	sentence := "No reported path crosses " + im.Subject + "."
+	sentence := "Nothing that is up is known to cross " + im.Subject + "."
 	if im.LSPs > 0 {
 		sentence = fmt.Sprintf("Losing %s would hit %s, with %s of %s.", im.Subject,
 			Count(im.LSPs, "LSP", "LSPs"), Count(im.Leaves, "leaf", "leaves"), Count(im.Trees, "tree", "trees"))

@@ -35,7 +35,7 @@ func sharedWords(shared []lspview.Shared) string {
 		if s.Kind == "srlg" {
 			return "SRLG " + s.Name
 		}
-		return s.Name
+		return strings.Replace(s.Name, "--", "–", 1)
 	})
 }
 
@@ -50,7 +50,7 @@ func Group(g lspview.Group, trees map[lspview.Key]lspview.TreePage, width int) D
 		styled.Field{Label: "Asked", Value: styled.Join(comma, styled.Plain.Text(asked(g.Disjointness)), styled.Plain.Text(groupObjectives[g.Objective]),
 			styled.Faint.Textf("association %d from %s", g.ID, g.Source), when(g.Defined, styled.Faint, "defined here"))},
 		styled.Field{Label: "Shared", Value: styled.Concat(styled.Bad.Text(sharedWords(g.Shared)),
-			when(len(g.Shared) > 0, styled.Faint, "   marked below as [node] and ═"))},
+			when(len(g.Shared) > 0, styled.Faint, "   (drawn below as a ═ link or a [node])"))},
 	)...)
 	d.add(nil)
 	if len(g.Members) == 0 {
@@ -89,7 +89,13 @@ var memberColumns = []styled.Column[lspview.Member]{
 
 func memberPath(m lspview.Member, page lspview.TreePage, shared sharing, width int) []styled.Line {
 	if len(page.Rows) > 0 {
-		out := branches(page.Rows, shared, width)
+		out := branches(page.Rows, shared, width-len(" ? going-down"))
+		widest := styled.Widest(out)
+		for i, r := range page.Rows {
+			if r.Leaf != nil {
+				out[i] = styled.Concat(out[i].Fit(widest+1), status(r.Leaf.Status, m.Stale))
+			}
+		}
 		if more := page.Matched - len(page.Rows); more > 0 {
 			out = append(out, styled.Faint.Text("… and "+Count(more, "more row", "more rows")))
 		}

@@ -25,11 +25,11 @@ func LSPColumns(now time.Time) []styled.Column[lspview.LSP] {
 		{Title: "STATUS", Min: 10, Cell: lspState},
 		{Title: "TO", Min: 13, Shrinks: true, Cell: reach},
 		{Title: "CONTROL", Minor: 2, Cell: control},
-		{Title: "BANDWIDTH", Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(l.Bandwidth)) }},
-		{Title: "GROUP", Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(groupIDs(l.Groups)) }},
+		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(l.Bandwidth)) }},
+		{Title: "GROUP", Optional: true, Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(groupIDs(l.Groups)) }},
 		{Title: "FOR", Minor: 5, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(age(l.Since, now)) }},
 		{Title: "FLAPS", Minor: 8, Right: true, Cell: func(l row) styled.Line { return figure(l.Flaps, styled.Warn) }},
-		{Title: "POLICY", Minor: 9, Shrinks: true, Min: 12, Cell: func(l row) styled.Line { return styled.Plain.Text(policy(l.Policy)) }},
+		{Title: "POLICY", Optional: true, Minor: 9, Shrinks: true, Min: 12, Cell: func(l row) styled.Line { return styled.Plain.Text(policy(l.Policy)) }},
 	}
 }
 

@@ -2,11 +2,13 @@ package views
 
 import (
 	"cmp"
+	"maps"
 	"net/netip"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tree/topology"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -22,10 +24,7 @@ const (
 // and the objects of the messages that would be sent.
 func Preview(p change.Plan, width int) []styled.Line {
 	out := Faults(p.Warnings, width)
-	names := make(map[string]string, len(p.Names))
-	for addr, name := range p.Names {
-		names[addr.String()] = name
-	}
+	names := namesAsTopology(p.Names)
 	steps := slices.Concat(p.Steps, p.Kept)
 	for i, s := range steps {
 		if len(out) > 0 {
@@ -48,14 +47,14 @@ func Preview(p change.Plan, width int) []styled.Line {
 		out = append(out, styled.Plain.Text(note).Wrap(width)...)
 	}
 	for _, s := range p.Steps {
-		out = append(out, messages(s, names, width)...)
+		out = append(out, messages(s, p.Names, width)...)
 	}
 	return out
 }
 
 // beforeAndAfter sets the two side by side where they fit. In a plan of several
 // steps each takes half the width, so that the columns run down the page.
-func beforeAndAfter(s change.Step, names map[string]string, halves bool, width int) []styled.Line {
+func beforeAndAfter(s change.Step, names *topology.Topology, halves bool, width int) []styled.Line {
 	if len(s.Before)+len(s.After) == 0 {
 		return nil
 	}
@@ -85,7 +84,7 @@ var markWords = map[change.Mark]styled.Line{
 }
 
 // side draws an LSP as it is before or after a step.
-func side(s change.Step, leaves []change.Leaf, whole bool, names map[string]string, width int) []styled.Line {
+func side(s change.Step, leaves []change.Leaf, whole bool, names *topology.Topology, width int) []styled.Line {
 	if len(leaves) == 0 {
 		return nil
 	}
@@ -97,11 +96,10 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names map[string]stri
 			drawn = append(drawn, lspview.Leaf{Address: l.Address, Status: lspview.Up, Paths: lspview.Paths{Path: l.Path}})
 		}
 	}
-	page, err := lspview.Draw(s.Root, drawn, nil, lspview.TreeQuery{})
+	page, err := lspview.Draw(s.Root, drawn, names, lspview.TreeQuery{})
 	if err != nil {
 		return styled.Bad.Text(err.Error()).Wrap(width)
 	}
-	rename(page.Rows, names)
 	if !s.P2MP {
 		var nodes []lspview.TreeNode
 		for _, r := range page.Rows {
@@ -122,18 +120,24 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names map[string]stri
 	return out
 }
 
-// rename gives the rows' nodes their names in the topology.
-func rename(rows []lspview.TreeRow, names map[string]string) {
-	for _, r := range rows {
-		for i, n := range r.Chain {
-			r.Chain[i].Name = cmp.Or(names[n.Name], names[address(n.Address)], n.Name)
+// namesAsTopology makes a topology with no links, so that a preview names and
+// orders its nodes as the live tree does. Without one, addresses are drawn.
+func namesAsTopology(names map[netip.Addr]string) *topology.Topology {
+	var nodes []topology.Node
+	index := make(map[string]int)
+	for _, addr := range slices.SortedFunc(maps.Keys(names), netip.Addr.Compare) {
+		if i, seen := index[names[addr]]; seen {
+			nodes[i].Addresses = append(nodes[i].Addresses, addr)
+			continue
 		}
-		for _, g := range r.Guides {
-			for i, name := range g.Skipped {
-				g.Skipped[i] = cmp.Or(names[name], name)
-			}
-		}
+		index[names[addr]] = len(nodes)
+		nodes = append(nodes, topology.Node{Name: names[addr], RouterID: addr})
 	}
+	t, err := topology.New(nodes, nil)
+	if err != nil {
+		return nil
+	}
+	return t
 }
 
 func attributeChanges(changes []change.AttributeChange, width int) []styled.Line {
@@ -144,14 +148,15 @@ func attributeChanges(changes []change.AttributeChange, width int) []styled.Line
 	return styled.Fields(width, fields...)
 }
 
-func messages(s change.Step, names map[string]string, width int) []styled.Line {
+func messages(s change.Step, names map[netip.Addr]string, width int) []styled.Line {
+	addr, _ := netip.ParseAddr(string(s.PCC)) // one with an entity ID goes unnamed
 	var out []styled.Line
 	for i, m := range s.Messages {
 		if i == mostMessagesDrawn {
 			return append(out, styled.Faint.Text("… and "+Count(len(s.Messages)-i, "more fragment", "more fragments")))
 		}
-		out = append(out, nil, styled.Accent.Text(m.Type).Add(styled.Plain, " to ").
-			Add(styled.Plain, named(names[string(s.PCC)], string(s.PCC)).String()).Add(styled.Faint, ", "+Count(len(m.Bytes), "byte", "bytes")))
+		out = append(out, nil, styled.Accent.Text(m.Type).Add(styled.Plain, " to "+named(names[addr], string(s.PCC)).String()).
+			Add(styled.Faint, ", "+Count(len(m.Bytes), "byte", "bytes")))
 		for _, object := range m.Objects {
 			lines := styled.Plain.Text(object).Wrap(width - 4)
 			out = append(append(out, styled.Indent(2, lines[:1])...), styled.Indent(4, lines[1:])...)

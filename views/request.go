@@ -22,8 +22,8 @@ func RequestColumns(now time.Time) []styled.Column[lspview.Request] {
 		{Title: "ASKED", Min: 12, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(cmp.Or(r.Summary, string(r.Op))) }},
 		{Title: "OUTCOME", Min: 11, Cell: outcome},
 		{Title: "TOOK", Minor: 3, Right: true, Cell: func(r row) styled.Line { return styled.Plain.Text(took(r, now)) }},
-		{Title: "BY", Minor: 4, Cell: func(r row) styled.Line { return styled.Faint.Text(r.By) }},
-		{Title: "DETAIL", Minor: 1, Min: 16, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(r.Detail) }},
+		{Title: "BY", Optional: true, Minor: 4, Cell: func(r row) styled.Line { return styled.Faint.Text(r.By) }},
+		{Title: "DETAIL", Optional: true, Minor: 1, Min: 16, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(r.Detail) }},
 	}
 }
 
@@ -111,8 +111,11 @@ func result(e change.Entry) styled.Line {
 // Progress says in a line how a change that was sent is getting on.
 func Progress(e change.Entry) styled.Line {
 	if e.Result != change.Pending {
-		summary := strings.TrimPrefix(cmp.Or(e.Summary, e.Title), string(e.Result)+": ")
-		return result(e).Add(styled.Plain, ": "+summary)
+		line := result(e).Add(styled.Plain, ": "+e.Title)
+		if len(e.Steps) == 1 && e.Steps[0].Detail != "" {
+			return line.Add(styled.Warn, "; "+e.Steps[0].Detail)
+		}
+		return styled.Concat(line, when(len(e.Steps) != 1, styled.Plain, "; "+e.Summary))
 	}
 	line := waiting("sent").Add(styled.Plain, ": "+e.Title)
 	if done, total := e.Progress(); total > 1 {

@@ -15,7 +15,7 @@ func SessionColumns(now time.Time) []styled.Column[lspview.Session] {
 	type row = lspview.Session
 	return []styled.Column[row]{
 		{Title: "ROUTER", Min: 8, Shrinks: true, Cell: func(s row) styled.Line { return styled.Strong.Text(Router(s.Node, s.PCC)) }},
-		{Title: "ADDRESS", Minor: 4, Cell: func(s row) styled.Line { return when(s.Node != "", styled.Plain, string(s.PCC)) }},
+		{Title: "ADDRESS", Optional: true, Minor: 4, Cell: func(s row) styled.Line { return when(s.Node != "", styled.Plain, string(s.PCC)) }},
 		{Title: "STATE", Min: 6, Cell: sessionState},
 		{Title: "FOR", Min: 3, Right: true, Cell: func(s row) styled.Line { return styled.Plain.Text(age(s.Since, now)) }},
 		{Title: "SYNC", Cell: syncState},
@@ -27,8 +27,8 @@ func SessionColumns(now time.Time) []styled.Column[lspview.Session] {
 		{Title: "TIMERS", Minor: 7, Cell: func(s row) styled.Line {
 			return when(s.Connects > 0, styled.Plain, fmt.Sprintf("%d/%d", s.Peer.Timers.Keepalive, s.Peer.Timers.Dead))
 		}},
-		{Title: "SECURITY", Minor: 8, Cell: func(s row) styled.Line { return styled.Plain.Text(s.Security) }},
-		{Title: "LAST DOWN", Minor: 1, Min: 20, Shrinks: true, Cell: func(s row) styled.Line { return styled.Plain.Text(s.LastDownReason) }},
+		{Title: "SECURITY", Optional: true, Minor: 8, Cell: func(s row) styled.Line { return styled.Plain.Text(s.Security) }},
+		{Title: "LAST DOWN", Optional: true, Minor: 1, Min: 20, Shrinks: true, Cell: func(s row) styled.Line { return styled.Plain.Text(s.LastDownReason) }},
 	}
 }
 

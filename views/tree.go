@@ -32,8 +32,8 @@ func Tree(page lspview.TreePage, now time.Time, width int) []styled.Line {
 		{Min: minDrawingWidth, Cell: func(i int) styled.Line { return drawing[i] }},
 		{Min: 14, Cell: func(i int) styled.Line { return rowState(page.Rows[i], page.LSP.Stale, now) }},
 		{Minor: 2, Cell: func(i int) styled.Line { return styled.Faint.Text(string(lastNode(page.Rows[i]).Role)) }},
-		{Minor: 3, Cell: ofLeaf(func(l *lspview.Leaf) styled.Line { return when(l.Node != "", styled.Faint, address(l.Address)) })},
-		{Minor: 1, Min: 8, Shrinks: true, Cell: ofLeaf(leafNotes)},
+		{Minor: 3, Optional: true, Cell: ofLeaf(func(l *lspview.Leaf) styled.Line { return when(l.Node != "", styled.Faint, address(l.Address)) })},
+		{Minor: 1, Optional: true, Min: 8, Shrinks: true, Cell: ofLeaf(leafNotes)},
 	}, rows, width)[1:]
 }
 

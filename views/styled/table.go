@@ -14,6 +14,8 @@ type Column[R any] struct {
 	Minor int
 	// Shrinks lets cells be cut before any other column is dropped.
 	Shrinks bool
+	// Optional leaves the column out while all its cells are empty.
+	Optional bool
 	// Right aligns the column's cells to the right.
 	Right bool
 }
@@ -21,17 +23,20 @@ type Column[R any] struct {
 // Table draws a heading and the given rows, which for a long list are only those
 // on the screen.
 func Table[R any](columns []Column[R], rows []R, width int) []Line {
-	laid := make([]laidColumn, len(columns))
-	for i, c := range columns {
+	laid := make([]laidColumn, 0, len(columns))
+	for _, c := range columns {
 		cells := append(make([]Line, 0, len(rows)+1), Faint.Text(c.Title))
 		for _, r := range rows {
 			cells = append(cells, c.Cell(r))
 		}
-		laid[i] = laidColumn{cells: cells, width: max(c.Min, Widest(cells)), minor: c.Minor, right: c.Right}
-		laid[i].least = laid[i].width
-		if c.Shrinks {
-			laid[i].least = max(c.Min, cells[0].Width())
+		if c.Optional && Widest(cells[1:]) == 0 {
+			continue
 		}
+		column := laidColumn{cells: cells, width: max(c.Min, Widest(cells)), minor: c.Minor, right: c.Right}
+		if column.least = column.width; c.Shrinks {
+			column.least = max(c.Min, cells[0].Width())
+		}
+		laid = append(laid, column)
 	}
 	laid = dropMinor(laid, width)
 	shrink(laid, width)

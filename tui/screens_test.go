@@ -1,0 +1,97 @@
+package tui
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf8"
+
+	"github.com/pcepcon/pcepcon/lspview"
+)
+
+// screens visits every view of the demo in turn. Each entry's keys follow on from the last.
+var screens = []struct{ name, keys string }{
+	{"lsps", ""},
+	{"sessions", "1"},
+	{"session", "<enter>"},
+	{"p2p", "2/voice-a<enter><enter>"},
+	{"groups", "3"},
+	{"group", "G<enter>"},
+	{"repair", "r"},
+	{"group-of-trees", "n<esc>g<enter>"},
+	{"tree", ":lsp tv-sports<enter>"},
+	{"add", "acph"},
+	{"preview", "<enter>"},
+	{"links-to-fail", "yf/mad<enter>"},
+	{"tree-down", "/ par<enter><enter>Gk"},
+	{"leaf", "<enter>"},
+	{"why", "<esc>w"},
+	{"history", "<esc>gh"},
+	{"inspector", "<esc>m<enter>jj<enter>jjj"},
+	{"editor", "e"},
+	{"requests", "<esc>5"},
+	{"journal", "J"},
+	{"problems", "6"},
+	{"proposals", "P"},
+	{"links", "7/par<enter>"},
+	{"impact", "<enter>"},
+	{"nodes", "<esc><tab>"},
+	{"help", "2?"},
+	{"quit", "q"},
+}
+
+// TestGoldenScreens keeps each view, at 80x24 and then wide, in testdata.
+func TestGoldenScreens(t *testing.T) {
+	inDemo(t, func(d demo) {
+		for _, s := range screens {
+			d.press(s.keys).pass(2 * time.Second)
+			var text strings.Builder
+			for _, at := range []size{{80, 24}, {160, 44}} {
+				fmt.Fprintf(&text, "%dx%d\n%s\n\n", at.width, at.height, d.resize(at.width, at.height).screen())
+			}
+			matchesFile(d.T, "testdata/"+s.name+".txt", text.String())
+			d.resize(80, 24)
+		}
+	})
+}
+
+// screen fails the test if a frame does not fill the terminal exactly.
+func TestEveryViewFitsAnySizeInASCII(t *testing.T) {
+	inDemo(t, func(d demo) {
+		for _, s := range screens {
+			d.press(s.keys).pass(time.Second)
+			for _, at := range []size{{minWidth, minHeight}, {200, 60}, {111, 17}, {80, 24}} {
+				if screen := d.resize(at.width, at.height).screen(); utf8.RuneCountInString(screen) != len(screen) || strings.Contains(screen, "??") {
+					d.Fatalf("%s is not ASCII:\n%s", s.name, screen)
+				}
+			}
+		}
+	}, func(o *Options) { o.ASCII = true })
+}
+
+func TestEmptyScreensSayWhatToDo(t *testing.T) {
+	alone(t, func(c *console, store *lspview.Store) {
+		store.UpdateSpeaker(func(s *lspview.Speaker) { s.Listen = []string{"127.0.0.1:4189"} })
+		c.pass(time.Second)
+		matchesFile(c.T, "testdata/no-sessions.txt", c.screen()+"\n")
+		c.sees(`PCE address at 127.0.0.1:4189`, `--allow`)
+		c.press("3").sees(`No LSP is in a disjoint group`)
+		c.press("4").sees(`No messages`)
+		c.press("5").sees(`Nothing has been asked`)
+		c.press("6").sees(`Nothing is known to be wrong`)
+		c.press("7").sees(`--topology FILE`)
+
+		store.Refuse(time.Now(), numbered(10, 9), "10.0.0.9 is not allowed; add --allow 10.0.0.9/32")
+		c.press("1").pass(time.Second)
+		c.sees(`refused 10.0.0.9.*--allow 10.0.0.9/32`)
+	})
+}
+
+func TestTooSmallATerminalSaysSoAndConfirmsNothing(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(":lsp tv-sports<enter>acph<enter>").sees(`Preview`)
+		d.resize(40, 10).sees(`too small`, `!Preview`).press("y").resize(1, 1).screen()
+		d.resize(80, 24).sees(`Preview`).press("n5").sees(`Nothing has been asked`)
+	})
+}
