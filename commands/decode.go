@@ -197,5 +197,5 @@ func (f *messageFilter) aboutLSP(m *capture.Message, in *wire.Inspector) (about 
 		}
 		about = about || matches
 	}
-	return about || entries == nil && hasSRP(in, func(id uint32) bool { return f.asked[numberIn(m, id)] })
+	return about || len(entries) == 0 && hasSRP(in, func(id uint32) bool { return f.asked[numberIn(m, id)] })
 }
