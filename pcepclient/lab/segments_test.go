@@ -63,7 +63,7 @@ func TestSRPolicyRules(t *testing.T) {
 		p.do(Event{Action: DropSession, Router: "ams"})
 		p.accept(caps)
 		p.messages()
-		p.initiate(withGroups(segments("y", "16008"), policy(7, 1)))
+		p.initiate(withGroups(segments("y", "16008"), policy(7, 2)))
 		p.expect("PCErr srp=5 10/44", "Close 1", "hung up")
 	})
 }

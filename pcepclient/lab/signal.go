@@ -88,15 +88,7 @@ func (n *network) trace(root topology.NodeID, setup wire.SetupType, f *leaf, ban
 	return nil
 }
 
-// apply makes a change, or makes none of it and says why.
-func (r *router) apply(l *lsp, c *change) *fault {
-	placed, f := r.net.place(r.node, l, c)
-	if f == nil {
-		r.commit(l, c, placed)
-	}
-	return f
-}
-
+// commit makes a change whose paths have been placed, and reports it.
 func (r *router) commit(l *lsp, c *change, placed []leaf) {
 	if !l.p2mp && l.setup == wire.SetupRSVP && len(l.leaves) == 1 && l.leaves[0].live() && c.settings.adminUp {
 		if len(placed) == 0 && c.settings.bandwidth() != l.bandwidth() {

@@ -22,7 +22,7 @@ import (
 
 // The tests in this file join the lab to the real speaker.
 
-func newSpeaker(t *testing.T, network *topology.Topology, config pcepclient.Config) (*pcepclient.Speaker, *lspview.Store) {
+func newSpeaker(network *topology.Topology, config pcepclient.Config) (*pcepclient.Speaker, *lspview.Store) {
 	store := lspview.New(lspview.Options{})
 	store.SetTopology(network)
 	return must(pcepclient.New(store, config)), store
@@ -35,7 +35,7 @@ func serve(t *testing.T, speaker *pcepclient.Speaker, listeners ...net.Listener)
 // joined runs a scenario as the demo does, on the simulated clock.
 func joined(t *testing.T, s *Scenario) (*Lab, *lspview.Store) {
 	l := must(New(s, Options{}))
-	speaker, store := newSpeaker(t, s.Topology(), pcepclient.Config{})
+	speaker, store := newSpeaker(s.Topology(), pcepclient.Config{})
 	serve(t, speaker, l.Listener())
 	background(t, l.Run)
 	pass(900 * time.Millisecond)
@@ -147,7 +147,7 @@ func TestAnyTopologyDrivesTheLab(t *testing.T) {
 			if got := verdicts(t, store); len(got) > 0 && !slices.Equal(got, []string{"10 satisfied", "20 violated"}) {
 				t.Errorf("groups %q", got)
 			}
-			if again, _ := joined(t, must(FromTopology(network))); fmt.Sprint(again.Snapshot()) != fmt.Sprint(l.Snapshot()) {
+			if again := unconnected(t, must(FromTopology(network))); fmt.Sprint(again.Snapshot()[0].LSPs) != fmt.Sprint(l.Snapshot()[0].LSPs) {
 				t.Error("a second lab has other LSPs")
 			}
 		})

@@ -39,7 +39,7 @@ func eventually(t *testing.T, l *Lab, store *lspview.Store) []lspview.Session {
 }
 
 func overTCP(t *testing.T, config pcepclient.Config, options Options) (*Lab, *pcepclient.Speaker, *lspview.Store) {
-	speaker, store := newSpeaker(t, demoTopology(), config)
+	speaker, store := newSpeaker(demoTopology(), config)
 	listener := must(speaker.Listen(t.Context(), "127.0.0.1:0"))
 	serve(t, speaker, listener)
 	options.PCEs, options.Instant = []string{listener.Addr().String()}, true
@@ -107,7 +107,7 @@ func TestRouterWaitsForThePCE(t *testing.T) {
 	background(t, l.Run)
 	at := netip.MustParseAddrPort(l.Snapshot()[0].Listen)
 	router := pcepclient.Router{Address: pcepclient.Peers(netip.PrefixFrom(at.Addr(), 32)), Dial: true, Port: at.Port()}
-	speaker, store := newSpeaker(t, demoTopology(), pcepclient.Config{Routers: []pcepclient.Router{router}})
+	speaker, store := newSpeaker(demoTopology(), pcepclient.Config{Routers: []pcepclient.Router{router}})
 	serve(t, speaker)
 	eventually(t, l, store)
 }

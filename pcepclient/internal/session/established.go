@@ -63,8 +63,7 @@ func (s *Session) await(t timer) ([]byte, *End) {
 	for {
 		raw, err := s.in.peek()
 		if err != nil {
-			s.tap(In, raw, s.readAt)
-			return nil, s.malformed(err)
+			return nil, s.unframed(raw, err)
 		}
 		if raw != nil {
 			return raw, nil
@@ -102,6 +101,12 @@ func (s *Session) consume(raw []byte) {
 	s.tap(In, raw, s.readAt)
 }
 
+// unframed logs bytes that are no message, and ends the session.
+func (s *Session) unframed(raw []byte, err error) *End {
+	s.tap(In, raw, s.readAt)
+	return s.malformed(err)
+}
+
 func (s *Session) malformed(err error) *End {
 	end := End{Text: "malformed message: ", Reason: wire.CloseMalformed}
 	if !s.localOK || !s.remoteOK {
@@ -113,8 +118,11 @@ func (s *Session) malformed(err error) *End {
 func (s *Session) handleBuffered() (handled int, end *End) {
 	for ; end == nil; handled++ {
 		raw, err := s.in.peek()
-		if raw == nil || err != nil {
-			return handled, nil // await reports the error.
+		if err != nil {
+			return handled, s.unframed(raw, err)
+		}
+		if raw == nil {
+			return handled, nil
 		}
 		if end = s.end.Load(); end == nil {
 			s.consume(raw)

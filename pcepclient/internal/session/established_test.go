@@ -121,7 +121,7 @@ func TestHangUpAndCancel(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, peer := establish(t, Config{})
 		peer.conn.Close()
-		if end := s.endsWith("without a Close"); !end.ByPeer || !errors.Is(end, io.EOF) {
+		if end := s.endsWith("without a Close"); !end.ByPeer || !errors.Is(&end, io.EOF) {
 			t.Errorf("%+v", end)
 		}
 
@@ -129,7 +129,7 @@ func TestHangUpAndCancel(t *testing.T) {
 		peer = scripted{t, theirs}
 		peer.send(open(30, 120), keepalive)
 		ctx, cancel := context.WithCancel(t.Context())
-		New(ours, Config{Open: &wire.Open{}, Up: cancel}).Run(ctx)
+		_ = New(ours, Config{Open: &wire.Open{}, Up: cancel}).Run(ctx)
 		peer.expect(open(0, 0), keepalive, closing(1), nil)
 	})
 }
@@ -245,7 +245,7 @@ func BenchmarkReceive(b *testing.B) {
 	}()
 	b.ReportAllocs()
 	left := b.N
-	New(ours, Config{Open: &wire.Open{}, Message: func([]byte, time.Time) error {
+	_ = New(ours, Config{Open: &wire.Open{}, Message: func([]byte, time.Time) error {
 		if left--; left > 0 {
 			return nil
 		}

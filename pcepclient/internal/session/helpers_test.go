@@ -83,13 +83,13 @@ func (r *running) waitUp() {
 	}
 }
 
-func (r *running) endsWith(words string) *End {
+func (r *running) endsWith(words string) End {
 	r.t.Helper()
 	<-r.ended
 	if !strings.Contains(r.end.Text, words) {
 		r.t.Fatalf("session ended with %q, want %q", r.end.Text, words)
 	}
-	return r.end
+	return *r.end
 }
 
 // scripted is the far end of a session, played by the test.

@@ -63,7 +63,7 @@ func TestMemoryListenerCarriesAddresses(t *testing.T) {
 	if s := New(conn, Config{}); s.LocalAddr() != at || s.RemoteAddr().Addr() != from {
 		t.Errorf("connection from %v to %v", s.RemoteAddr(), s.LocalAddr())
 	}
-	listener.Close()
+	_ = listener.Close()
 	_, acceptErr := listener.Accept()
 	_, dialErr := listener.Dial(t.Context(), from)
 	if !errors.Is(acceptErr, net.ErrClosed) || !errors.Is(dialErr, net.ErrClosed) {
