@@ -70,6 +70,22 @@ func TestAssociationErrorsKeepTheLSPOutOfTheGroup(t *testing.T) {
 	}
 }
 
+func TestOpenHasTheRangeOfGroupIDsWhereItMatters(t *testing.T) {
+	for want, c := range map[string]struct {
+		ids       pcepclient.IDRange
+		peerRange []byte
+	}{
+		"":                 {},
+		"000000020001fffe": {peerRange: TLV(29, U16(0, 2, 100, 5))},
+		"00000002000a000a": {ids: pcepclient.IDRange{First: 10, Last: 19}},
+	} {
+		simulate(t, setup{Config: pcepclient.Config{GroupIDs: c.ids}}, func(t *testing.T, p *pce) {
+			_, tlvs := p.router(CapableOpen(0, c.peerRange)).PeerOpen.OpenTLVs()
+			equal(t, "TLV 29", fmt.Sprintf("%x", tlvs[29]), want)
+		})
+	}
+}
+
 func TestLSPBelongsToOnePolicy(t *testing.T) {
 	simulate(t, setup{}, func(t *testing.T, p *pce) {
 		r := p.router(CapableOpen(0, TLV(71, U32(0))))

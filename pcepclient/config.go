@@ -166,6 +166,9 @@ type IDRange struct {
 	Last  uint16 `yaml:"last"`
 }
 
+// allGroupIDs leaves out the two that are reserved.
+var allGroupIDs = IDRange{1, math.MaxUint16 - 1}
+
 // Timeouts bound what a router may leave unfinished.
 type Timeouts struct {
 	Sync     time.Duration `yaml:"sync"`     // Its first synchronisation; 10 min.
@@ -183,8 +186,7 @@ type Limits struct {
 
 // withDefaults fills in the zero fields and checks those that are not per router.
 func (c Config) withDefaults() (Config, error) {
-	const highestID = math.MaxUint16 - 1 // 0 and 0xffff are reserved.
-	c.GroupIDs = IDRange{cmp.Or(c.GroupIDs.First, 1), cmp.Or(c.GroupIDs.Last, highestID)}
+	c.GroupIDs = IDRange{cmp.Or(c.GroupIDs.First, allGroupIDs.First), cmp.Or(c.GroupIDs.Last, allGroupIDs.Last)}
 	c.Timeouts = Timeouts{Sync: cmp.Or(c.Timeouts.Sync, 10*time.Minute), Fragment: cmp.Or(c.Timeouts.Fragment, fragment.DefaultTimeout)}
 	l := &c.Limits
 	*l = Limits{
@@ -196,8 +198,8 @@ func (c Config) withDefaults() (Config, error) {
 		c.Logger = slog.New(slog.DiscardHandler)
 	}
 	switch {
-	case c.GroupIDs.First > c.GroupIDs.Last || c.GroupIDs.Last > highestID:
-		return c, fmt.Errorf("group IDs %d to %d: the range must rise, within 1 to %d", c.GroupIDs.First, c.GroupIDs.Last, highestID)
+	case c.GroupIDs.First > c.GroupIDs.Last || c.GroupIDs.Last > allGroupIDs.Last:
+		return c, fmt.Errorf("group IDs %d to %d: the range must rise, within 1 to %d", c.GroupIDs.First, c.GroupIDs.Last, allGroupIDs.Last)
 	case min(c.Timeouts.Sync, c.Timeouts.Fragment) < 0:
 		return c, fmt.Errorf("a timeout is %s; it cannot be negative", min(c.Timeouts.Sync, c.Timeouts.Fragment))
 	case len(c.EntityID) > math.MaxUint8:

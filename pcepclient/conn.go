@@ -83,6 +83,11 @@ func (c *conn) run(ctx context.Context) bool {
 func (c *conn) open(peer wire.Capabilities) *wire.Open {
 	local := c.terms.capabilities
 	local.BareSR = peer.BareSR || c.terms.profile.Encoding == EncodingCisco // RFC 8664 Appendix A
+	// The range is optional (RFC 8697 §5), and Wireshark 4.0 calls any Open that
+	// has one malformed. So it goes only where it says something, or was asked for.
+	if c.speaker.config.GroupIDs == allGroupIDs && len(peer.AssociationRanges) == 0 {
+		local.AssociationRanges = nil
+	}
 	if local.Flags.Has(wire.CapDBVersion) {
 		c.speaker.mu.Lock()
 		local.DBVersion = c.speaker.heldVersion(c.remote.Addr(), peer.EntityID)

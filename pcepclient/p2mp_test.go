@@ -27,7 +27,6 @@ func TestPCEAdvertisesP2MPCapabilities(t *testing.T) {
 		equal(t, "first TLV, which FRR needs to be the stateful one", types[0], 16)
 		equal(t, "P2MP-capable TLV", fmt.Sprintf("%x", values[6]), "0000")
 		equal(t, "association types", fmt.Sprintf("%x", values[35]), "00020006")
-		equal(t, "association range", fmt.Sprintf("%x", values[29]), "000000020001fffe")
 		peer := p.session(head).Peer.Capabilities
 		equal(t, "the router's N, M and P", peer.P2MPReport && peer.P2MPUpdate && peer.P2MPInitiate, true)
 	})
