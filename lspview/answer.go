@@ -112,6 +112,7 @@ func (u *update) judgeChange(req *request, answer bool) {
 	if answer || req.Outcome == OutcomeDiffers && !req.Settled {
 		a.compare(u.net, u.lsp, r)
 	}
+	a.stillDown = len(a.Path) > 0 && a.status.failed() && u.lsp.since.at <= stampOf(req.Sent) && !a.Path.Equal(r.Intended)
 	if answer || r.Failure != (Failure{}) {
 		a.failure = r.Failure
 		a.failure.RSVPText = plainName(a.failure.RSVPText)

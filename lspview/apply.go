@@ -213,7 +213,7 @@ func (u *update) applyTo(l *record) error {
 		u.applyPaths(d)
 	}
 	u.applyStatus(l, r.Status.known())
-	d.putFailure(&r.Failure, l.troubled())
+	d.putFailure(&r.Failure, u.cause.at, l.troubled())
 	l.body = d.body(l.body)
 	u.judgeRequests(true)
 	u.finish(l)

@@ -12,6 +12,7 @@ import (
 
 // asked is what a request wants, and how far the reports have borne it out.
 type asked struct {
+	creation   bool
 	Setup      SetupType
 	Path       tree.Path
 	attributes Attributes
@@ -21,6 +22,7 @@ type asked struct {
 
 	heard       bool // A report has answered it.
 	status      Status
+	stillDown   bool // As leafStillDown, of a point-to-point LSP.
 	failure     Failure
 	differences [aspectCount]string
 	removed     int       // For OpDeleteAll.
@@ -40,6 +42,7 @@ const (
 	leafDone
 	leafSignalling
 	leafIsDown
+	leafStillDown // It was down before, and nothing shows that it was moved.
 	leafElsewhere // It has another path than was asked.
 	leafStateCount
 )
@@ -60,7 +63,7 @@ const (
 func newAsked(ask Ask) *asked {
 	var d draft // Packing and unpacking makes a deep copy.
 	d.putAttributes(&ask.Attributes)
-	a := &asked{Setup: ask.Setup, Path: slices.Clone(ask.Path), attributes: d.body(nil).attributes(),
+	a := &asked{creation: ask.Op == OpCreate, Setup: ask.Setup, Path: slices.Clone(ask.Path), attributes: d.body(nil).attributes(),
 		leaves: make(map[netip.Addr]*askedLeaf, len(ask.Leaves))}
 	if ask.AdminUp != nil {
 		a.adminUp = new(*ask.AdminUp)
@@ -96,7 +99,7 @@ func (r *request) lookAtLeaf(net network, l *record, addr netip.Addr, named bool
 	if want == nil || want.op == OpUpdate && !a.heard {
 		return
 	}
-	state := want.stateIn(net, l, addr)
+	state := want.stateIn(net, l, addr, stampOf(r.Sent))
 	if state == leafElsewhere && want.op == OpUpdate && !named {
 		return // Still on its old path: nothing has been said of it yet.
 	}
@@ -105,7 +108,7 @@ func (r *request) lookAtLeaf(net network, l *record, addr netip.Addr, named bool
 	want.state = state
 }
 
-func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr) leafState {
+func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr, sent stamp) leafState {
 	leaf := l.leaves.find(addr)
 	switch {
 	case (leaf == nil) != (want.op == OpPrune):
@@ -115,6 +118,8 @@ func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr) leafStat
 	}
 	got := l.leaves.paths(leaf)
 	switch {
+	case leaf.status.failed() && want.op == OpUpdate && leaf.since.at <= sent && !bytes.Equal(want.path, got.intended):
+		return leafStillDown
 	case leaf.status.failed():
 		return leafIsDown
 	case !bytes.Equal(want.path, got.intended) && takesOtherPath(net, l, unpack(want.path), unpack(got.intended), unpack(got.recorded)):
@@ -190,16 +195,23 @@ func otherMetric(want, got []Metric) (w, g Metric, found bool) {
 	return w, g, false
 }
 
-// leavesIn names the asked leaves that are in a state.
-func (a *asked) leavesIn(net network, state leafState) string {
+func (a *asked) count(states ...leafState) (n int) {
+	for _, state := range states {
+		n += a.leafStates[state]
+	}
+	return n
+}
+
+// leavesIn names the asked leaves that are in any of the states.
+func (a *asked) leavesIn(net network, states ...leafState) string {
 	// Only a few are looked for, or each report would cost as much as the request.
 	const worthNaming = 64
 	if len(a.leaves) > worthNaming {
-		return fmt.Sprintf("%d of the %d leaves", a.leafStates[state], len(a.leaves))
+		return fmt.Sprintf("%d of the %d leaves", a.count(states...), len(a.leaves))
 	}
 	var names []string
 	for addr, leaf := range a.leaves {
-		if leaf.state == state {
+		if slices.Contains(states, leaf.state) {
 			names = append(names, net.label(addr))
 		}
 	}
@@ -213,22 +225,24 @@ func (a *asked) verdict(net network) (Outcome, string) {
 	if a.leafStates[leafElsewhere] > 0 {
 		differences = append(differences, "another path to "+a.leavesIn(net, leafElsewhere))
 	}
-	waiting, down := a.leafStates[leafWaiting], a.leafStates[leafIsDown]
+	waiting, down := a.count(leafWaiting), a.count(leafIsDown, leafStillDown)
 	nothingDone := waiting > 0 && waiting == len(a.leaves)
 	shutDown := a.adminUp != nil && !*a.adminUp
 	because := ""
 	if a.failure != (Failure{}) {
 		because = "; the router gives " + a.failure.String()
 	}
+	// An update that fails is answered with the old state and an error (RFC 8231 §7.3.3).
+	oldState := len(differences) > 0 || a.stillDown || len(a.leaves) > 0 && a.count(leafWaiting, leafStillDown) == len(a.leaves)
 	switch {
-	case a.failure.refuses() || because != "" && !a.status.failed() && (nothingDone || down == 0 && len(differences) > 0):
+	case !a.creation && (a.failure.refuses() || because != "" && oldState):
 		return OutcomeRefused, "the router gives " + a.failure.String()
 	case nothingDone:
 		return OutcomePartial, "the router answered, but reports no change to " + a.leavesIn(net, leafWaiting)
 	case waiting > 0:
 		return OutcomePartial, fmt.Sprintf("done for %d of %d leaves, but not for %s", len(a.leaves)-waiting, len(a.leaves), a.leavesIn(net, leafWaiting))
 	case down > 0 && !shutDown:
-		return OutcomeDown, fmt.Sprintf("%s %s down%s", a.leavesIn(net, leafIsDown), agree(down, "is", "are"), because)
+		return OutcomeDown, fmt.Sprintf("%s %s down%s", a.leavesIn(net, leafIsDown, leafStillDown), agree(down, "is", "are"), because)
 	case len(a.leaves) == 0 && a.status.failed() && !shutDown:
 		return OutcomeDown, "the LSP is down" + because
 	case len(differences) > 0:

@@ -147,9 +147,9 @@ func (b body) destination() netip.Addr {
 }
 
 // putFailure keeps the last error given for as long as the LSP is not whole again.
-func (d *draft) putFailure(f *Failure, troubled bool) {
+func (d *draft) putFailure(f *Failure, at stamp, troubled bool) {
 	if *f != (Failure{}) {
-		d.put(partFailure, packer(d.empty(partFailure)).uint(f.Code).addr(f.RSVPNode).
+		d.put(partFailure, packer(d.empty(partFailure)).float(float64(at)).uint(f.Code).addr(f.RSVPNode).
 			uint(uint32(f.RSVPCode)).uint(uint32(f.RSVPValue)).text(plainName(f.RSVPText)))
 	} else if !troubled {
 		d.parts[partFailure] = nil
@@ -157,11 +157,18 @@ func (d *draft) putFailure(f *Failure, troubled bool) {
 }
 
 func (b body) failure() Failure {
+	f, _ := b.failureAt()
+	return f
+}
+
+// failureAt also says about when the failure was last reported.
+func (b body) failureAt() (Failure, stamp) {
 	u := unpacker(b.part(partFailure))
 	if len(u) == 0 {
-		return Failure{}
+		return Failure{}, 0
 	}
-	return Failure{Code: u.uint(), RSVPNode: u.addr(), RSVPCode: uint8(u.uint()), RSVPValue: uint16(u.uint()), RSVPText: u.text()}
+	at := stamp(u.float())
+	return Failure{Code: u.uint(), RSVPNode: u.addr(), RSVPCode: uint8(u.uint()), RSVPValue: uint16(u.uint()), RSVPText: u.text()}, at
 }
 
 func (d *draft) putAssociations(all []Association) {

@@ -7,14 +7,15 @@ import (
 )
 
 // WhyQuery names what is to be explained: a group, an LSP or one of its
-// leaves, or a router. Name stands for whichever of those has that name, with
+// leaves, a router or a request. Name stands for whichever of the first three has that name, with
 // LSP.PCC to choose among routers.
 type WhyQuery struct {
-	Name  string `json:"name,omitempty"`
-	LSP   Ref    `json:"lsp,omitzero"`
-	Leaf  string `json:"leaf,omitempty"` // An address or node name.
-	Group string `json:"group,omitempty"`
-	PCC   string `json:"pcc,omitempty"`
+	Name    string    `json:"name,omitempty"`
+	LSP     Ref       `json:"lsp,omitzero"`
+	Leaf    string    `json:"leaf,omitempty"` // An address or node name.
+	Group   string    `json:"group,omitempty"`
+	PCC     string    `json:"pcc,omitempty"`
+	Request RequestID `json:"request,omitempty"`
 }
 
 // Explanation is the answer to "why?": the state first, then its causes.

@@ -281,7 +281,7 @@ type Failure struct {
 	RSVPNode  netip.Addr `json:"rsvp_node,omitzero"`
 	RSVPCode  uint8      `json:"rsvp_code,omitempty"`
 	RSVPValue uint16     `json:"rsvp_value,omitempty"`
-	RSVPText  string     `json:"rsvp_text,omitempty"`
+	RSVPText  string     `json:"rsvp_text,omitempty"` // All of it in words.
 }
 
 var lspErrorWords = map[uint32]string{
@@ -303,15 +303,14 @@ func (f Failure) String() string {
 	} else if f.Code != 0 {
 		parts = append(parts, fmt.Sprintf("LSP error %d", f.Code))
 	}
-	if f.RSVPCode != 0 || f.RSVPNode.IsValid() {
+	if f.RSVPText != "" {
+		parts = append(parts, f.RSVPText)
+	} else if f.RSVPCode != 0 || f.RSVPNode.IsValid() {
 		text := fmt.Sprintf("RSVP error %d/%d", f.RSVPCode, f.RSVPValue)
 		if f.RSVPNode.IsValid() {
 			text += " at " + f.RSVPNode.String()
 		}
 		parts = append(parts, text)
-	}
-	if f.RSVPText != "" {
-		parts = append(parts, f.RSVPText)
 	}
 	return joinComma(parts)
 }

@@ -19,6 +19,8 @@ const (
 	// Reports of one failure arrive within about this long of each other.
 	sameMoment    = stamp(10 * time.Second)
 	maxCasualties = 200_000
+	// The RSVP error with which a node says that it cannot go on to the next hop.
+	routingProblem = 24
 )
 
 // casualty is a leaf, or a point-to-point LSP, that is down.
@@ -28,6 +30,7 @@ type casualty struct {
 	since   cause
 	fallen  bool
 	crosses []*suspect // In the order of its path; then only those that may be its cause.
+	accused *suspect   // The link by which it leaves the node that an RSVP error names.
 	outage  *outage    // Nil if nothing that it crosses can be to blame.
 	hadPath bool
 }
@@ -55,6 +58,7 @@ type outage struct {
 	nodes      []element // Whose failure would look the same.
 	casualties []*casualty
 	first      stamp
+	byRSVP     bool // An RSVP error has ruled out other links.
 }
 
 type outages struct {
@@ -112,13 +116,18 @@ func (s *Store) findOutages(ctx context.Context, net network) (*outages, error) 
 
 func (o *outages) addVictim(l *snapshot) []*casualty {
 	v := &victim{key: l.key, title: l.title(), kind: l.kind()}
+	failure, failedAt := l.body.failureAt()
 	for st := range l.strands() {
 		if !st.status.failed() {
 			continue
 		}
 		c := &casualty{lsp: v, end: st.end, since: st.since, fallen: st.fallen, hadPath: len(st.paths.route()) > 0}
 		if v.casualties = append(v.casualties, c); c.hadPath {
-			o.accuse(c, l.root, o.net.stopsOf(l.root, st, st.paths.route()))
+			stops := o.net.stopsOf(l.root, st, st.paths.route())
+			o.accuse(c, l.root, stops)
+			if failure.RSVPCode == routingProblem && failure.RSVPNode.IsValid() && st.since.at <= failedAt+sameMoment {
+				c.accused = o.linkFrom(o.net.placeAt(failure.RSVPNode), l.root, stops)
+			}
 		}
 	}
 	slices.SortFunc(v.casualties, func(a, b *casualty) int { return a.end.Compare(b.end) })
@@ -146,6 +155,17 @@ func (o *outages) accuse(c *casualty, root place, stops []stop) {
 			c.crosses = append(c.crosses, s)
 		}
 	}
+}
+
+// linkFrom returns the link by which a path leaves a node, or nil.
+func (o *outages) linkFrom(node, at place, stops []stop) *suspect {
+	for _, next := range stops {
+		if at == node {
+			return o.suspects[between(at, next)]
+		}
+		at = next.place
+	}
+	return nil
 }
 
 // acquit clears what the live paths of an LSP cross.
@@ -239,7 +259,34 @@ func blame(chief *suspect) *outage {
 			out.links = append(out.links, s.element)
 		}
 	}
+	out.heedRSVP()
 	return out
+}
+
+// heedRSVP lets the routers' errors choose among links that the paths alone
+// cannot tell apart. It never adds one: an error may be about another leaf.
+func (o *outage) heedRSVP() {
+	var accused []element
+	for _, c := range o.casualties {
+		if c.accused != nil && slices.Contains(o.links, c.accused.element) && !slices.Contains(accused, c.accused.element) {
+			accused = append(accused, c.accused.element)
+		}
+	}
+	if len(accused) == 0 {
+		return
+	}
+	o.links, o.byRSVP = accused, len(accused) < len(o.links)
+	o.nodes = slices.DeleteFunc(o.nodes, func(node element) bool {
+		return !slices.ContainsFunc(o.casualties, func(c *casualty) bool { return c.beyondAccused() == node.a })
+	})
+}
+
+// beyondAccused is the node that the accused link leads to.
+func (c *casualty) beyondAccused() place {
+	if i := slices.Index(c.crosses, c.accused); i >= 0 && i+1 < len(c.crosses) && c.crosses[i+1].isNode() {
+		return c.crosses[i+1].a
+	}
+	return nowhere
 }
 
 // vague reports whether all that is known is that the fault is on a loose stretch.

@@ -2,7 +2,6 @@ package lspview
 
 import (
 	"cmp"
-	"fmt"
 	"hash/maphash"
 	"net/netip"
 	"slices"
@@ -296,7 +295,7 @@ func (p *picture) node(v *vertex) TreeNode {
 	switch {
 	case v.Value.loop:
 		n.Fault = "loop"
-	case p.remergesWith(v) != nil:
+	case p.remerges(v):
 		n.Fault = "remerge"
 	case v.Parent == p.root && v.Value.loose && p.holdsDetached(v):
 		n.Fault = "detached"
@@ -304,68 +303,3 @@ func (p *picture) node(v *vertex) TreeNode {
 	return n
 }
 
-// Faults are looked for only so far: a tree that is all faults is no clearer for each being named.
-const maxFaultSearch = 64
-
-// remergesWith returns a vertex that reaches v's place from elsewhere. A loose
-// hop does not say where it comes from, and a remembered path carries nothing.
-func (p *picture) remergesWith(v *vertex) *vertex {
-	firm := func(v *vertex) bool {
-		return v.Parent != nil && !v.Value.loose && !v.Value.loop && v.Total().Current > 0
-	}
-	if !p.repeated[v.Value.place] || !firm(v) {
-		return nil
-	}
-	twin := p.places[v.Value.place]
-	for range maxFaultSearch {
-		if twin == nil || firm(twin) && twin.Parent.Value.place != v.Parent.Value.place {
-			return twin
-		}
-		twin = twin.Value.twin
-	}
-	return nil
-}
-
-func (p *picture) topOf(v *vertex) *vertex {
-	for v.Parent != p.root {
-		v = v.Parent
-	}
-	return v
-}
-
-func (p *picture) holdsDetached(top *vertex) bool {
-	for len(top.Children) > 0 && !top.IsLeaf() {
-		top = top.Children[0]
-	}
-	return p.detached[top.Value.leaf]
-}
-
-func (p *picture) faults() []string {
-	var faults []string
-	searched := 0
-	for at := range p.repeated {
-		if searched++; searched > maxFaultSearch*maxFaultSearch {
-			break
-		}
-		for v, n := p.places[at], 0; v != nil && n < maxFaultSearch; v, n = v.Value.twin, n+1 {
-			if v.Value.loop {
-				faults = append(faults, fmt.Sprintf("loop: a path comes back to %s from %s", p.name(v), p.name(v.Parent)))
-			} else if twin := p.remergesWith(v); twin != nil {
-				a, b := p.name(v.Parent), p.name(twin.Parent)
-				faults = append(faults, fmt.Sprintf("remerge: %s is reached from both %s and %s", p.name(v), min(a, b), max(a, b)))
-			}
-		}
-		if len(faults) > maxFaultSearch {
-			break
-		}
-	}
-	for addr := range p.detached {
-		if len(faults) > 2*maxFaultSearch {
-			break
-		}
-		faults = append(faults, fmt.Sprintf("no branch node: the path to %s starts at %s, which is nowhere else in the tree",
-			p.net.label(addr), p.name(p.topOf(p.leaves[addr]))))
-	}
-	slices.Sort(faults)
-	return slices.Compact(faults)
-}

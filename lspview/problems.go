@@ -181,9 +181,9 @@ func (s *Store) requestProblems(p *problems) {
 		name := memberName{req.PCC, req.Name}
 		// One that is down is listed under the cause of that.
 		if !seen[name] && req.failed() && req.Outcome != OutcomeDown && p.room("request") {
-			row := Problem{ID: "request " + req.RowID(), Severity: Notice, Kind: "request", Since: req.Sent, Text: req.story(), Why: WhyQuery{PCC: string(req.PCC)}}
-			if req.Name != "" {
-				row.Why = WhyQuery{Name: req.Name, LSP: Ref{PCC: string(req.PCC)}}
+			row := Problem{ID: "request " + req.RowID(), Severity: Notice, Kind: "request", Since: req.Sent, Text: req.story(), Why: WhyQuery{Request: req.ID}}
+			if l := s.lspAt(req.Key); l != nil && l.name == req.Name {
+				row.Why.LSP = req.Ref()
 			}
 			p.rows = append(p.rows, row)
 		}

@@ -179,9 +179,13 @@ func (s *Store) Request(ctx context.Context, q RequestQuery) (Request, error) {
 		return req.Settled || !q.Wait
 	})
 	if err == nil && row.ID == 0 {
-		err = ErrNotFound.with("no request %d; only the latest %d are kept", q.ID, maxRequests)
+		err = noRequest(q.ID)
 	}
 	return row, err
+}
+
+func noRequest(id RequestID) error {
+	return ErrNotFound.with("no request %d; only the latest %d are kept", id, maxRequests)
 }
 
 // completions collects the first names in order among many offered.

@@ -42,6 +42,8 @@ func (s *Store) Why(ctx context.Context, q WhyQuery) (Explanation, error) {
 		return s.whyGroup(q.Group)
 	case q.LSP != (Ref{}):
 		return s.whyLSP(ctx, q.LSP, q.Leaf)
+	case q.Request != 0:
+		return s.whyRequest(q.Request)
 	case q.PCC != "":
 		return s.whyRouter(q.PCC)
 	}
@@ -77,6 +79,18 @@ func (s *Store) whyAbsent(name string) (Explanation, error) {
 		}
 	}
 	return e, ErrNotFound
+}
+
+func (s *Store) whyRequest(id RequestID) (Explanation, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	req := s.requests.find(id)
+	if req == nil {
+		return Explanation{}, noRequest(id)
+	}
+	e := Explanation{Subject: "request " + req.RowID(), Healthy: req.Outcome == OutcomeConfirmed}
+	e.state(req.Messages, "%s.", req.story())
+	return e, nil
 }
 
 var outcomeWords = map[Outcome]string{

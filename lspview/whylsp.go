@@ -259,6 +259,9 @@ func (q *inquiry) tellCulprits(net network, o *outage, own []*casualty, messages
 	case 0:
 		q.infer(messages, "%s %s, by more than one link, so it has probably failed.", who, culprits)
 	case 1:
+		if o.byRSVP {
+			culprits += ", and an RSVP error points to it"
+		}
 		q.infer(messages, "%s %s, so that link has probably failed%s.", who, culprits, orRouter(net, o))
 	default:
 		q.infer(messages, "%s %s, so one of those has probably failed%s; the reports cannot tell which.", who, culprits, orRouter(net, o))
