@@ -72,3 +72,12 @@ func TestGroupsAreNotSentToAPCEThatDoesNotListThem(t *testing.T) {
 		}
 	})
 }
+
+func TestRouterAdvertisesItsGroupRange(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		got := start(t, oneRouter+"defaults: {capabilities: {group_range: true}}").router.AssociationRanges
+		if len(got) != 1 || got[0].Type != wire.AssociationDisjoint || got[0].Start != 1 || got[0].Count != 4095 {
+			t.Errorf("ranges %+v", got)
+		}
+	})
+}

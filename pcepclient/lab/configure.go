@@ -128,7 +128,7 @@ func (l *lsp) configure(e lspEntry, endpoint netip.Addr, serial int) error {
 	if e.Color != 0 {
 		policy := wire.Policy{
 			Color: e.Color, Endpoint: endpoint, Preference: e.Preference, HasPreference: e.Preference != 0,
-			PathID: wire.CandidatePathID{Origin: originConfiguration, Discriminator: uint32(serial + 1)},
+			PathID: wire.CandidatePathID{Origin: originConfiguration, Originator: l.root, Discriminator: uint32(serial + 1)},
 		}
 		l.associations = append(l.associations, policy.Association(l.root))
 	}

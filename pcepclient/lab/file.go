@@ -67,6 +67,7 @@ type capabilities struct {
 	TriggeredResync bool `yaml:"triggered_resync"`
 	TriggeredSync   bool `yaml:"triggered_sync"`
 	Disjoint        bool `yaml:"disjoint"`
+	GroupRange      bool `yaml:"group_range"` // Off by default: Wireshark 4.0 calls any Open that has it malformed.
 	SR              bool `yaml:"sr_mpls"`
 	SRv6            bool `yaml:"srv6"`
 	SRPolicy        bool `yaml:"sr_policy"`

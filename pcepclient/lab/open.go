@@ -11,8 +11,8 @@ import (
 // operatorGroups are the disjoint group IDs that a router keeps for its operator (RFC 8800 §5.1).
 var operatorGroups = wire.AssociationRange{Type: wire.AssociationDisjoint, Start: 1, Count: 4095}
 
-// maxEncapsulation is the IGP MSD type "SRH Max H.Encaps".
-const maxEncapsulation = 44
+// IGP MSD types for SRv6 (RFC 9603 §4.1.1).
+const msdSegmentsLeft, msdEncapsulation = 41, 44
 
 // capabilities is what the router's next Open to this PCE says.
 func (p *peer) capabilities() wire.Capabilities {
@@ -33,10 +33,14 @@ func (p *peer) capabilities() wire.Capabilities {
 	}
 	if can.SRv6 {
 		c.SetupTypes = append(c.SetupTypes, wire.SetupSRv6)
-		c.SRv6 = &wire.SRv6Capability{Flags: wire.SRv6ResolvesNAI, MSDs: []wire.MSD{{Type: maxEncapsulation, Value: r.MSD}}}
+		c.SRv6 = &wire.SRv6Capability{Flags: wire.SRv6ResolvesNAI, MSDs: []wire.MSD{
+			{Type: msdSegmentsLeft, Value: r.MSD}, {Type: msdEncapsulation, Value: r.MSD},
+		}}
 	}
 	if can.Disjoint {
 		c.AssociationTypes = append(c.AssociationTypes, wire.AssociationDisjoint)
+	}
+	if can.Disjoint && can.GroupRange {
 		c.AssociationRanges = append(c.AssociationRanges, operatorGroups)
 	}
 	if can.SRPolicy {

@@ -97,3 +97,16 @@ func TestNodeSegmentsFollowTheIGPAndAdjacenciesDoNot(t *testing.T) {
 		p.expect("node[DC] going-up 16008", "node[DC] up 16008")
 	})
 }
+
+func TestConfiguredPolicyCanBeSentBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := start(t, withPolicy)
+		p.update(about(nextID, wire.LSPSync))
+		reported, _ := p.entries()[0].Policy()
+		reported.Preference, reported.HasPreference = 7, true
+		p.update(withGroups(withSetup(changePath(nextID, "16008"), wire.SetupSR), reported.Association(addr("ams"))))
+		if got, _ := p.entries()[0].Policy(); got != reported {
+			t.Errorf("policy %+v, want %+v", got, reported)
+		}
+	})
+}

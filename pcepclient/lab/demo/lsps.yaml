@@ -38,7 +38,7 @@ lsps:
   - {name: transit-prg, router: waw, to: "prg=vie,prg", initiated: true, bandwidth: 2G}
   - {name: transit-waw, router: cph, to: "waw=waw", delegated: true, bandwidth: 1G}
   - {name: sr-lon-vie, router: lon, to: "vie=16007,16009", setup: sr, delegated: true, color: 100, preference: 200, binding_sid: 15100}
-  - {name: srv6-ams-mil, router: ams, to: "2001:db8::11", setup: srv6, delegated: true, color: 200}
+  - {name: srv6-ams-mil, router: ams, to: mil, setup: srv6, delegated: true, color: 200}
 
 groups:
   - {id: 10, type: link, members: [market-a, market-b]}
