@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -54,9 +55,9 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": cmdExits, "eventually": cmdEventually, "json": cmdJSON, "inert": cmdInert,
-			"start": cmdStart, "stop": cmdStop, "signal": cmdSignal, "logged": cmdLogged,
+			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
-			"certs": cmdCerts, "forward": cmdForward,
+			"certs": cmdCerts, "forward": cmdForward, "freeport": cmdFreePort, "expand": cmdExpand, "snapshot": cmdSnapshot,
 		},
 	}
 }
@@ -78,7 +79,7 @@ func cmdExits(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // patience is generous, for a loaded machine. A passing test never uses it up.
-const patience = 90 * time.Second
+const patience = 15 * time.Second
 
 // await polls until check has no complaint.
 func await(ts *testscript.TestScript, check func() (complaint string)) {
@@ -157,4 +158,32 @@ func cmdInert(ts *testscript.TestScript, _ bool, args []string) {
 	if !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }) {
 		ts.Fatalf("%s is not inert: %q", args[0], text)
 	}
+}
+
+// cmdExpand is "expand FILE": it replaces the variables in the file.
+func cmdExpand(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(os.Expand(ts.ReadFile(args[0]), ts.Getenv)), 0o600))
+}
+
+// clockValues are those that two runs of the clock, or a capture's microseconds, may tell apart.
+var clockValues = regexp.MustCompile(`"\d{4}-\d\d-\d\dT[^"]+"|"sync_ns":\d+`)
+
+// cmdSnapshot is "snapshot FILE ARG...". It saves what "pcepcon ARG... show" says of the
+// sessions, the groups and each LSP, but for the times.
+func cmdSnapshot(ts *testscript.TestScript, _ bool, args []string) {
+	var all []byte
+	show := func(what ...string) []byte {
+		out, err := command(ts, slices.Concat(args[1:], []string{"show"}, what, []string{"--json"})).Output()
+		ts.Check(err)
+		all = append(all, clockValues.ReplaceAll(out, []byte("TIME"))...)
+		return out
+	}
+	show("sessions")
+	show("groups")
+	var lsps []struct{ Name string }
+	ts.Check(json.Unmarshal(show("lsps"), &lsps))
+	for _, lsp := range lsps {
+		show("lsp", lsp.Name)
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), all, 0o600))
 }

@@ -121,5 +121,5 @@ func (c shownCommand) script() string {
 	case c.args[0] != "serve" && c.args[0] != "demo":
 		return "start background " + line + "\n"
 	}
-	return "stop speaker TERM\nstart speaker " + strings.ReplaceAll(line, defaultListen, "127.0.0.1:0") + "\n"
+	return "end speaker TERM\nstart speaker " + strings.ReplaceAll(line, defaultListen, "127.0.0.1:0") + "\n"
 }

@@ -96,16 +96,16 @@ func cmdStart(ts *testscript.TestScript, _ bool, args []string) {
 	})
 }
 
-var signals = map[string]os.Signal{"TERM": syscall.SIGTERM, "INT": os.Interrupt, "HUP": syscall.SIGHUP, "KILL": os.Kill}
+var signals = map[string]os.Signal{"TERM": syscall.SIGTERM, "INT": os.Interrupt, "HUP": syscall.SIGHUP, "STOP": syscall.SIGSTOP, "KILL": os.Kill}
 
 // cmdSignal is "signal NAME SIGNAL".
 func cmdSignal(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(processes(ts)[args[0]].cmd.Process.Signal(signals[args[1]]))
 }
 
-// cmdStop is "stop NAME SIGNAL", after which it must exit with 0 unless killed, or "stop NAME
+// cmdEnd is "end NAME SIGNAL", after which it must exit with 0 unless killed, or "end NAME
 // STATUS" for one that exits by itself.
-func cmdStop(ts *testscript.TestScript, _ bool, args []string) {
+func cmdEnd(ts *testscript.TestScript, _ bool, args []string) {
 	p := processes(ts)[args[0]]
 	want, err := strconv.Atoi(args[1])
 	if err != nil {
@@ -190,4 +190,12 @@ func cmdForward(ts *testscript.TestScript, _ bool, args []string) {
 			}
 		}
 	}()
+}
+
+// cmdFreePort is "freeport VARIABLE".
+func cmdFreePort(ts *testscript.TestScript, _ bool, args []string) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	ts.Check(err)
+	defer listener.Close()
+	ts.Setenv(args[0], strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
 }

@@ -15,7 +15,7 @@ func (s *Station) openLab(context.Context) (err error) {
 	if s.options.Lab == nil {
 		return nil
 	}
-	if s.lab, err = lab.New(s.options.Lab, lab.Options{}); err != nil {
+	if s.lab, err = lab.New(s.options.Lab, lab.Options{Log: s.options.Logger.With("side", "lab")}); err != nil {
 		return err
 	}
 	s.listeners = append(s.listeners, s.lab.Listener())

@@ -87,13 +87,6 @@ func speakerConfig(c config.Config, log *slog.Logger) pcepclient.Config {
 	return speaker
 }
 
-func (s *Station) openSocket(context.Context) (err error) {
-	if s.control, s.Socket, err = claimSocket(s.options.Socket, s.options.Lab != nil); err == nil {
-		s.closeLater(s.control)
-	}
-	return err
-}
-
 func (s *Station) openSpeaker(ctx context.Context) (err error) {
 	if s.speaker, err = pcepclient.New(s.store, speakerConfig(s.options.Config, s.options.Logger)); err != nil {
 		return err
@@ -125,15 +118,15 @@ func (s *Station) openStateDir(context.Context) error {
 		dir, err = statedir.Claim(wanted, s.Listen[0])
 	}
 	if err != nil && s.options.StateDir == "" {
-		s.options.Logger.Warn("keeping the journal beside the socket; choose a lasting place with --state-dir", "reason", err)
 		wanted = s.Socket + ".state"
+		s.warn("the journal is kept in %s, since %v; choose a lasting place with --state-dir", wanted, err)
 		dir, err = statedir.Claim(wanted, s.Listen[0])
 	}
 	if err != nil {
 		return fmt.Errorf("%w; choose another with --state-dir", err)
 	}
 	if dir.Path != wanted {
-		s.options.Logger.Warn("another speaker uses the state directory, so this one has its own within it", "state_dir", dir.Path)
+		s.warn("the journal is kept in %s, apart from that of another speaker", dir.Path)
 	}
 	s.StateDir = dir.Path
 	s.closers = append(s.closers, dir.Release)
@@ -172,6 +165,13 @@ func (s *Station) Run(ctx context.Context) error {
 	stop()
 	parts.Wait()
 	return errors.Join(unlessCanceled(speakerErr), controlErr, unlessCanceled(labErr), s.close())
+}
+
+// warn tells both the log and the screen.
+func (s *Station) warn(format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	s.options.Logger.Warn(text)
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) { speaker.Notice = text })
 }
 
 func unlessCanceled(err error) error {
