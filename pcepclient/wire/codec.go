@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"net/netip"
@@ -93,12 +94,21 @@ func (c *codec) read(bits int) uint64 {
 	if !c.advance(bits) {
 		return 0
 	}
-	var v uint64
-	for _, b := range c.buf[from>>3 : (c.at+7)>>3] {
-		v = v<<8 | uint64(b)
+	// Load a whole word and shift away what lies on either side of the field.
+	rest := c.buf[from>>3:]
+	var word uint64
+	if len(rest) >= 8 {
+		word = binary.BigEndian.Uint64(rest)
+	} else {
+		for i, b := range rest {
+			word |= uint64(b) << (56 - 8*uint(i))
+		}
 	}
-	return v >> (-c.at & 7) & (1<<uint(bits) - 1)
+	return word << (from & 7) >> (64 - uint(bits))
 }
+
+// plainDecoding is the case that must be fast, and so is tried first.
+func (c *codec) plainDecoding() bool { return c.mode == decoding && c.trace == nil }
 
 func (c *codec) take(n int) []byte {
 	from := c.at >> 3
@@ -143,13 +153,15 @@ func named[T interface {
 	unsigned
 	fmt.Stringer
 }](c *codec, v *T, bits int, name string) {
-	if c.mode == filling {
+	switch {
+	case c.plainDecoding():
+		*v = T(c.read(bits))
+	case c.mode == filling:
 		*v = T(c.source.choice(name, bits, func(n uint64) string { return T(n).String() }))
-		return
-	}
-	number(c, v, bits, name)
-	if c.trace != nil {
-		c.trace.last().meaning = (*v).String()
+	default:
+		if number(c, v, bits, name); c.trace != nil {
+			c.trace.last().meaning = (*v).String()
+		}
 	}
 }
 
@@ -162,14 +174,15 @@ func reserved[T unsigned](c *codec, v *T, bits int) {
 }
 
 func flags[T unsigned](c *codec, v *T, bits int, name string, defs []flagDef) {
-	if c.mode == filling {
+	switch c.mode {
+	case decoding:
+		if *v = T(c.read(bits)); c.trace != nil {
+			c.record(shapeFlags, bits, name, uint64(*v)).defs = defs
+		}
+	case encoding:
+		c.write(uint64(*v), bits, name)
+	case filling:
 		*v = T(c.source.flags(name, bits, defs))
-		return
-	}
-	number(c, v, bits, name)
-	if c.trace != nil {
-		n := c.trace.last()
-		n.shape, n.defs, n.bits = shapeFlags, defs, uint8(bits)
 	}
 }
 

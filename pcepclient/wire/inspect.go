@@ -28,7 +28,7 @@ type Field struct {
 
 // Inspect names every part of a message, however malformed.
 func Inspect(message []byte) Inspection {
-	var in Inspector
+	in := Inspector{trace: trace{headers: true}}
 	in.Load(message)
 	in.decode(true)
 	result := Inspection{Summary: string(in.AppendSummary(nil)), Notes: in.Notes(), Err: in.err}
@@ -243,11 +243,12 @@ func (in *Inspector) AppendFields(dst []byte) []byte {
 
 func (t *text) margin(offset, depth int) *text {
 	const blanks = "                                "
-	end := len(t.b) + 6
-	t.add(blanks[:8+2*min(depth, 12)])
-	for i := end - 1; i == end-1 || offset > 0; i-- {
-		t.b[i], offset = '0'+byte(offset%10), offset/10
+	b := append(t.b, blanks[:8+2*min(depth, 12)]...)
+	column := b[len(t.b):][:6]
+	for i, n := 5, uint(offset); i == 5 || n > 0 && i >= 0; i, n = i-1, n/10 {
+		column[i] = '0' + byte(n%10)
 	}
+	t.b = b
 	return t
 }
 

@@ -31,7 +31,9 @@ func (in *Inspector) Notes() []Note {
 	in.decode(true)
 	n := noter{in: in}
 	for i := range in.trace.nodes {
-		n.field(i, &in.trace.nodes[i])
+		if f := &in.trace.nodes[i]; f.shape != shapeNumber {
+			n.field(i, f)
+		}
 	}
 	if in.err != nil {
 		n.notes = append(n.notes, Note{Offset: in.err.Offset, Text: "malformed: " + in.err.Error(), Section: "RFC 5440 §6.1, §7.2", node: wholeMessage})

@@ -233,11 +233,10 @@ func (c *codec) traceObjectHeader(at int) int {
 		return 0
 	}
 	opened := t.open(shapeElement, "", at)
-	t.add(shapeFraming, "Class", at, at+1, uint64(c.buf[at]))
-	t.add(shapeFraming, "Type", at+1, at+2, uint64(c.buf[at+1]>>4))
-	n := t.add(shapeFlags, "Header", at+1, at+2, uint64(c.buf[at+1]&0xf))
-	n.defs, n.bits = headerFlags, 4
-	t.add(shapeFraming, "Length", at+2, at+4, uint64(uint16At(c.buf, at+2)))
+	t.framing("Class", at, at+1, int(c.buf[at]))
+	t.framing("Type", at+1, at+2, int(c.buf[at+1]>>4))
+	t.headerFlags(at+1, c.buf[at+1]&0xf, headerFlags)
+	t.framing("Length", at+2, at+4, uint16At(c.buf, at+2))
 	return opened
 }
 

@@ -152,11 +152,10 @@ func (c *codec) readSubobject() Subobject {
 	if t := c.trace; t != nil {
 		opened = t.open(shapeElement, "", at)
 		if c.list != recordedList {
-			n := t.add(shapeFlags, "Header", at, at+1, uint64(bit(top)))
-			n.defs, n.bits = topBitFlags[c.list], 1
+			t.headerFlags(at, bit(top), topBitFlags[c.list])
 		}
-		t.add(shapeFraming, "Type", at, at+1, uint64(code))
-		t.add(shapeFraming, "Length", at+1, at+2, uint64(end-at))
+		t.framing("Type", at, at+1, int(code))
+		t.framing("Length", at+1, at+2, end-at)
 	}
 	k := findKind(subobjectKinds, uint16(code))
 	s, known := c.body(k, at+subobjectHeaderSize, end).(Subobject)

@@ -11,12 +11,18 @@ import (
 // text builds what people read. Whatever a peer wrote goes through quote.
 type text struct{ b []byte }
 
-func (t *text) add(s string) *text { t.b = append(t.b, s...); return t }
+func (t *text) add(s string) *text {
+	t.b = append(t.b, s...)
+	return t
+}
 
 func (t *text) uint(v uint64) *text {
-	if v < 10 {
+	switch { // most numbers are small
+	case v < 10:
 		t.b = append(t.b, '0'+byte(v))
-	} else {
+	case v < 100:
+		t.b = append(t.b, '0'+byte(v/10), '0'+byte(v%10))
+	default:
 		t.b = strconv.AppendUint(t.b, v, 10)
 	}
 	return t
@@ -116,7 +122,7 @@ func (t *text) flags(field uint64, defs []flagDef, style flagStyle) *text {
 	from := len(t.b)
 	for i := range defs {
 		// A status of zero still says something.
-		if d := &defs[i]; field&uint64(d.mask) != 0 || d.meaning == "status" {
+		if d := &defs[i]; field&uint64(d.mask) != 0 || d.values != nil && d.short == "O" {
 			t.gap(from, style.separator).add(style.quote).add(d.short)
 			if d.values != nil {
 				t.add("=").add(d.values(d.of(field)))

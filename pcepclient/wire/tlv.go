@@ -254,17 +254,18 @@ func (c *codec) readTLV(kinds []*kind) TLV {
 	code, length := uint16(uint16At(c.buf, at)), uint16At(c.buf, at+2)
 	from := at + HeaderSize
 	to, end := from+length, from+padded(length)
-	opened := 0
+	opened, traced := 0, 0
 	if t := c.trace; t != nil {
 		opened = t.open(shapeElement, "", at)
-		t.add(shapeFraming, "Type", at, at+2, uint64(code))
-		t.add(shapeFraming, "Length", at+2, from, uint64(length))
+		t.framing("Type", at, at+2, int(code))
+		t.framing("Length", at+2, from, length)
+		traced = len(t.nodes)
 	}
 	k := findKind(kinds, code)
 	t, known := c.body(k, from, to).(TLV)
 	if c.err != nil { // a wrong length inside a TLV harms nothing outside it
 		if c.err, known = nil, false; c.trace != nil {
-			c.trace.nodes = c.trace.nodes[:opened+3]
+			c.trace.nodes = c.trace.nodes[:traced]
 		}
 	}
 	if !known {

@@ -29,11 +29,15 @@ type node struct {
 	start, end int32
 	next       int32 // the index of the first node that is not inside this one
 	shape      shape
-	bits       uint8
 }
 
 // A trace lists the fields of a message in wire order, parents first.
-type trace struct{ nodes []node }
+type trace struct {
+	nodes []node
+	// headers asks for the types, lengths and clear flags of elements' headers
+	// too. They are half of all fields, and only a field tree shows them.
+	headers bool
+}
 
 func (t *trace) add(shape shape, name string, start, end int, value uint64) *node {
 	t.nodes = append(t.nodes, node{})
@@ -41,6 +45,19 @@ func (t *trace) add(shape shape, name string, start, end int, value uint64) *nod
 	n.shape, n.name, n.value = shape, name, value
 	n.start, n.end, n.next = int32(start), int32(end), int32(len(t.nodes))
 	return n
+}
+
+// headerFlags adds the flags of an element's header, which lie in one byte.
+func (t *trace) headerFlags(at int, value uint8, defs []flagDef) {
+	if t.headers || value != 0 {
+		t.add(shapeFlags, "Header", at, at+1, uint64(value)).defs = defs
+	}
+}
+
+func (t *trace) framing(name string, start, end, value int) {
+	if t.headers {
+		t.add(shapeFraming, name, start, end, uint64(value))
+	}
 }
 
 func (t *trace) last() *node { return &t.nodes[len(t.nodes)-1] }
