@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,9 +57,6 @@ func (d *draft) newSubject(in Intent) (*subject, error) {
 	if l.Setup, err = setupOf(in.Setup, s.router.Peer.Capabilities, l); err != nil {
 		return nil, err
 	}
-	if l.Policy != nil {
-		l.Policy.Endpoint = leaves[0].Addr
-	}
 	return s, d.fit(l, l.Leaves)
 }
 
@@ -92,6 +90,10 @@ func (d *draft) claim(pcc string, l *spec.LSP) (*subject, error) {
 	s := &subject{router: router, after: l}
 	if l.P2MP {
 		s.row.Kind = lspview.P2MP
+	}
+	if l.Policy != nil {
+		policy := editPolicy(l)
+		policy.Endpoint, policy.Candidate = cmp.Or(policy.Endpoint, l.Leaves[0].Addr), router.CandidateID(l.Name)
 	}
 	if err := s.obstacleTo(Create).err("cannot create " + s.String()); err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
@@ -53,10 +54,7 @@ func (d *draft) createGroup() error {
 	if len(subjects) > 0 {
 		d.Title += " of " + namesOf(subjects)
 	}
-	if err := d.joinAll(subjects, g); err != nil {
-		return err
-	}
-	return d.placeAndCommit(placing{Constraints: d.Intent.Constraints}, subjects...)
+	return d.admit(g, nil, subjects)
 }
 
 func namesOf(subjects []*subject) string {
@@ -148,15 +146,38 @@ func (d *draft) newMembers() ([]*subject, error) {
 	return subjects, nil
 }
 
-// joinAll puts the intent's members in a group, free to move.
-func (d *draft) joinAll(subjects []*subject, g lspview.Group) error {
-	for i, s := range subjects {
-		if err := d.join(s, g, d.Intent.Members[i].Shortest); err != nil {
+// admit puts the intent's members in a group, and places them together with
+// those that it has: one placed after the others can be left with a worse path,
+// or none (RFC 8800 §5.5). LSPs that already are disjoint stay where they are.
+func (d *draft) admit(g lspview.Group, members, newcomers []*subject) error {
+	in := d.Intent
+	for i, s := range newcomers {
+		if err := d.join(s, g, in.Members[i].Shortest); err != nil {
 			return err
 		}
 	}
-	d.release(subjects)
-	return nil
+	creates := slices.ContainsFunc(newcomers, func(s *subject) bool { return s.before == nil })
+	if !creates && in.Attributes != (Attributes{}) {
+		return usagef("attributes are for the members that are created with the group; update those that exist")
+	}
+	all := slices.Concat(members, newcomers)
+	wantsBest := in.Constraints.given() || slices.ContainsFunc(in.Members, func(m Member) bool { return m.Shortest })
+	if creates || wantsBest || !d.areDisjoint(g, all) {
+		if _, err := d.release(all); err != nil {
+			return err
+		}
+	}
+	return d.placeAndCommit(placing{Constraints: in.Constraints}, all...)
+}
+
+func (d *draft) areDisjoint(g lspview.Group, subjects []*subject) bool {
+	for i, s := range subjects {
+		shares := func(other *subject) bool { return len(place.Shared(d.topo, g.Disjointness, s.after, other.after)) > 0 }
+		if !place.Resolves(d.topo, s.after) || slices.ContainsFunc(subjects[:i], shares) {
+			return false
+		}
+	}
+	return true
 }
 
 func (d *draft) join(s *subject, g lspview.Group, shortest bool) error {
@@ -178,7 +199,7 @@ func (d *draft) join(s *subject, g lspview.Group, shortest bool) error {
 }
 
 // release frees existing members to be placed afresh, as far as they can be.
-func (d *draft) release(subjects []*subject) (released int) {
+func (d *draft) release(subjects []*subject) (released []*subject, err error) {
 	for _, s := range subjects {
 		if s.before == nil || d.topo == nil {
 			continue
@@ -187,10 +208,13 @@ func (d *draft) release(subjects []*subject) (released int) {
 			d.warnf("%s cannot be moved: %s", s, why)
 			continue
 		}
+		if err := d.Intent.Constraints.applyTo(s.after); err != nil {
+			return nil, err
+		}
 		open(s.after, nil)
-		released++
+		released = append(released, s)
 	}
-	return released
+	return released, nil
 }
 
 // loadMembers loads those of a group's members that exist.
@@ -219,17 +243,12 @@ func (d *draft) addToGroup() error {
 	} else if len(newcomers) == 0 {
 		return usagef("say which LSPs to add to %s", groupName(g))
 	}
-	if err := d.joinAll(newcomers, g); err != nil {
-		return err
-	}
 	members, err := d.loadMembers(g)
 	if err != nil {
 		return err
 	}
 	d.Title = fmt.Sprintf("add %s to %s", namesOf(newcomers), groupName(g))
-	// One placed after the others can be left with a worse path, or none (RFC 8800 §5.5).
-	d.release(members)
-	return d.placeAndCommit(placing{Constraints: d.Intent.Constraints}, slices.Concat(members, newcomers)...)
+	return d.admit(g, members, newcomers)
 }
 
 func (d *draft) leaveGroup() error {
@@ -309,16 +328,13 @@ func (d *draft) repairGroup() error {
 		d.unlessChanged("%s needs no repair", groupName(g))
 		return d.placeAndCommit(placing{}, members...)
 	}
-	if d.release(members) == 0 {
-		return refusef("no member of %s can be moved. %s", groupName(g), d.Warnings[0])
+	released, err := d.release(members)
+	if err != nil {
+		return err
+	} else if len(released) == 0 {
+		return refusef("no member of %s can be moved, since none is delegated here and at rest; %s", groupName(g), d.Warnings[0])
 	}
-	for _, s := range members {
-		if !s.after.HasOpen() {
-			continue
-		}
-		if err := d.Intent.Constraints.applyTo(s.after); err != nil {
-			return err
-		}
+	for _, s := range released {
 		d.resignalDown(s.after)
 	}
 	d.Title = "repair " + groupName(g)

@@ -216,6 +216,15 @@ func membersOf(g lspview.Group) (names []string) {
 	return names
 }
 
+func TestLSPsThatAreDisjointAlreadyJoinWithoutMoving(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(from("ams", createTo("long", "vie=cph,waw,vie", attrs{})))
+		equal(t, "moved", movedBy(n.do(onGroup(change.GroupCreate, "g", "long", "transit-mad"))), nil)
+		equal(t, "moved for a newcomer in its way", movedBy(n.do(onGroup(change.GroupAdd, "g", "transit-waw"))), []string{"vie"})
+	})
+}
+
 func TestMembersJoinAndLeave(t *testing.T) {
 	bubble(t, "", func(t *testing.T) {
 		n := demo(t)

@@ -79,6 +79,9 @@ func summarize(steps []StepResult) (Result, string) {
 		}
 	}
 	summary := fmt.Sprintf("all %d requests %s", len(steps), worst)
+	if len(steps) == 2 {
+		summary = "both requests " + string(worst)
+	}
 	if len(done) < len(steps) {
 		summary = fmt.Sprintf("%d of %d requests confirmed", len(done), len(steps))
 		if len(done) > 0 {

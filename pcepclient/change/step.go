@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
@@ -196,52 +195,6 @@ func askOf(action Action, s *subject, diff spec.Diff) lspview.Ask {
 	return ask
 }
 
-func (d *draft) titleOf(action Action, s *subject, diff spec.Diff, changes []AttributeChange) string {
-	switch {
-	case action == Create && s.after.P2MP:
-		return fmt.Sprintf("create tree %s with %s", s, units.Count(len(diff.Added), "leaf", "leaves"))
-	case action == Create:
-		return fmt.Sprintf("create %s to %s (%s)", s, d.leafWords(diff.Added), s.after.Setup)
-	case action == Delete:
-		return fmt.Sprintf("delete %s", s)
-	case action == Add:
-		return fmt.Sprintf("add %s to %s", d.leafWords(diff.Added), s)
-	case action == Prune:
-		return fmt.Sprintf("prune %s from %s", d.leafWords(diff.Pruned), s)
-	case s.after.NoDisjointPath:
-		return fmt.Sprintf("withdraw the path of %s", s)
-	case action == Reroute && s.after.P2MP:
-		return fmt.Sprintf("reroute %s of %s", d.leafWords(diff.Moved), s)
-	case action == Reroute:
-		return fmt.Sprintf("reroute %s", s)
-	}
-	var parts []string
-	for verb, leaves := range map[string][]spec.Leaf{"add ": diff.Added, "prune ": diff.Pruned, "move ": diff.Moved} {
-		if len(leaves) > 0 && s.after.P2MP {
-			parts = append(parts, verb+d.leafWords(leaves))
-		} else if len(leaves) > 0 {
-			parts = append(parts, "path")
-		}
-	}
-	slices.Sort(parts)
-	for _, change := range changes {
-		parts = append(parts, change.Name)
-	}
-	return fmt.Sprintf("update %s: %s", s, strings.Join(parts, ", "))
-}
-
-// leafWords names a few leaves, and counts many.
-func (d *draft) leafWords(leaves []spec.Leaf) string {
-	if len(leaves) > 3 {
-		return units.Count(len(leaves), "leaf", "leaves")
-	}
-	var names []string
-	for _, leaf := range leaves {
-		names = append(names, d.nameOf(leaf.Addr))
-	}
-	return units.List(names)
-}
-
 // finish fills in what follows from the steps.
 func (d *draft) finish() {
 	d.record.Groups = slices.DeleteFunc(d.record.Groups, groupEdit.isEmpty)
@@ -273,25 +226,4 @@ func distinct(lines []string) []string {
 		seen[line] = true
 		return repeated
 	})
-}
-
-func (d *draft) nameNodes() {
-	if d.topo == nil {
-		return
-	}
-	d.Names = map[netip.Addr]string{}
-	name := func(addr netip.Addr) {
-		if node, ok := d.topo.NodeAt(addr); ok {
-			d.Names[addr] = d.topo.Node(node).Name
-		}
-	}
-	for _, step := range slices.Concat(d.Steps, d.Kept) {
-		name(step.Root)
-		for _, leaf := range slices.Concat(step.Before, step.After) {
-			name(leaf.Address)
-			for _, hop := range leaf.Path {
-				name(hop.Addr())
-			}
-		}
-	}
 }

@@ -2,6 +2,7 @@ package change
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,7 +19,7 @@ func (d *draft) undo() error {
 	}
 	d.record.Entry.Undoes = past.Entry.ID
 	d.Title = fmt.Sprintf("undo change %d: %s", past.Entry.ID, past.Entry.Title)
-	d.unlessChanged("nothing is left of change %d (%s) to undo", past.Entry.ID, past.Entry.Title)
+	d.unlessChanged("nothing is left of change %d (%s) to undo; an earlier change is undone by its number", past.Entry.ID, past.Entry.Title)
 	d.checks = append(d.checks, d.planner.ledger.notUndone(past.Entry.ID))
 	for _, edit := range past.Groups {
 		if err := d.revertGroup(edit); err != nil {
@@ -74,8 +75,8 @@ func (d *draft) revertGroup(past groupEdit) error {
 
 func (d *draft) revert(action Action, delta spec.Delta) error {
 	if delta.After == nil {
-		// A deletion of many may have spared this one.
-		if _, err := d.reload(delta.Before); err == nil && action == DeleteAll {
+		if s, err := d.reload(delta.Before); err == nil {
+			d.warnf("%s exists, so it is not created again", s)
 			return nil
 		}
 		return d.recreate(delta.Before)
@@ -150,4 +151,53 @@ func (d *draft) revertDelegation(action Action, s *subject) error {
 		return err
 	}
 	return d.addSignal(reverse, s)
+}
+
+// undoable returns the change to undo: the one asked for, or with 0 the latest
+// that an operator made and that still stands, so that undoing again goes further back.
+func (l *ledger) undoable(id uint64) (record, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if id != 0 {
+		if r := l.find(id); r != nil {
+			return *r, r.whyNotUndoable()
+		}
+		return record{}, errNoChange(id)
+	}
+	for _, r := range slices.Backward(l.records) {
+		reversible := len(r.Deltas)+len(r.Groups) > 0
+		switch e := r.Entry; {
+		case e.Who == autoActor || !reversible:
+		case e.Result == Pending || e.Undoes == 0 && r.whyNotUndoable() == nil:
+			return *r, r.whyNotUndoable()
+		}
+	}
+	return record{}, refusef("there is no confirmed change to undo")
+}
+
+func (r *record) whyNotUndoable() error {
+	e := r.Entry
+	took := func(d stepDelta) bool { return e.Steps[d.Step].tookEffect() }
+	switch {
+	case e.UndoneBy != 0:
+		return refusef("change %d has been undone already, by change %d", e.ID, e.UndoneBy)
+	case e.Result == Pending:
+		return refusef("change %d (%s) still awaits the router's answer; try again once it has one", e.ID, e.Title)
+	case len(r.Deltas)+len(r.Groups) == 0:
+		return refusef("change %d (%s) has no reverse", e.ID, e.Title)
+	case r.Abandoned || !slices.ContainsFunc(r.Deltas, took) && len(r.Groups) == 0:
+		return refusef("change %d (%s) was %s, so there is nothing to undo", e.ID, e.Title, e.Result)
+	}
+	return nil
+}
+
+func (l *ledger) notUndone(id uint64) check {
+	return func(context.Context) error {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if r := l.find(id); r != nil && r.Entry.UndoneBy != 0 {
+			return fmt.Errorf("change %d has been undone", id)
+		}
+		return nil
+	}
 }

@@ -22,6 +22,12 @@ func (r Router) KnowsPolicies() bool {
 	return r.bothList(wire.AssociationSRPolicy) && r.Peer.Capabilities.SRPolicy && r.Local.Capabilities.SRPolicy
 }
 
+// CandidateID identifies a candidate path that this PCE creates. Names are
+// unique on a router, so they tell its paths apart.
+func (r Router) CandidateID(name string) lspview.CandidateID {
+	return lspview.CandidateID{Origin: originPCEP, Originator: r.LocalAddr.Addr(), Discriminator: crc32.ChecksumIEEE([]byte(name))}
+}
+
 func (r Router) usesVendorEncoding() bool {
 	return r.Style.Encoding == pcepclient.EncodingFRR || r.Style.Encoding == pcepclient.EncodingCisco
 }
@@ -34,7 +40,7 @@ func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
 		return nil
 	}
 	creating, changed := q.kind == wire.MsgInitiate, !spec.Same(before.Policy, after.Policy)
-	policy, identified := r.policy(after, creating)
+	policy, identified := policyOf(after)
 	switch {
 	case r.usesVendorEncoding():
 		// FRR reads the color only when it creates the policy.
@@ -55,19 +61,15 @@ func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
 	return nil
 }
 
-// policy also reports whether the candidate path's identifier is known, which
+// policyOf also reports whether the candidate path's identifier is known, which
 // must never change (RFC 9862 §4.2).
-func (r Router) policy(l *spec.LSP, creating bool) (p wire.Policy, identified bool) {
+func policyOf(l *spec.LSP) (p wire.Policy, identified bool) {
 	p = wire.Policy{
 		Color: l.Policy.Color, Endpoint: l.Policy.Endpoint,
 		Preference: l.Policy.Preference, HasPreference: l.Policy.Preference != 0,
 		Name: l.Policy.Name, PathName: l.Policy.CandidatePath,
 	}
 	id := l.Policy.Candidate
-	if creating {
-		// Names are unique on a router, so they tell its candidate paths apart.
-		id = lspview.CandidateID{Origin: originPCEP, Originator: r.LocalAddr.Addr(), Discriminator: crc32.ChecksumIEEE([]byte(l.Name))}
-	}
 	p.PathID = wire.CandidatePathID{Origin: id.Origin, ASN: id.ASN, Originator: id.Originator, Discriminator: id.Discriminator}
 	return p, id != lspview.CandidateID{}
 }

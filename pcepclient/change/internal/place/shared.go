@@ -27,6 +27,12 @@ func Shared(topo *topology.Topology, asked lspview.Disjointness, a, b *spec.LSP)
 	return overlapWords(topo, overlap)
 }
 
+// Resolves reports whether every link that an LSP takes is known.
+func Resolves(topo *topology.Topology, l *spec.LSP) bool {
+	routes := routesOf(topo, l)
+	return len(routes) == len(l.Leaves) && !slices.ContainsFunc(routes, func(r topology.Route) bool { return slices.Contains(r.Links, topology.NoLink) })
+}
+
 func routesOf(topo *topology.Topology, l *spec.LSP) (routes []topology.Route) {
 	root, rooted := RootOf(topo, l)
 	for _, leaf := range l.Leaves {

@@ -87,7 +87,9 @@ func (c Change) checkAttributes() error {
 func (c Change) checkLeaf(leaf spec.Leaf) error {
 	name, root := c.Topology.NameOf(leaf.Addr), c.After.Root
 	switch {
-	case !leaf.Addr.IsValid() || c.Before != nil && !c.After.P2MP:
+	case c.Before != nil && !c.After.P2MP:
+	case !leaf.Addr.IsValid():
+		return errors.New("its router never said where it ends; create it by hand")
 	case leaf.Addr == root || c.Topology != nil && name == c.Topology.NameOf(root):
 		return fmt.Errorf("%s is the root, so it cannot be a destination too", name)
 	case leaf.Addr.Is4() != root.Is4():
