@@ -193,6 +193,8 @@ func (d *draft) join(s *subject, g lspview.Group, shortest bool) error {
 		return s.obstacleTo(GroupAdd).err(s.String())
 	case !s.router.KnowsGroups():
 		d.warnf("%s lacks the capability for disjoint groups, so only this PCE will know that %s is a member", routerName(s.router.Session), s.after.Name)
+	case !told:
+		d.warnf("%s is not delegated here, so only this PCE will know that it is a member", s)
 	}
 	s.after.Groups = append(s.after.Groups, membership(g, shortest))
 	return nil

@@ -228,7 +228,7 @@ func TestLSPsThatAreDisjointAlreadyJoinWithoutMoving(t *testing.T) {
 func TestMembersJoinAndLeave(t *testing.T) {
 	bubble(t, "", func(t *testing.T) {
 		n := demo(t)
-		warns(t, n.do(onGroup(change.GroupCreate, "east", "storage-cph", "backup-dub")), "backup-dub on ams cannot be moved")
+		warns(t, n.do(onGroup(change.GroupCreate, "east", "storage-cph", "backup-dub")), "backup-dub on ams is not delegated")
 		n.do(onGroup(change.GroupAdd, "east", "transit-waw", "transit-prg"))
 		n.refuses(onGroup(change.GroupAdd, "east", "transit-waw"), change.ErrRefused, "already in group east")
 		n.refuses(onGroup(change.GroupCreate, "east"), change.ErrRefused, "already exists")
