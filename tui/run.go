@@ -40,9 +40,10 @@ func Run(ctx context.Context, o Options) error {
 }
 
 func runProgram(ctx context.Context, m tea.Model, options ...tea.ProgramOption) error {
-	options = append(options, tea.WithContext(ctx), tea.WithAltScreen(), tea.WithFPS(framesPerSecond))
+	// Signals are the caller's, through ctx: Bubble Tea's own handler can hang if ctx ends first.
+	options = append(options, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithFPS(framesPerSecond))
 	_, err := tea.NewProgram(m, options...).Run()
-	if !errors.Is(err, tea.ErrProgramPanic) && (ctx.Err() != nil || errors.Is(err, tea.ErrInterrupted)) {
+	if !errors.Is(err, tea.ErrProgramPanic) && ctx.Err() != nil {
 		return nil
 	}
 	return err
