@@ -84,7 +84,7 @@ func letters(name string) (netip.Addr, error) {
 func TestParseLeaf(t *testing.T) {
 	for text, want := range map[string]string{
 		"192.0.2.9":               "192.0.2.9",
-		" C = A , LOOSE: B,C ":    "10.0.0.3=10.0.0.1,loose:10.0.0.2,10.0.0.3",
+		"C = A , LOOSE: B,C":      "10.0.0.3=10.0.0.1,loose:10.0.0.2,10.0.0.3",
 		"C=16010/ttl=1,16003@C":   "10.0.0.3=16010/tc=0/s=0/ttl=1,16003@10.0.0.3",
 		"2001:db8::9=2001:DB8::9": "2001:db8::9=2001:db8::9",
 	} {

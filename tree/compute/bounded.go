@@ -21,6 +21,9 @@ func (l *lsp) boundedPath(ctx context.Context, p partial, leaf graph.Node) (path
 	} else if at < len(stops)-1 {
 		return nil, true
 	}
+	if len(stops)*l.Nodes() > mostEstimates {
+		return nil, false
+	}
 	s := newLabelSearch(l, p, stops)
 	for s.watched < mostWatched {
 		if path, sure = s.run(ctx); !sure {
@@ -34,8 +37,9 @@ func (l *lsp) boundedPath(ctx context.Context, p partial, leaf graph.Node) (path
 }
 
 const (
-	mostWatched = 256
-	mostLabels  = 1 << 20
+	mostWatched   = 256
+	mostLabels    = 1 << 19
+	mostEstimates = 1 << 23 // one for each stop and node
 )
 
 // label is one way to reach a node. Another is kept beside it unless it is no better in any respect.

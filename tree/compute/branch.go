@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
@@ -151,7 +152,7 @@ func (s *solver) splitBest(ctx context.Context, b *branch, conflicts []conflict)
 			break
 		}
 		children := s.split(ctx, b, c)
-		gain := s.gain(b, c, children)
+		gain := s.gain(b, children)
 		s.blame[c.what] += (gain - s.blame[c.what]) / 4
 		if len(children) <= 1 {
 			return children
@@ -163,15 +164,16 @@ func (s *solver) splitBest(ctx context.Context, b *branch, conflicts []conflict)
 	return best
 }
 
+// promise puts conflicts that were never tried first.
 func (s *solver) promise(c conflict) float64 {
 	if blame, tried := s.blame[c.what]; tried {
 		return blame
 	}
-	return 3
+	return math.Inf(1)
 }
 
 // gain rates a split from 0 to 1 by how far both its bans go towards closing the gap.
-func (s *solver) gain(b *branch, c conflict, children []*branch) float64 {
+func (s *solver) gain(b *branch, children []*branch) float64 {
 	gap := float64(b.bound.main + 1)
 	if s.best != nil && s.best.main > b.bound.main {
 		gap = float64(s.best.main - b.bound.main)

@@ -26,7 +26,7 @@ type withSeed struct {
 }
 
 func (t withSeed) Fatalf(format string, args ...any) {
-	t.TB.Helper()
+	t.Helper()
 	t.TB.Fatalf("seed %d: %s", t.seed, fmt.Sprintf(format, args...))
 }
 

@@ -119,15 +119,23 @@ func (l *lsp) graftAll(ctx context.Context, w graph.Weights) (best []graph.Arc, 
 	for try := 0; try < tries && (try < 2 || len(missed) > 0); try++ {
 		arcs, left := l.graftInOrder(ctx, w, order)
 		if p := l.priceOf(l.newLayout(arcs, false), w); try == 0 || len(left) < len(missed) || len(left) == len(missed) && p < price {
-			best, missed, price = arcs, slices.Clone(left), p
+			best, missed, price = arcs, left, p
 		}
 		if try == 0 {
 			slices.Reverse(order)
 		} else { // those that missed out go first
-			order = append(left, slices.DeleteFunc(order, func(v graph.Node) bool { return slices.Contains(left, v) })...)
+			order = slices.Concat(left, without(order, left))
 		}
 	}
 	return best, missed
+}
+
+func without(nodes, unwanted []graph.Node) []graph.Node {
+	sorted := union(unwanted, nil)
+	return slices.DeleteFunc(nodes, func(v graph.Node) bool {
+		_, found := slices.BinarySearch(sorted, v)
+		return found
+	})
 }
 
 func (l *lsp) graftInOrder(ctx context.Context, w graph.Weights, order []graph.Node) (arcs []graph.Arc, left []graph.Node) {

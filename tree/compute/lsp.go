@@ -37,6 +37,7 @@ func (p partial) under(w graph.Weights) partial {
 func newLSP(n *network, d Demand) *lsp {
 	l := &lsp{network: n, demand: d, root: graph.Node(d.Root)}
 	l.leaves, l.via = l.distinct(d.Leaves), l.distinct(d.Via)
+	l.demand.Bounds = tightest(d.Bounds)
 	for _, route := range d.Current {
 		l.current = append(l.current, n.arcsOf(route)...)
 	}
@@ -65,6 +66,19 @@ func (l *lsp) distinct(ids []topology.NodeID) []graph.Node {
 		}
 	}
 	return nodes
+}
+
+// tightest drops the bounds that others imply, since each slows every step of a search.
+func tightest(bounds []Bound) []Bound {
+	var kept []Bound
+	for _, b := range bounds {
+		if i := slices.IndexFunc(kept, func(k Bound) bool { return k.Metric == b.Metric && k.WholeTree == b.WholeTree }); i >= 0 {
+			kept[i].Max = min(kept[i].Max, b.Max)
+		} else {
+			kept = append(kept, b)
+		}
+	}
+	return kept
 }
 
 // applyConstraints closes what no new path may cross, even where the tree already does.

@@ -44,7 +44,7 @@ func (l *lsp) placeAlone(ctx context.Context) solo {
 		return solo{&layout{s.best.layouts[0].arcs, s.best.score, s.isOptimal()}, reason, sure}
 	}
 	arcs, missed := l.graftAll(ctx, l.kept.weights)
-	l.leaves = slices.DeleteFunc(l.leaves, func(v graph.Node) bool { return slices.Contains(missed, v) })
+	l.leaves = without(l.leaves, missed)
 	switch {
 	case len(missed) == 0:
 	case s.isImpossible():

@@ -15,7 +15,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Line, as the type of a struct's field, receives the line at which the
+// Line is the type of a field that receives the line at which its
 // struct's mapping starts, for errors found after decoding. It is not a key.
 type Line int
 

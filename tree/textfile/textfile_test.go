@@ -90,7 +90,7 @@ func aliasBomb() string {
 }
 
 var yamlMistakes = map[string]string{
-	"name: a\npeers:\n- adress: 1\n":     `f:3: unknown key "adress"; did you mean "address"?`,
+	"name: a\npeers:\n- addrses: 1\n":    `f:3: unknown key "addrses"; did you mean "address"?`,
 	"colour: red":                        `f:1: unknown key "colour"; the keys here are name, quiet, peers, ports, allow`,
 	"name: a\nName: b":                   `f:2: key "Name" was already given on line 1`,
 	"peers:\n- weight: 256":              `f:2: weight: expected a whole number from 0 to 255, found "256"`,
