@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -174,10 +175,11 @@ func BenchmarkMillionLSPs(b *testing.B) {
 	})
 	for _, w := range []Window{{Sort: "name"}, {Sort: "status"}, {Sort: "to"}, {Sort: "since"}, {Filter: "down"}, {Filter: "lsp"}, {Filter: "77"}, {Filter: "zzz"}} {
 		w.Anchor, w.Limit = "127.0.2.0#770", 50
+		must(l.LSPs(ctx, Window{Limit: 1})) // A filter is typed over the whole list.
 		b.Run("window/"+w.Sort+w.Filter, func(b *testing.B) { measureFrames(b, report, func() { must(l.LSPs(ctx, w)) }) })
 		b.Run("first-window/"+w.Sort+w.Filter, func(b *testing.B) {
 			measureFrames(b, report, func() {
-				l.SetTopology(nil)
+				l.orders = slices.DeleteFunc(l.orders, func(o *order) bool { return o.filter == w.Filter })
 				must(l.LSPs(ctx, w))
 			})
 		})

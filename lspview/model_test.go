@@ -119,7 +119,7 @@ func (c *churn) check(t *testing.T) {
 	equal(t, c.rig.session(c.name).Counts, want)
 }
 
-var modelWindows = []Window{{}, {Sort: "status"}, {Sort: "-to", Filter: "delegated"}, {Filter: "down", Sort: "leaves"}, {Filter: "pending"}, {Sort: "bandwidth"}}
+var modelWindows = []Window{{}, {Sort: "status"}, {Sort: "-to", Filter: "delegated"}, {Filter: "down", Sort: "leaves"}, {Filter: "pending"}, {Sort: "status", Filter: "p2p"}}
 
 // derivedViews returns the lists and drawings that the store keeps up to date bit by bit.
 func (r *rig) derivedViews(ctx context.Context) (views []string) {

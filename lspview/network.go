@@ -103,8 +103,11 @@ type stop struct {
 }
 
 // stops returns the places after root, with each node once however many hops name it.
-func (n network) stops(root place, path tree.Path) []stop {
-	stops := make([]stop, 0, len(path)+1)
+func (n network) stops(root place, path tree.Path) []stop { return n.fillStops(nil, root, path) }
+
+// fillStops is stops, reusing a slice.
+func (n network) fillStops(stops []stop, root place, path tree.Path) []stop {
+	stops = stops[:0]
 	if root.node != topology.NoNode {
 		if route, err := n.Resolve(root.node, path); err == nil {
 			for i, link := range route.Links {
@@ -131,19 +134,32 @@ func (n network) stops(root place, path tree.Path) []stop {
 
 func isSegment(hop tree.Hop) bool { return hop.Kind() == tree.KindSR || hop.Kind() == tree.KindSRv6 }
 
-// stopsTo is stops for a path that should end at end, and gets there loosely if it does not.
-func (n network) stopsTo(root place, path tree.Path, end netip.Addr) []stop {
-	stops := n.stops(root, path)
+// walker follows many strands without allocating for each.
+type walker struct {
+	network
+	hops   tree.Path
+	buffer []stop
+}
+
+// follow returns the stops of one of a strand's paths, which hold until the next
+// call. They end at the strand's end, by a loose stop if the path does not.
+func (w *walker) follow(root place, st strand, packed []byte) []stop {
+	w.hops = w.hops[:0].AppendUnpacked(packed)
+	if st.detached && len(w.hops) > 0 { // It starts who knows where.
+		w.hops[0] = w.hops[0].WithLoose(true)
+	}
+	stops := w.fillStops(w.buffer, root, w.hops)
 	last := root
 	if len(stops) > 0 {
 		last = stops[len(stops)-1].place
 	}
-	if target := n.placeAt(end); end.IsValid() && (last != target || len(stops) == 0) {
+	if target := w.placeAt(st.end); st.end.IsValid() && (last != target || len(stops) == 0) {
 		// A last hop that we cannot place may be the leaf's interface, so only
 		// one known to be elsewhere leaves a stretch open.
 		known := last.node != topology.NoNode && target.node != topology.NoNode
 		stops = append(stops, stop{target, len(stops) == 0 || known || !last.certain(), topology.NoLink})
 	}
+	w.buffer = stops
 	return stops
 }
 

@@ -37,10 +37,10 @@ type occupancy struct {
 }
 
 // carrying yields the stops of each strand that is up or on its way there.
-func (n network) carrying(l *snapshot, visit func(strand, []stop)) {
+func (w *walker) carrying(l *snapshot, visit func(strand, []stop)) {
 	for st := range l.strands() {
 		if !st.status.failed() {
-			visit(st, n.stopsOf(l.root, st, st.paths.current()))
+			visit(st, w.follow(l.root, st, st.paths.current()))
 		}
 	}
 }
@@ -57,10 +57,10 @@ func (s *Store) countOccupancy(ctx context.Context, net network) (*occupancy, er
 		return o, nil
 	}
 	o.nodes, o.links = make([]load, len(net.Nodes())), make([]load, len(net.Links()))
-	nth := 0
+	w, nth := &walker{network: net}, 0
 	return o, s.eachSnapshot(ctx, net, notFailed, func(l *snapshot) {
 		nth++
-		net.carrying(l, func(_ strand, stops []stop) {
+		w.carrying(l, func(_ strand, stops []stop) {
 			if l.root.node != topology.NoNode {
 				o.nodes[l.root.node].add(l, nth, 0)
 			}
@@ -164,6 +164,7 @@ func (s *Store) Impact(ctx context.Context, q ImpactQuery) (Impact, error) {
 	limit := positiveOr(q.Limit, 200)
 	impact := Impact{Subject: lost.name, Hit: []HitLSP{}}
 	var members []slot
+	w := &walker{network: net}
 	trim := func() {
 		slices.SortFunc(impact.Hit, func(a, b HitLSP) int {
 			return cmp.Or(cmp.Compare(b.LeavesHit, a.LeavesHit), cmp.Compare(a.Name, b.Name), cmp.Compare(a.PCC, b.PCC), cmp.Compare(a.PLSPID, b.PLSPID))
@@ -171,7 +172,7 @@ func (s *Store) Impact(ctx context.Context, q ImpactQuery) (Impact, error) {
 		impact.Hit = impact.Hit[:min(len(impact.Hit), limit)]
 	}
 	err = s.eachSnapshot(ctx, net, notFailed, func(l *snapshot) {
-		row, hit, unsure := lost.strike(net, l, limit)
+		row, hit, unsure := lost.strike(w, l, limit)
 		if !hit {
 			impact.Unresolved += int(one(unsure))
 			return
@@ -191,13 +192,13 @@ func (s *Store) Impact(ctx context.Context, q ImpactQuery) (Impact, error) {
 	return impact, err
 }
 
-func (l loss) strike(net network, lsp *snapshot, limit int) (row HitLSP, hit, unsure bool) {
+func (l loss) strike(w *walker, lsp *snapshot, limit int) (row HitLSP, hit, unsure bool) {
 	row = HitLSP{Key: lsp.key, Name: lsp.name, Node: lsp.nodeName, Kind: lsp.kind()}
-	net.carrying(lsp, func(st strand, stops []stop) {
+	w.carrying(lsp, func(st strand, stops []stop) {
 		crosses, might := l.hits(lsp.root, stops)
 		if hit, unsure = hit || crosses, unsure || might; crosses && row.Kind == P2MP {
 			if row.LeavesHit++; len(row.Leaves) < limit {
-				row.Leaves = append(row.Leaves, net.label(st.end))
+				row.Leaves = append(row.Leaves, w.label(st.end))
 			}
 		}
 	})

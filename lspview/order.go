@@ -1,10 +1,7 @@
 package lspview
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,101 +25,12 @@ type order struct {
 
 	// Guarded by the store's lock.
 	changed   []slot
-	isChanged []uint64 // A bit for each slot in changed.
-	outdated  bool     // So much has changed that it must be sorted anew.
+	isChanged slotSet
+	outdated  bool // So much has changed that it must be sorted anew.
 
 	mu    sync.Mutex // Taken before the store's.
 	slots []slot
-}
-
-// listed is an LSP as a filter sees it.
-type listed struct {
-	*record
-	store *Store
-}
-
-// lspSort is one way to sort LSPs. Ties go by router, and then by PLSP-ID.
-type lspSort struct {
-	name   string
-	number func(*record) uint64
-	text   func(listed) string
-	fixed  bool // Reports do not change the key, except by renaming.
-}
-
-var lspSorts = []*lspSort{
-	{name: "name", text: func(l listed) string { return l.name }, fixed: true},
-	{name: "pcc", fixed: true},
-	{name: "plsp", number: func(l *record) uint64 { return uint64(l.plspID) }, fixed: true},
-	{name: "kind", number: func(l *record) uint64 { return uint64(one(l.leaves == nil))<<8 | uint64(l.setup) }},
-	{name: "status", number: statusRank},
-	{name: "delegated", number: func(l *record) uint64 { return uint64(one(!l.is(isDelegated))) }},
-	{name: "to", text: destinationKey},
-	{name: "leaves", number: func(l *record) uint64 { return uint64(l.leafCount()) }},
-	{name: "bandwidth", number: func(l *record) uint64 { return math.Float64bits(max(l.body.bandwidth(), 0)) }},
-	{name: "since", number: func(l *record) uint64 { return uint64(l.since.at) }},
-	{name: "flaps", number: func(l *record) uint64 { return uint64(l.flaps) }},
-}
-
-// statusRank puts the worst first.
-func statusRank(l *record) uint64 {
-	ranks := [...]uint64{Down: 0, GoingDown: 1, GoingUp: 3, Up: 4, Active: 5}
-	if l.status.IsUp() && l.troubled() {
-		return 2
-	}
-	return ranks[l.status]
-}
-
-// destinationKey sorts trees first, then named nodes, then addresses by value.
-func destinationKey(l listed) string {
-	addr := l.destination()
-	if name := l.store.net.nameAt(addr); name != "" || !addr.IsValid() {
-		return name
-	}
-	key := append(make([]byte, 0, 34), 0xff, byte(addr.BitLen()))
-	for _, octet := range addr.AsSlice() { // Half an octet at a time, as a key holds no NUL.
-		key = append(key, 0x80|octet>>4, 0x80|octet&0xf)
-	}
-	return string(key)
-}
-
-func (l *record) destination() netip.Addr {
-	if l.leaves != nil {
-		return netip.Addr{}
-	}
-	return l.body.destination()
-}
-
-func (l *record) leafCount() int {
-	if l.leaves == nil {
-		return 0
-	}
-	return len(l.leaves.all)
-}
-
-// sortKey is a copy of all that places an LSP in an order.
-type sortKey struct {
-	number uint64
-	text   string
-	router routerKey
-	plspID uint32
-	slot   slot
-}
-
-func (by *lspSort) keyOf(l listed) sortKey {
-	key := sortKey{router: l.router.key(), plspID: l.plspID, slot: l.slot}
-	if by.number != nil {
-		key.number = by.number(l.record)
-	} else if by.text != nil {
-		key.text = by.text(l)
-	}
-	return key
-}
-
-func (k sortKey) compare(o sortKey) int {
-	if order := cmp.Or(cmp.Compare(k.number, o.number), strings.Compare(k.text, o.text)); order != 0 {
-		return order
-	}
-	return cmp.Or(k.router.compare(o.router), cmp.Compare(k.plspID, o.plspID))
+	spare slotSet // Empty, to take the place of isChanged.
 }
 
 // touch notes that an LSP has changed. Renamed includes its coming and going.
@@ -133,22 +41,29 @@ func (s *Store) touch(l *record, renamed bool) {
 
 func (s *Store) touchOrders(l *record, renamed bool) {
 	for _, o := range s.orders {
-		if o.outdated || !renamed && o.by.fixed && o.passes == nil || hasBit(o.isChanged, l.slot) {
+		if o.outdated || !renamed && o.by.fixed && o.passes == nil || o.isChanged.has(l.slot) {
 			continue
 		}
 		if len(o.changed) > 1024+s.lsps.len()/32 {
 			o.outdated = true
 			continue
 		}
-		for int(l.slot/64) >= len(o.isChanged) {
-			o.isChanged = append(o.isChanged, make([]uint64, 1+len(o.isChanged))...)
-		}
-		o.isChanged[l.slot/64] |= 1 << (l.slot % 64)
+		o.isChanged.add(l.slot)
 		o.changed = append(o.changed, l.slot)
 	}
 }
 
-func hasBit(bits []uint64, i slot) bool { return int(i/64) < len(bits) && bits[i/64]&(1<<(i%64)) != 0 }
+// slotSet has a bit for each slot.
+type slotSet []uint64
+
+func (set slotSet) has(i slot) bool { return int(i/64) < len(set) && set[i/64]&(1<<(i%64)) != 0 }
+
+func (set *slotSet) add(i slot) {
+	if missing := int(i/64) + 1 - len(*set); missing > 0 {
+		*set = append(*set, make(slotSet, missing)...)
+	}
+	(*set)[i/64] |= 1 << (i % 64)
+}
 
 // useOrder finds or starts an order, and gives up the one least recently used.
 func (s *Store) useOrder(filter string, passes func(listed) bool, by *lspSort) *order {
@@ -182,17 +97,21 @@ func (s *Store) inBatches(ctx context.Context, n, batch int, step func(i int)) e
 func (s *Store) refresh(ctx context.Context, o *order) (err error) {
 	var (
 		changed   []slot
-		isChanged []uint64
+		isChanged slotSet
 		outdated  bool
 	)
 	s.locked(func() {
 		changed, isChanged, outdated = o.changed, o.isChanged, o.outdated
-		o.changed, o.isChanged, o.outdated = nil, nil, false
+		o.changed, o.isChanged, o.outdated = nil, o.spare, false
 	})
+	defer func() {
+		clear(isChanged)
+		o.spare = isChanged
+	}()
 	if outdated {
-		err = s.sortAll(ctx, o)
+		err = s.rebuild(ctx, o)
 	} else if len(changed) > 0 {
-		o.slots = slices.DeleteFunc(o.slots, func(i slot) bool { return hasBit(isChanged, i) })
+		o.slots = slices.DeleteFunc(o.slots, func(i slot) bool { return isChanged.has(i) })
 		err = s.insert(ctx, o, changed)
 	}
 	if err != nil {
@@ -207,44 +126,71 @@ func (s *Store) accepts(o *order, i slot) (listed, bool) {
 	return l, l.record != nil && (o.passes == nil || o.passes(l))
 }
 
+// rebuild makes an order anew. One with a filter is sifted from the same order
+// without, if there is one, as there is while a filter is being typed.
+func (s *Store) rebuild(ctx context.Context, o *order) error {
+	var all *order
+	s.locked(func() {
+		if o.filter != "" && slices.ContainsFunc(s.orders, func(other *order) bool { return other.filter == "" && other.by == o.by }) {
+			all = s.useOrder("", nil, o.by)
+		}
+	})
+	if all == nil {
+		return s.sortAll(ctx, o)
+	}
+	var passed slotSet
+	err := s.scan(ctx, func(l *record) {
+		if o.passes == nil || o.passes(listed{l, s}) {
+			passed.add(l.slot)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	if err := s.refresh(ctx, all); err != nil {
+		return err
+	}
+	o.slots = o.slots[:0]
+	for _, i := range all.slots {
+		if passed.has(i) {
+			o.slots = append(o.slots, i)
+		}
+	}
+	return nil
+}
+
 // sortAll reads the LSPs in the order of ties, so that a stable sort by key alone will do.
 func (s *Store) sortAll(ctx context.Context, o *order) error {
 	var routers []*router
 	var total int
 	s.locked(func() { routers, total = s.sortedRouters(), s.lsps.len() })
-	slots, items := make([]slot, 0, total), make([]radix.Item, 0, total)
+	items := make([]radix.Item, 0, total)
 	var texts []string
-	if o.by.text != nil {
-		texts = make([]string, 0, total)
+	var own []slot
+	collect := func(i int) {
+		if l, ok := s.accepts(o, own[i]); ok {
+			number, text := o.by.key(l)
+			if text != "" && texts == nil {
+				texts = make([]string, len(items), max(total, len(items)))
+			}
+			if texts != nil {
+				texts = append(texts, text)
+			}
+			items = append(items, radix.Item{Key: number, Index: uint32(len(items)), Value: uint32(l.slot)})
+		}
 	}
 	for _, r := range routers {
-		var own []slot
-		s.locked(func() { own = r.ids.ordered() })
-		err := s.inBatches(ctx, len(own), lockBatch, func(i int) {
-			l, ok := s.accepts(o, own[i])
-			if !ok {
-				return
-			}
-			item := radix.Item{Index: uint32(len(slots))}
-			if o.by.number != nil {
-				item.Key = o.by.number(l.record)
-			} else if o.by.text != nil {
-				texts = append(texts, o.by.text(l))
-			}
-			slots, items = append(slots, l.slot), append(items, item)
-		})
-		if err != nil {
+		s.locked(func() { own = r.ids.appendOrdered(own[:0]) })
+		if err := s.inBatches(ctx, len(own), lockBatch, collect); err != nil {
 			return err
 		}
 	}
-	if o.by.text != nil {
-		radix.SortStrings(items, texts)
-	} else {
-		radix.Sort(items)
-	}
-	o.slots = make([]slot, len(items), len(items)+len(items)/16)
-	for i, item := range items {
-		o.slots[i] = slots[item.Index]
+	radix.Sort(items, texts)
+	o.slots = slices.Grow(o.slots[:0], len(items))
+	for _, item := range items {
+		o.slots = append(o.slots, slot(item.Value))
 	}
 	return nil
 }
@@ -286,7 +232,7 @@ func (s *Store) search(o *order, key sortKey, low int) int {
 	for high := len(o.slots); low < high; {
 		middle := (low + high) / 2
 		probe := middle
-		for probe < high && (hasBit(o.isChanged, o.slots[probe]) || s.lsps.live(o.slots[probe]) == nil) {
+		for probe < high && (o.isChanged.has(o.slots[probe]) || s.lsps.live(o.slots[probe]) == nil) {
 			probe++
 		}
 		if probe < high && o.by.keyOf(listed{s.lsps.at(o.slots[probe]), s}).compare(key) < 0 {

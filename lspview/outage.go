@@ -65,8 +65,11 @@ type outages struct {
 	net      network
 	all      []*outage
 	victims  map[Key]*victim
-	suspects map[element]*suspect // Only while they are being worked out.
 	problems problems
+
+	// Only while they are being worked out.
+	suspects map[element]*suspect
+	walker   walker
 }
 
 func (s *Store) outages(ctx context.Context) (*outages, error) {
@@ -88,7 +91,7 @@ func (l *record) excused() bool {
 }
 
 func (s *Store) findOutages(ctx context.Context, net network) (*outages, error) {
-	o := &outages{net: net, victims: map[Key]*victim{}, suspects: map[element]*suspect{}}
+	o := &outages{net: net, walker: walker{network: net}, victims: map[Key]*victim{}, suspects: map[element]*suspect{}}
 	var casualties []*casualty
 	broken := func(l *record) bool {
 		return l.troubled() && !l.is(isStale) && len(casualties) < maxCasualties && !l.excused()
@@ -123,7 +126,7 @@ func (o *outages) addVictim(l *snapshot) []*casualty {
 		}
 		c := &casualty{lsp: v, end: st.end, since: st.since, fallen: st.fallen, hadPath: len(st.paths.route()) > 0}
 		if v.casualties = append(v.casualties, c); c.hadPath {
-			stops := o.net.stopsOf(l.root, st, st.paths.route())
+			stops := o.walker.follow(l.root, st, st.paths.route())
 			o.accuse(c, l.root, stops)
 			if failure.RSVPCode == routingProblem && failure.RSVPNode.IsValid() && st.since.at <= failedAt+sameMoment {
 				c.accused = o.linkFrom(o.net.placeAt(failure.RSVPNode), l.root, stops)
@@ -174,7 +177,7 @@ func (o *outages) acquit(l *snapshot) {
 		if !st.status.IsUp() || len(st.paths.current()) == 0 {
 			continue
 		}
-		for e := range elements(l.root, o.net.stopsOf(l.root, st, st.paths.current())) {
+		for e := range elements(l.root, o.walker.follow(l.root, st, st.paths.current())) {
 			if s := o.suspects[e]; s != nil && !e.loose {
 				s.workedAt = math.MaxInt64
 			}

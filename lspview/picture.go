@@ -37,6 +37,7 @@ type spot struct {
 // picture is a tree laid out for drawing. Leaves can be put and dropped one at a time.
 type picture struct {
 	net      network
+	walker   walker
 	root     *vertex
 	leaves   map[netip.Addr]*vertex
 	branches map[uint64]*vertex // The vertices with children, by their way.
@@ -55,13 +56,13 @@ type pictured struct {
 }
 
 func newPicture(net network, root place, size int) *picture {
-	return &picture{net: net, root: &vertex{Value: spot{place: root}},
+	return &picture{net: net, walker: walker{network: net}, root: &vertex{Value: spot{place: root}},
 		leaves: make(map[netip.Addr]*vertex, size), places: make(map[place]*vertex, size),
 		branches: map[uint64]*vertex{}, repeated: map[place]bool{}, detached: map[netip.Addr]bool{}}
 }
 
 // compare orders siblings by name, and by address where they have none.
-func (p *picture) compare(a, b *spot) int {
+func (p *picture) compare(a, b spot) int {
 	switch {
 	case a.place == b.place && a.loose == b.loose:
 		return 0
@@ -115,7 +116,7 @@ func (p *picture) put(s sprig) {
 }
 
 func (p *picture) stopsOf(st strand) []stop {
-	stops := p.net.stopsOf(p.root.Value.place, st, st.paths.route())
+	stops := p.walker.follow(p.root.Value.place, st, st.paths.route())
 	if len(stops) == 0 { // Not even its destination is known.
 		return []stop{{place: nowhere, loose: true}}
 	}
@@ -302,4 +303,3 @@ func (p *picture) node(v *vertex) TreeNode {
 	}
 	return n
 }
-

@@ -202,9 +202,9 @@ func (t idTable) put(id uint32, i slot) {
 	}
 }
 
-// ordered returns the slots in the order of their PLSP-IDs.
-func (t idTable) ordered() []slot {
-	all := make([]slot, 0, len(t)*idsPerPage)
+// appendOrdered appends the slots in the order of their PLSP-IDs.
+func (t idTable) appendOrdered(all []slot) []slot {
+	all = slices.Grow(all, len(t)*idsPerPage)
 	for _, page := range slices.Sorted(maps.Keys(t)) {
 		for _, i := range t[page] {
 			if i != 0 {

@@ -119,7 +119,7 @@ func (s *Store) reorder(r *router) {
 
 // eachOf visits a router's LSPs in order. The visitor may remove them.
 func (s *Store) eachOf(r *router, visit func(*record)) {
-	for _, i := range r.ids.ordered() {
+	for _, i := range r.ids.appendOrdered(nil) {
 		visit(s.lsps.at(i))
 	}
 }

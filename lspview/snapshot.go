@@ -58,15 +58,6 @@ func (c *snapshot) strands() iter.Seq[strand] {
 	}
 }
 
-// stopsOf follows one of a strand's paths. A detached one starts who knows where.
-func (n network) stopsOf(root place, st strand, packed []byte) []stop {
-	path := unpack(packed)
-	if st.detached && len(path) > 0 {
-		path[0] = path[0].WithLoose(true)
-	}
-	return n.stopsTo(root, path, st.end)
-}
-
 // eachSnapshot visits, outside the lock, a copy of each LSP that is wanted. The
 // copy is the visitor's only until it returns. Should the topology be replaced
 // meanwhile, the remaining LSPs are left out and the edition moves on.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"sync"
 	"time"
+	"weak"
 )
 
 // Options configure a [Store]. A zero field takes its default.
@@ -171,9 +172,12 @@ func (s *Store) wakeAt(due time.Time) {
 	if s.timer != nil {
 		s.timer.Stop()
 	}
+	store := weak.Make(s) // A timer must not keep a store alive that no one else wants.
 	s.timer = time.AfterFunc(max(time.Until(due), grain), func() {
-		defer s.write(time.Time{})()
-		s.expire()
+		if s := store.Value(); s != nil {
+			defer s.write(time.Time{})()
+			s.expire()
+		}
 	})
 }
 

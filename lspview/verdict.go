@@ -240,6 +240,7 @@ func (n network) footprint(l *snapshot) footprint {
 	if l.kind() == P2MP && len(l.list.all) == 0 {
 		f.doubt = l.title() + " has no leaves"
 	}
+	w := walker{network: n}
 	for st := range l.strands() {
 		f.ends[n.placeAt(st.end)] = true
 		path := unpack(st.paths.current())
@@ -248,7 +249,7 @@ func (n network) footprint(l *snapshot) footprint {
 		}
 		if len(path) > 0 {
 			f.ends[n.placeOf(tree.Address(path.End()))] = true
-			f.add(n, l.root, n.stopsOf(l.root, st, st.paths.current()))
+			f.add(n, l.root, w.follow(l.root, st, st.paths.current()))
 		}
 	}
 	return f

@@ -46,14 +46,18 @@ func (n *Node[V]) Total() Tally { return n.total().Tally }
 
 func (n *Node[V]) endsRow() bool { return n.Parent == nil || n.IsLeaf() || len(n.Children) > 1 }
 
+func (n *Node[V]) showsRow() bool {
+	return n.Parent == nil || n.endsRow() && n.Own.Shown+n.below.Shown > 0
+}
+
 func (n *Node[V]) total() totals {
 	t := n.below
 	t.add(totals{Tally: n.Own}, 1)
 	if n.endsRow() {
 		t.rows++
-		if t.Shown > 0 || n.Parent == nil {
-			t.shownRows++
-		}
+	}
+	if n.showsRow() {
+		t.shownRows++
 	}
 	return t
 }
@@ -62,17 +66,24 @@ func (n *Node[V]) total() totals {
 func (n *Node[V]) edit(change func()) {
 	before := n.total()
 	change()
-	for ; n.Parent != nil; n = n.Parent {
-		parentBefore := n.Parent.total()
-		n.Parent.below.add(before, -1)
-		n.Parent.below.add(n.total(), 1)
-		before = parentBefore
+	delta := n.total()
+	if delta.add(before, -1); delta == (totals{}) {
+		return
+	}
+	for n = n.Parent; n != nil; n = n.Parent {
+		showed := n.showsRow()
+		n.below.add(delta, 1)
+		if shows := n.showsRow(); shows && !showed {
+			delta.shownRows++
+		} else if showed && !shows {
+			delta.shownRows--
+		}
 	}
 }
 
 // Child returns the child that compares equal to value, adding it if there is none.
-func (n *Node[V]) Child(value V, compare func(a, b *V) int) (child *Node[V], added bool) {
-	i, found := n.search(&value, compare)
+func (n *Node[V]) Child(value V, compare func(a, b V) int) (child *Node[V], added bool) {
+	i, found := n.search(value, compare)
 	if found {
 		return n.Children[i], false
 	}
@@ -81,26 +92,26 @@ func (n *Node[V]) Child(value V, compare func(a, b *V) int) (child *Node[V], add
 	return child, true
 }
 
-func (n *Node[V]) search(value *V, compare func(a, b *V) int) (int, bool) {
+func (n *Node[V]) search(value V, compare func(a, b V) int) (int, bool) {
 	// Paths tend to come in order, so the last child is the likeliest.
 	if last := len(n.Children) - 1; last >= 0 {
-		if order := compare(&n.Children[last].Value, value); order == 0 {
+		if order := compare(n.Children[last].Value, value); order == 0 {
 			return last, true
 		} else if order < 0 {
 			return last + 1, false
 		}
 	}
-	return slices.BinarySearchFunc(n.Children, value, func(c *Node[V], v *V) int { return compare(&c.Value, v) })
+	return slices.BinarySearchFunc(n.Children, value, func(c *Node[V], v V) int { return compare(c.Value, v) })
 }
 
 // SetLeaf gives the node its own tally.
 func (n *Node[V]) SetLeaf(own Tally) { n.edit(func() { n.Own = own }) }
 
 // Trim removes the node, and then its ancestors, for as long as nothing ends at or below them.
-func (n *Node[V]) Trim(compare func(a, b *V) int, removed func(*Node[V])) {
+func (n *Node[V]) Trim(compare func(a, b V) int, removed func(*Node[V])) {
 	for ; n.Parent != nil && !n.IsLeaf() && len(n.Children) == 0; n = n.Parent {
 		parent := n.Parent
-		i, _ := parent.search(&n.Value, compare)
+		i, _ := parent.search(n.Value, compare)
 		parent.edit(func() { parent.Children = slices.Delete(parent.Children, i, i+1) })
 		removed(n)
 	}

@@ -31,7 +31,7 @@ func NewView[V any](root *Node[V], toggled []*Node[V], foldAll bool) *View[V] {
 			return v.size(n)
 		}
 		size := 0
-		if n.endsRow() && (n.Total().Shown > 0 || n == root) {
+		if n.showsRow() {
 			size++
 		}
 		if !v.folded(n) {

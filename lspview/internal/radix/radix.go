@@ -1,25 +1,39 @@
-// Package radix sorts a million rows by a number or a string several times
-// faster than comparing them would. Both sorts are stable.
+// Package radix sorts a million rows by a number and a text several times
+// faster than comparing them would.
 package radix
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 )
 
-// Item is a row's key with its position before sorting.
+// Item is a row to be sorted.
 type Item struct {
 	Key   uint64
-	Index uint32
+	Index uint32 // Of its text.
+	Value uint32
 }
 
 // Below this many items the counting costs more than comparing does.
 const few = 48
 
-// Sort sorts items by key.
-func Sort(items []Item) { sortByKey(items, make([]Item, len(items))) }
+// Sort sorts items by key, and those with equal keys by their texts, which may
+// be nil and must hold no NUL. It is stable, and overwrites the keys.
+func Sort(items []Item, texts []string) {
+	s := sorter{texts: texts}
+	s.byKey(items)
+	if texts != nil {
+		eachTie(items, func(tied []Item) { s.byText(tied, 0) })
+	}
+}
 
-func sortByKey(items, spare []Item) {
+type sorter struct {
+	texts []string
+	spare []Item
+}
+
+func (s *sorter) byKey(items []Item) {
 	if len(items) < few {
 		slices.SortStableFunc(items, func(a, b Item) int { return cmp.Compare(a.Key, b.Key) })
 		return
@@ -33,7 +47,8 @@ func sortByKey(items, spare []Item) {
 	if sorted {
 		return
 	}
-	from, to := items, spare[:len(items)]
+	s.spare = slices.Grow(s.spare, len(items))
+	from, to := items, s.spare[:len(items)]
 	for shift := 0; shift < 64; shift += 8 {
 		if byte(varying>>shift) != 0 {
 			distribute(from, to, shift)
@@ -60,36 +75,35 @@ func distribute(from, to []Item, shift int) {
 	}
 }
 
-// SortStrings sorts items by texts[Index], overwriting their keys. The texts
-// must hold no NUL.
-func SortStrings(items []Item, texts []string) {
-	sortFrom(items, make([]Item, len(items)), texts, 0)
-}
-
-// sortFrom sorts texts that agree up to depth, eight bytes at a time.
-func sortFrom(items, spare []Item, texts []string, depth int) {
-	for i := range items {
-		items[i].Key = eightBytes(texts[items[i].Index], depth)
-	}
-	sortByKey(items, spare)
+// eachTie visits the runs of two or more items with one key.
+func eachTie(items []Item, visit func([]Item)) {
 	for len(items) > 0 {
-		tied := 1
-		for tied < len(items) && items[tied].Key == items[0].Key {
-			tied++
+		n := 1
+		for n < len(items) && items[n].Key == items[0].Key {
+			n++
 		}
-		if goesOn := byte(items[0].Key) != 0; tied > 1 && goesOn {
-			sortFrom(items[:tied], spare, texts, depth+8)
+		if n > 1 {
+			visit(items[:n])
 		}
-		items = items[tied:]
+		items = items[n:]
 	}
 }
 
-func eightBytes(text string, from int) (key uint64) {
-	for i := from; i < from+8; i++ {
-		key <<= 8
-		if i < len(text) {
-			key |= uint64(text[i])
-		}
+// byText sorts items whose texts agree up to depth, eight bytes at a time.
+func (s *sorter) byText(items []Item, depth int) {
+	for i := range items {
+		items[i].Key = eightBytes(s.texts[items[i].Index], depth)
 	}
-	return key
+	s.byKey(items)
+	eachTie(items, func(tied []Item) {
+		if goesOn := byte(tied[0].Key) != 0; goesOn {
+			s.byText(tied, depth+8)
+		}
+	})
+}
+
+func eightBytes(text string, from int) uint64 {
+	var key [8]byte
+	copy(key[:], text[min(from, len(text)):])
+	return binary.BigEndian.Uint64(key[:])
 }

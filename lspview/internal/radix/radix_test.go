@@ -13,7 +13,7 @@ func TestSortsAgreeWithAStableComparisonSort(t *testing.T) {
 	for _, n := range []int{0, 1, few - 1, few, 5000} {
 		items, texts := make([]Item, n), make([]string, n)
 		for i := range items {
-			items[i] = Item{random.Uint64N(50) << (random.UintN(8) * 8), uint32(i)}
+			items[i] = Item{random.Uint64N(50) << (random.UintN(8) * 8), uint32(i), 0}
 			texts[i] = strings.Repeat("a", random.IntN(20)) + strings.Repeat("\xff", random.IntN(2)) + strings.Repeat("b", random.IntN(3))
 		}
 		check := func(sort func([]Item), compare func(a, b Item) int) {
@@ -24,7 +24,9 @@ func TestSortsAgreeWithAStableComparisonSort(t *testing.T) {
 				t.Errorf("%d items are out of order", n)
 			}
 		}
-		check(Sort, func(a, b Item) int { return cmp.Compare(a.Key, b.Key) })
-		check(func(items []Item) { SortStrings(items, texts) }, func(a, b Item) int { return cmp.Compare(texts[a.Index], texts[b.Index]) })
+		check(func(items []Item) { Sort(items, nil) }, func(a, b Item) int { return cmp.Compare(a.Key, b.Key) })
+		check(func(items []Item) { Sort(items, texts) }, func(a, b Item) int {
+			return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(texts[a.Index], texts[b.Index]))
+		})
 	}
 }
