@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"net/netip"
+	"slices"
+	"sync"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/hops"
@@ -11,12 +13,18 @@ import (
 	"github.com/pcepcon/pcepcon/tree"
 )
 
-// scratch is a report and all that it points to, so that an ordinary one allocates nothing.
+// scratch is the memory in which a message is read, so that an ordinary report
+// allocates only its name. Sessions borrow it, and an idle one holds none.
 type scratch struct {
+	decoder            wire.Decoder
+	traffic            lspview.Traffic
 	report             lspview.Report
+	leaves             []lspview.LeafReport
 	intended, recorded tree.Path
 	attributes         attributeValues
 }
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 type attributeValues struct {
 	bandwidth, actualBandwidth float64
@@ -143,7 +151,8 @@ func (s *Session) readLeaves(r *lspview.Report, e *wire.Entry) {
 	leaves := hops.Leaves(e.Groups, func(branch tree.Hop, recorded bool) (tree.Path, bool) {
 		return s.Feed.PathTo(r.PLSPID, branch, recorded)
 	})
-	r.Source, r.Leaves = given(e.Groups[0].Source), make([]lspview.LeafReport, len(leaves))
+	s.scratch.leaves = slices.Grow(s.scratch.leaves[:0], len(leaves))[:len(leaves)]
+	r.Source, r.Leaves = given(e.Groups[0].Source), s.scratch.leaves
 	for i, leaf := range leaves {
 		r.Leaves[i] = lspview.LeafReport{
 			Address: leaf.Addr, Status: s.status(leaf.Status), Detached: leaf.Detached,

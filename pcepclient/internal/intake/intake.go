@@ -59,13 +59,9 @@ type Session struct {
 	unsupportedTypes      map[wire.AssociationType]bool
 
 	// The message in hand.
-	at time.Time
-	id lspview.MessageID
-
-	// Memory that every message reuses.
-	decoder wire.Decoder
-	traffic lspview.Traffic
-	scratch scratch
+	at      time.Time
+	id      lspview.MessageID
+	scratch *scratch
 }
 
 // New starts the intake of a session that came up at the given time.
@@ -91,15 +87,23 @@ func Wants(raw []byte) bool {
 // Receive logs and handles one message, and keeps none of its bytes. If it
 // returns an End the session must close; what explains that has been sent.
 func (s *Session) Receive(raw []byte, at time.Time) *session.End {
-	standard := s.Numbers.ToStandard(raw)
-	message, err := s.decoder.Decode(standard)
+	s.scratch = scratches.Get().(*scratch)
+	end := s.receive(raw, at)
+	scratches.Put(s.scratch)
+	s.scratch = nil
+	return end
+}
+
+func (s *Session) receive(raw []byte, at time.Time) *session.End {
+	standard, decoder, traffic := s.Numbers.ToStandard(raw), &s.scratch.decoder, &s.scratch.traffic
+	message, err := decoder.Decode(standard)
 	var entries []wire.Entry
 	if err == nil {
-		entries = s.decoder.Entries()
+		entries = decoder.Entries()
 	}
-	s.traffic = lspview.Traffic{At: at, Raw: raw, Subjects: s.traffic.Subjects[:0]}
-	describe(&s.traffic, message, entries, err)
-	s.at, s.id = at, s.Feed.Log(&s.traffic)
+	*traffic = lspview.Traffic{At: at, Raw: raw, Subjects: traffic.Subjects[:0]}
+	describe(traffic, message, entries, err)
+	s.at, s.id = at, s.Feed.Log(traffic)
 	if err != nil {
 		return &session.End{Text: "malformed message: " + err.Error(), Reason: wire.CloseMalformed}
 	}

@@ -82,7 +82,7 @@ func (q *Queue) Add(sets []wire.SyncSet, requests []wire.Entry, size int) {
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.count > 0 && (q.count+len(requests) > q.config.Limit || q.bytes+size > maxBytes) {
+	if q.count > 0 && (q.count+len(sets)+len(requests) > q.config.Limit || q.bytes+size > maxBytes) {
 		q.refuse(requests)
 		return
 	}
