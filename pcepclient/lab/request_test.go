@@ -4,6 +4,7 @@ import (
 	"math"
 	"net/netip"
 	"reflect"
+	"strings"
 	"testing"
 	"testing/synctest"
 
@@ -51,6 +52,10 @@ func TestUpdatesThatAreRefused(t *testing.T) {
 		"too wide":      {withBandwidth(changePath(voiceID, "fra,prg,muc"), 20e9), "srp=1 voice[D] up error=8 rsvp=1/2@prg" + stays},
 		"too wide here": {withBandwidth(changePath(voiceID, "fra,muc"), 200e9), "srp=1 voice[D] up error=8 rsvp=1/2@ams" + stays},
 		"no bandwidth":  {withBandwidth(changePath(voiceID, "fra,muc"), float32(math.NaN())), "srp=1 voice[D] up error=4" + stays},
+		"endless path":  {changePath(voiceID, strings.Repeat("ams,", 300)+"fra,muc"), "srp=1 voice[D] up error=8 rsvp=24/1@ams" + stays},
+		"too much to echo": {with(changePath(voiceID, "fra,muc"), func(e *wire.Entry) {
+			e.Vendor = []*wire.Vendor{{Enterprise: 32473, Data: make([]byte, 60000)}}
+		}), "srp=1 voice[D] up error=4" + stays},
 		"priorities": {with(changePath(voiceID, "fra,muc"), func(e *wire.Entry) {
 			e.LSPA = &wire.LSPA{SetupPriority: 0, HoldingPriority: 7}
 		}), "srp=1 voice[D] up error=4" + stays},

@@ -67,7 +67,8 @@ func (r *router) install(l *lsp) {
 func (r *router) remove(l *lsp, cause request) {
 	r.stopSignalling(l)
 	cancel(&l.flush)
-	r.lsps = slices.DeleteFunc(r.lsps, func(other *lsp) bool { return other == l })
+	at := slices.Index(r.lsps, l)
+	r.lsps = slices.Delete(r.lsps, at, at+1)
 	delete(r.byID, l.plspID)
 	delete(r.byName, l.name)
 	if l.initiated {

@@ -8,6 +8,9 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
+// maxHops is as far as a packet can go.
+const maxHops = 255
+
 // branches gives, for each node on a tree, the route by which the tree reaches it.
 type branches map[topology.NodeID]topology.Route
 
@@ -36,6 +39,9 @@ type pathMessage struct {
 // a link that is down is no fault here; see network.outage.
 func (n *network) signal(root topology.NodeID, to tree.Leaf, bandwidth float64, onto branches) (topology.Route, tree.Path, *fault) {
 	m := pathMessage{net: n, bandwidth: bandwidth, tree: onto, route: topology.Route{Nodes: []topology.NodeID{root}}}
+	if len(to.Path) > maxHops {
+		return topology.Route{}, nil, m.fail(badRoute, "the path has more than %d hops", maxHops)
+	}
 	for _, hop := range to.Path {
 		if f := m.follow(hop); f != nil {
 			return topology.Route{}, nil, f

@@ -320,3 +320,20 @@ func TestDraftNumbers(t *testing.T) {
 		}
 	})
 }
+
+func TestP2MPCapabilitiesOfARouterAreConfigurable(t *testing.T) {
+	const n, m, p = 0x40, 0x80, 0x100
+	for settings, want := range map[string]wire.StatefulFlags{
+		"routers: [ams]": n | m | p,
+		"routers: [{name: ams, capabilities: {p2mp_report: false}}]":   m | p,
+		"routers: [{name: ams, capabilities: {p2mp_initiate: false}}]": n | m,
+		"routers: [{name: ams, capabilities: {p2mp_initiate: true}}]\n" +
+			"defaults: {capabilities: {p2mp_update: false, p2mp_initiate: false}}": n | p,
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			if got := start(t, settings+"\nlsps: []").router.Flags & (n | m | p); got != want {
+				t.Errorf("%s: %#x, want %#x", settings, got, want)
+			}
+		})
+	}
+}

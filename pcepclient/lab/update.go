@@ -11,6 +11,9 @@ import (
 	"github.com/pcepcon/pcepcon/tree"
 )
 
+// maxSettingsSize leaves room for a path in every report of an LSP.
+const maxSettingsSize = 16 << 10
+
 // update serves a PCUpd. l is nil if the router has no such LSP.
 func (c *conn) update(l *lsp, q request) *fault {
 	delegate := q.LSP.Flags.Has(wire.LSPDelegate)
@@ -171,6 +174,10 @@ func (c *conn) readSettings(l *lsp, q request, into *settings) (f *fault) {
 	}
 	if into.associations, f = c.readAssociations(l, q); f != nil {
 		return f
+	}
+	echoed := wire.NewMessage(wire.MsgReport, wire.Entry{Attributes: *a, Associations: into.associations, Vendor: into.vendor})
+	if size := wire.Size(echoed.Objects...); size > maxSettingsSize {
+		return unacceptable("the attributes and groups take %d bytes, and the router keeps %d", size, maxSettingsSize)
 	}
 	into.binding, f = c.router.readBinding(l, q.LSP.TLVs)
 	return f
