@@ -47,7 +47,7 @@ func TestApplyNamesTheLineOfAMistakeAndSendsNothing(t *testing.T) {
 		n := demo(t)
 		const good = "trees:\n  - {name: fine, pcc: ams, leaves: [lon]}\n  - "
 		for words, text := range map[string]string{
-			"bandwidth":                   "{name: x, pcc: ams, bandwith: 1M}",
+			"bandwidth":                   "{name: x, pcc: ams, bandwidh: 1M}",
 			"with pcc:":                   "{name: x, leaves: [lon]}",
 			"needs leaves":                "{name: x, pcc: ams}",
 			"needs a name":                "{pcc: ams}",

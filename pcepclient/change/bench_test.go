@@ -1,6 +1,7 @@
 package change_test
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -12,8 +13,8 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/lab"
 )
 
-// benchPlanner is a planner whose one router, ams, has the given LSPs.
-func benchPlanner(b *testing.B, lsps string) *change.Planner {
+// livePlanner is a planner on the real clock, whose one router, ams, has the given LSPs.
+func livePlanner(b testing.TB, lsps string) *change.Planner {
 	scenario := must(lab.Parse([]byte("routers: [ams]\nlsps: " + lsps)))
 	routers := must(lab.New(scenario, lab.Options{Instant: true}))
 	store := lspview.New(lspview.Options{})
@@ -22,7 +23,11 @@ func benchPlanner(b *testing.B, lsps string) *change.Planner {
 	listener, stopped := routers.Listener(), make(chan error)
 	go func() { stopped <- speaker.Serve(b.Context(), listener) }()
 	go func() { stopped <- routers.Run(b.Context()) }()
-	b.Cleanup(func() { <-stopped; <-stopped })
+	b.Cleanup(func() {
+		if err := errors.Join(<-stopped, <-stopped); err != nil {
+			b.Error(err)
+		}
+	})
 	for version := uint64(0); must(store.Summary(b.Context())).Synced == 0; {
 		version = must(store.Wait(b.Context(), version))
 	}
@@ -37,11 +42,11 @@ func benchPlan(b *testing.B, planner *change.Planner, in change.Intent) {
 }
 
 func BenchmarkPlanCreatingTenThousandLeaves(b *testing.B) {
-	benchPlan(b, benchPlanner(b, "[]"), from("ams", create("big", manyLeaves(10_000)...)))
+	benchPlan(b, livePlanner(b, "[]"), from("ams", create("big", manyLeaves(10_000)...)))
 }
 
 func BenchmarkPlanOneLeafMoreThanAHundredThousand(b *testing.B) {
-	benchPlan(b, benchPlanner(b, "[{name: big, router: ams, delegated: true, leaves: [10.0.0.1-10.1.134.160]}]"), on(change.Add, "big", "vie"))
+	benchPlan(b, livePlanner(b, "[{name: big, router: ams, delegated: true, leaves: [10.0.0.1-10.1.134.160]}]"), on(change.Add, "big", "vie"))
 }
 
 func BenchmarkPlanApplyingFiveThousandTreesAgain(b *testing.B) {
@@ -50,7 +55,7 @@ func BenchmarkPlanApplyingFiveThousandTreesAgain(b *testing.B) {
 	for i := range 5000 {
 		fmt.Fprintf(&file, "  - {name: t%d, pcc: ams, leaves: [vie, lis]}\n", i)
 	}
-	planner := benchPlanner(b, "[]")
+	planner := livePlanner(b, "[]")
 	sent := must(planner.Send(b.Context(), change.Approval{Plan: must(planner.Plan(b.Context(), apply(file.String()))).ID, Timeout: time.Minute}))
 	if entry := must(planner.Outcome(b.Context(), change.OutcomeQuery{Change: sent.ID, Wait: time.Minute})); entry.Result != change.Confirmed {
 		b.Fatal(entry.Summary)

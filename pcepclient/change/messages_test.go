@@ -17,7 +17,7 @@ import (
 
 // The bytes that these tests expect are put together from the RFCs' figures, without our codec.
 
-func srpWithFlags(flags, id uint32) []byte { return pt.Object(pt.ClassSRP, 1, pt.U32(flags, id)) }
+func firstSRP(flags uint32) []byte { return pt.Object(pt.ClassSRP, 1, pt.U32(flags, 1)) }
 
 func lspa(excludeAny uint32, setup, hold, flags byte) []byte {
 	return pt.Object(9, 1, pt.U32(excludeAny, 0, 0), []byte{setup, hold, flags, 0})
@@ -113,8 +113,8 @@ func TestDeletionIsAnInitiateWithTheRemoveFlag(t *testing.T) {
 	bubble(t, "one tree", func(t *testing.T) {
 		p, pcc := usual(t, settings{})
 		sent := p.send(on(change.Delete, "tv"))
-		receives(t, pcc, pt.MsgInitiate, srpWithFlags(1, 1), pt.LSP(1, delegatedUp|pt.N))
-		tell(pcc, pt.Report(srpWithFlags(1, 1), pt.LSP(1, pt.R|pt.N, pt.TreeIdentifiers(head, 1)),
+		receives(t, pcc, pt.MsgInitiate, firstSRP(1), pt.LSP(1, delegatedUp|pt.N))
+		tell(pcc, pt.Report(firstSRP(1), pt.LSP(1, pt.R|pt.N, pt.TreeIdentifiers(head, 1)),
 			pt.Leaves(pt.LeafRemove, head, "10.0.0.5"), pt.S2LS(pt.Down), pt.ERO()))
 		p.expect(sent, change.Confirmed)
 		equal(t, "tv exists", p.has("tv"), false)
@@ -127,7 +127,7 @@ func TestDeletionIsAnInitiateWithTheRemoveFlag(t *testing.T) {
 		mentions(t, err.Error(), "type "+head)
 		quiet(pcc)
 		p.approve(plan)
-		receives(t, pcc, pt.MsgInitiate, srpWithFlags(1, 1), pt.LSP(0, pt.D))
+		receives(t, pcc, pt.MsgInitiate, firstSRP(1), pt.LSP(0, pt.D))
 	})
 }
 
@@ -144,7 +144,7 @@ func TestDelegationAndResyncMessages(t *testing.T) {
 		"return a tree": {ours, on(change.ReturnDelegation, "tv"), pt.MsgUpdate, [][]byte{pt.SRP(1), pt.LSP(1, pt.A|pt.N), oneLeaf}},
 		"request": {
 			pt.A | pt.Up, on(change.RequestDelegation, "voice"), pt.MsgUpdate,
-			[][]byte{srpWithFlags(2, 1), pt.LSP(2, pt.A), pt.ERO("10.0.0.2", "10.0.0.9")},
+			[][]byte{firstSRP(2), pt.LSP(2, pt.A), pt.ERO("10.0.0.2", "10.0.0.9")},
 		},
 		"adopt":           {pt.A | pt.C | pt.Up, on(change.Adopt, "tv"), pt.MsgInitiate, [][]byte{pt.SRP(1), pt.LSP(1, delegatedUp|pt.N)}},
 		"resync an LSP":   {ours, on(change.Resync, "voice"), pt.MsgUpdate, [][]byte{pt.SRP(1), pt.LSP(2, delegatedUp|pt.S), pt.ERO()}},

@@ -124,6 +124,9 @@ func (s StepResult) leaves() string {
 
 // groupsLeft says how the groups stand whose members a change touched, unless all went well.
 func (l *ledger) groupsLeft(r *record) string {
+	if r.Entry.Result == Confirmed {
+		return ""
+	}
 	var seen []lspview.GroupKey
 	var words strings.Builder
 	for _, delta := range r.Deltas {
@@ -132,8 +135,7 @@ func (l *ledger) groupsLeft(r *record) string {
 				continue
 			}
 			seen = append(seen, in.GroupKey)
-			g, err := l.store.Group(context.Background(), in.RowID())
-			if err == nil && (r.Entry.Result != Confirmed || g.Status == lspview.Violated) {
+			if g, err := l.store.Group(context.Background(), in.RowID()); err == nil {
 				fmt.Fprintf(&words, ". That leaves %s %s", groupName(g), strings.TrimSuffix(string(g.Status)+": "+g.Reason, ": "))
 			}
 		}
