@@ -124,6 +124,7 @@ func messageActions() []action {
 		{keys: keys("left"), help: "close the field; in the bytes, go to the previous field", run: do(func(p *inspector) { p.sideways(false) })},
 		{keys: keys("right"), help: "open the field; in the bytes, go to the next field", run: do(func(p *inspector) { p.sideways(true) })},
 		{keys: keys("Z"), name: "open-all", help: "open or close every field", run: do(func(p *inspector) { p.fields.toggleAll() })},
+		{keys: keys("K"), name: "keepalives", help: "show or hide Keepalives", anytime: true, run: do((*inspector).toggleKeepalives)},
 		{keys: keys("z"), name: "zoom", help: "give the pane the whole screen, or undo that", run: do(func(p *inspector) { p.zoomed = !p.zoomed })},
 		{keys: keys("o"), name: "answer", help: "jump between a request and its answers", blocked: needsRelated, run: goToRelated},
 		{keys: keys("e"), name: "edit", help: "edit the message as YAML or hex, and send it", writes: true,

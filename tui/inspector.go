@@ -3,6 +3,7 @@ package tui
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -28,7 +29,8 @@ type inspector struct {
 	about lspview.Key // narrows the log to an LSP or a router
 	focus focus
 	// zoomed gives the whole body to the log, or to the other two.
-	zoomed bool
+	zoomed     bool
+	keepalives bool
 
 	detail     feed
 	wantedID   lspview.MessageID
@@ -49,9 +51,15 @@ func (m *model) messagesPage(about lspview.Key, label string) *inspector {
 	p.log, p.following = true, true
 	reader := m.Reader
 	p.start = func() read {
-		query := lspview.MessagesQuery{Window: p.window(), LSP: p.about}
+		query := lspview.MessagesQuery{Window: p.window(), LSP: p.about, Raw: true}
+		if p.hidesKeepalives() {
+			query.Filter = "!type=Keepalive " + query.Filter
+		}
 		return func(ctx context.Context) (func(), error) {
 			page, err := reader.Messages(ctx, query)
+			for i, row := range page.Rows {
+				page.Rows[i] = views.Summarized(row)
+			}
 			return func() { p.accept(page) }, err
 		}
 	}
@@ -62,8 +70,20 @@ func (m *model) messagesPage(about lspview.Key, label string) *inspector {
 // messagePage opens the log at one message.
 func (m *model) messagePage(id lspview.MessageID) page {
 	p := m.messagesPage(lspview.Key{}, "messages")
+	p.keepalives = true // it may be one
 	p.goTo(id.String())
 	return p
+}
+
+// hidesKeepalives keeps them from drowning the rest, unless the filter may be after them.
+func (p *inspector) hidesKeepalives() bool {
+	filter := strings.ToLower(p.by.filter)
+	return !p.keepalives && p.about.PLSPID == 0 && !strings.HasPrefix(filter, "! ") && !strings.Contains(filter, "keep")
+}
+
+func (p *inspector) toggleKeepalives() {
+	p.keepalives = !p.keepalives
+	p.ask()
 }
 
 func (p *inspector) readMessage(reader lspview.Reader) read {
@@ -227,18 +247,21 @@ func (p *inspector) selection() selection {
 		return selection{}
 	}
 	s := selection{message: &p.message, at: row.At, key: lspview.Key{PCC: row.PCC}, router: views.Router(row.Node, row.PCC)}
-	if len(row.Subjects) > 0 {
-		s.key.PLSPID = row.Subjects[0].PLSPID
+	if len(p.message.Subjects) > 0 {
+		s.key.PLSPID = p.message.Subjects[0].PLSPID
 	}
 	return s
 }
 
 func (p *inspector) draw() sheet {
 	total := p.page.Total
-	if p.about.PCC != "" && p.by.filter == "" {
+	if p.by.filter == "" {
 		total = p.page.Matched
 	}
 	s := sheet{title: p.caption(p.page.Matched, total, ""), note: p.position()}
+	if p.hidesKeepalives() {
+		s.note = styled.Join(styled.Space(2), styled.Accent.Text("K").Add(styled.Faint, " shows Keepalives"), s.note)
+	}
 	switch {
 	case !p.loaded:
 	case p.page.Matched == 0 && p.by.filter != "":

@@ -81,7 +81,7 @@ func (p *tablePage[R]) fit(body size, now time.Time) {
 	room := body.height - len(p.above) - 1 // less the heading
 	p.peekHeight = 0
 	if p.spec.peek != nil {
-		rows := max(p.page.Total, 3) + 1
+		rows := max(p.page.Matched, 3) + 1
 		if body.height >= tallBody {
 			rows = min(rows, room*3/5)
 		}

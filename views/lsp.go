@@ -209,24 +209,22 @@ func hopColumn(title string, path, other tree.Path, names map[netip.Addr]string)
 	if len(path) == 0 {
 		return append(out, styled.Faint.Text("  none reported"))
 	}
-	comparable := len(other) > 0 && !slices.ContainsFunc(other, tree.Hop.IsLoose)
+	// Only names prove that two hops differ: two addresses may be one router.
+	namesEveryNode := len(other) > 0 && !slices.ContainsFunc(other.Places(), func(h tree.Hop) bool {
+		return h.IsLoose() || h.Kind() != tree.KindAddress || names[h.Addr()] == ""
+	})
 	for _, hop := range path {
 		if hop.Kind() == tree.KindLabel && len(out) > 1 {
 			out[len(out)-1] = out[len(out)-1].Add(styled.Faint, " "+hop.String())
 			continue
 		}
-		samePlace := func(h tree.Hop) bool { return hopName(h, names) == hopName(hop, names) }
-		mark := styled.Space(2)
-		if comparable && hop.IsPlace() && !slices.ContainsFunc(other, samePlace) {
+		name, mark := names[hop.Addr()], styled.Space(2)
+		if namesEveryNode && name != "" && !slices.ContainsFunc(other, func(h tree.Hop) bool { return names[h.Addr()] == name }) {
 			mark = styled.Warn.Text("≠ ")
 		}
-		out = append(out, styled.Concat(mark, named(names[hop.Addr()], hop.String())))
+		out = append(out, styled.Concat(mark, named(name, hop.String())))
 	}
 	return out
-}
-
-func hopName(h tree.Hop, names map[netip.Addr]string) string {
-	return cmp.Or(names[h.Addr()], h.WithLoose(false).String())
 }
 
 // Leaf draws one leaf of a tree with both its paths.

@@ -2,9 +2,12 @@ package views
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -54,6 +57,17 @@ func about(m lspview.Message) styled.Line {
 		when(first.RequestID != 0, styled.Plain, fmt.Sprint("request ", first.RequestID)),
 		when(len(m.Subjects) > 1, styled.Faint, fmt.Sprintf("%d more", len(m.Subjects)-1)),
 		when(isError(m), styled.Bad, m.Note), when(!isError(m), styled.Plain, m.Note))
+}
+
+// Summarized returns the message with its bytes replaced by a note on what they
+// hold, unless it has a note already.
+func Summarized(m lspview.Message) lspview.Message {
+	if m.Note == "" {
+		// The LSP's name leads the row, so the summary need not repeat it.
+		m.Note, m.Subjects = strings.Replace(wire.Summary(m.Raw), " "+strconv.Quote(m.LSP), "", 1), nil
+	}
+	m.Raw = nil
+	return m
 }
 
 // HexWidth is the width of a hex dump with perRow bytes in a row.

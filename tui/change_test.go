@@ -1,0 +1,226 @@
+package tui
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+)
+
+const openSports = ":lsp tv-sports<enter>"
+
+func (d demo) does(e lab.Event) {
+	d.Helper()
+	if err := d.lab.Do(e); err != nil {
+		d.Fatal(err)
+	}
+}
+
+func (d demo) requests() int { return must(d.store.Requests(d.Context(), lspview.Window{})).Total }
+
+func TestAddingAndPruningTakeFewKeys(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("a" + "cph" + "<enter>y").pass(time.Second) // from the first screen: three keys and the name
+		d.sees(`^ > tv-sports .* 8/8 leaves up`, `confirmed: add cph`)
+		d.press("p" + "cph" + "<enter>y").pass(time.Second)
+		d.sees(`^ > tv-sports .* 7/7 leaves up`, `confirmed: prune cph`)
+		d.press("<enter>G" + "py").pass(time.Second)
+		d.sees(`6/6 leaves up`, `!lis +●`)
+	})
+}
+
+func TestAPreviewStartsOnCancel(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports+"Gp").sees(`prune lis from tv-sports on ams`, `lis +- pruned`).press("<enter>").sees(`Nothing was sent`)
+		d.send(keyMessages("py<tab><enter>")...) // typed before the preview could be read
+		d.sees(`> \[ Cancel \]`)
+		if n := d.requests(); n != 0 {
+			d.Fatalf("%d requests were sent", n)
+		}
+		d.press("<tab>").sees(`> \[ Send \]`).press("<enter>").pass(time.Second)
+		d.sees(`confirmed: prune lis`)
+	})
+}
+
+func TestEscGoesFromThePreviewBackToTheForm(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("acph<enter>").sees(`Preview`).press("<esc>").sees(`Add leaves`, `Leaves +cph`)
+		d.press("<ctrl+u>mad=fra,mad<enter>").sees(`Add leaves`, `mad=fra,mad`, `✕ .*mad`)
+	})
+}
+
+func TestARequestsLifeIsShown(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.does(lab.Event{Action: lab.Ignore, Router: "ams"})
+		d.press(openSports + "acph<enter>y").pass(1500 * time.Millisecond)
+		d.sees(`cph +◌ adding \(SRP 1, 1\.\d s\)`, `sent: add cph`)
+		d.press("a").sees(`add is unavailable: .*awaits`).pass(time.Minute)
+		d.sees(`cph +◌ adding \(SRP 1, unconfirmed\)`, `unconfirmed: add cph`)
+
+		d.does(lab.Event{Action: lab.Refuse, Router: "lon", Error: "24/2"})
+		d.press(":lsp tv-news<enter>Gp").confirm().sees(`✕ refused: prune`, `24/2`)
+		d.press("5").sees(`^ > .*tv-news.*✕ refused`, `inside the router.*24/2`)
+		d.press("<enter>j<enter>").sees(`^ > .*PCErr`).press("o").sees(`^ > .*PCUpd`)
+	})
+}
+
+func TestAStalePlanIsShownAgain(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports+"acph<enter>").sees(`Preview`, `!bru`)
+		other := must(d.planner.Plan(d.Context(), change.Intent{Action: change.Add, Name: "tv-sports", Leaves: []string{"bru"}}))
+		must(d.planner.Send(d.Context(), change.Approval{Plan: other.ID}))
+		d.pass(time.Second)
+		d.press("y").sees(`Not sent`, `bru`, `> \[ Cancel \]`)
+		if n := d.requests(); n != 1 {
+			d.Fatalf("%d requests were sent, want only the other operator's", n)
+		}
+		d.confirm().sees(`9/9 leaves up`)
+	})
+}
+
+func TestRerouteAroundAFailedLink(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports + "Gkf").sees(`^ > par–mad`).press("<enter>").pass(time.Second)
+		d.sees(`mad +✕ down`, `lis +✕ down`, `5/7 leaves up`, `mad and lis went down together`)
+		d.press("w").sees(`par–mad`, `\(inferred\)`).press("<enter>").sees(`^ > .*PCRpt +tv-sports`, `S2LS +down`)
+		d.press("<esc><esc>r").sees(`reroute mad and lis`).confirm().sees(`7/7 leaves up`, `!went down`)
+	})
+}
+
+func TestAcceptingAndDismissingProposals(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(":fail par--mad<enter>").pass(3 * time.Second)
+		d.sees(`2 proposals`).press("P/group<enter>d").pass(time.Second)
+		d.sees(`1 proposal \(P\)`, `dismissed`).press("<esc>g<enter>").confirm().sees(`nothing to propose`, `!leaves down`)
+	})
+}
+
+func TestPasteLeavesPruneABranchAndUndo(t *testing.T) {
+	inDemo(t, func(d demo) {
+		var pasted strings.Builder
+		for i := range 200 {
+			fmt.Fprintf(&pasted, "10.1.0.%d=cph,10.1.0.%[1]d\r", i+1)
+		}
+		d.press(openSports + "a").send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(pasted.String()), Paste: true})
+		d.press("<enter>").sees(`add 200 leaves`).confirm().sees(`207/207 leaves up`)
+
+		d.press("Z").sees(`cph +▸ 200 leaves`).press("jjp").sees(`prune 200 leaves`, `Type \S+ to confirm`)
+		d.press("y<enter>").sees(`nothing was sent`, `Preview`)
+		d.press("<ctrl+u>" + d.m.dialog().(*preview).plan.Confirm + "<enter>").pass(3 * time.Second)
+		d.sees(` 7/7 leaves up`).press("u").confirm().sees(`207/207 leaves up`)
+		d.press("J").sees(`confirmed, undone`)
+	})
+}
+
+func TestMarkedLeavesAreActedOnTogether(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports+"j j ").sees(`2 marked`, `^■ .*waw`, `^■ .*vie`).press("p").sees(`prune (vie and waw|waw and vie)`)
+		d.press("n<esc>").sees(`!marked`, `LSPs › tv-sports`)
+		d.press(":fail par--mad<enter>").pass(time.Second)
+		d.press("/down<enter>g <esc>").sees(`!marked`).press("g ").sees(`2 marked`, `^■.*mad`, `^■.*lis`)
+		d.press("p").confirm().press("<esc>").sees(`5/5 leaves up`, `!marked`)
+	})
+}
+
+func TestDisjointTreesAreCreatedBrokenAndRepaired(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("3g<enter>").sees(`● satisfied`, `market-a`, `market-b`)
+		d.press("<enter>/ams<enter>Gc").sees(`market-a`).press("<ctrl+u>ams=bru,ams lon=bru,ams,lon par=bru,ams,lon,par<enter>").confirm()
+		d.press("<esc><esc>").sees(`✕ violated`, `═ bru|bru ═|═ ams`)
+		d.press("r").sees(`market-a`, `BEFORE +AFTER`).confirm().sees(`● satisfied`, `!═`)
+	})
+}
+
+func TestGroupMembersAreRemovedAndAdded(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("3G<enter>jp").sees(`voice-b`).confirm().sees(`voice-a`, `!^.{3}voice-b`)
+		d.press("avoice-b<enter>").confirm().sees(`^.{3}voice-b`, `● satisfied`)
+	})
+}
+
+func TestDelegationResyncAndDeleteAll(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(":lsp radio<enter>a").sees(`add is unavailable: not delegated to this PCE`)
+		d.press("D").confirm().sees(`P2MP +delegated`).press("D").confirm().sees(`not delegated`)
+		d.press("1/lon<enter>R").confirm().sees(`confirmed: `, `synced`)
+
+		d.press("X").sees(`Type \S+ to confirm`, `tv-news`)
+		d.press(d.m.dialog().(*preview).plan.Confirm + "<enter>").pass(3 * time.Second)
+		d.press("2").sees(`tv-sports`, `!^.{3}tv-news`)
+	})
+}
+
+func TestReadOnlyOffersNoChange(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.store.UpdateSpeaker(func(s *lspview.Speaker) { s.ReadOnly = true })
+		d.pass(time.Second)
+		for _, keys := range []string{"a", "d", "u", "n", "1X", "e", "3r", "4e", "P<enter>"} {
+			d.press(keys).sees(`unavailable: the speaker is read-only`)
+		}
+		d.press("2").sees(`^ pcepcon .*read-only`, `!a add`)
+	})
+}
+
+func TestSendAnything(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("1e").sees(`Send anything to 192.0.2.1`).press("zz<ctrl+s>").sees(`Send anything`, `✕ `)
+		d.press("<ctrl+x>20 0b 00 04<ctrl+s>").sees(`Preview`, `^   ! `, `PCUpd to ams`).confirm()
+		d.press("m").sees(`→ to ams +PCUpd`, `← from ams +PCErr`)
+		d.press(openSports+"Gpe").sees(`type: PCUpd`, `192.0.2.6`)
+	})
+}
+
+func TestTopologyMarks(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("7/par mad<enter>").sees(`would hit 1 LSP, with 2 leaves`, `tv-sports .* (mad, lis|lis, mad)`)
+		d.press("D").sees(`par--mad +◐ drained`).press("d").sees(`par--mad +✕ down`).press("d").sees(`par--mad +● up`)
+		d.press("R").sees(`read 16 nodes`)
+		d.press("<enter><enter>").sees(`7/7 leaves up`)
+	})
+}
+
+func TestQuittingWarnsOfLivePeers(t *testing.T) {
+	inDemo(t, func(d demo) {
+		if d.press("q").sees(`session of 16 routers`, `> \[ Cancel \]`).press("<enter>"); d.quit {
+			d.Fatal("enter on Cancel quit")
+		}
+		if d.press("qy"); !d.quit {
+			d.Fatal("y did not quit")
+		}
+	})
+	inDemo(t, func(d demo) {
+		if d.press("q"); !d.quit {
+			d.Fatal("an attached console drops no session, yet asked")
+		}
+	}, func(o *Options) { o.Attached = true })
+}
+
+func TestTheTourShowsWhatItSays(t *testing.T) {
+	inDemo(t, func(d demo) {
+		next := func(patterns ...string) {
+			d.Helper()
+			d.press("t").pass(2 * time.Second)
+			d.sees(patterns...)
+		}
+		next(`Tour 1/9`, `─ Sessions`)
+		next(`LSPs › tv-sports`)
+		next(`Preview`, `\+ added`)
+		d.confirm()
+		next(`here par–mad`, `mad +✕ down`)
+		next(`why tv-sports`, `went down together`)
+		next(`Preview`, `reroute mad and lis`)
+		next(`› messages`, `PCRpt`) // the reroute was not confirmed
+		next(`group 20`, `✕ violated`)
+		next(`8/8 leaves up`)
+		next(`!Tour`)
+		if n := d.requests(); n != 1 {
+			d.Fatalf("%d requests were sent, and one was confirmed", n)
+		}
+	})
+}

@@ -1,0 +1,124 @@
+package views
+
+import (
+	"fmt"
+	"net/netip"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tree"
+	"github.com/pcepcon/pcepcon/views/styled"
+)
+
+func host(n int) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, byte(n >> 8), byte(n)}) }
+
+func through(hosts ...int) (path tree.Path) {
+	for _, n := range hosts {
+		path = append(path, tree.Address(host(n)))
+	}
+	return path
+}
+
+func plain(lines []styled.Line) string { return new(styled.Theme).Render(lines...) }
+
+func expect(t *testing.T, lines []styled.Line, want string) {
+	t.Helper()
+	if got := plain(lines); got != strings.TrimPrefix(want, "\n") {
+		t.Errorf("got:\n%s\nwant:%s", got, want)
+	}
+}
+
+func TestADeepTreeKeepsEveryLeafAndStatusInSight(t *testing.T) {
+	var leaves []lspview.Leaf
+	var trunk []int
+	for n := 1; n <= 30; n++ {
+		trunk = append(trunk, 1000+n, 2000+n, 3000+n, n)
+		leaves = append(leaves, lspview.Leaf{Address: host(n), Status: lspview.Active, Paths: lspview.Paths{Path: through(trunk...)}})
+	}
+	page, err := lspview.Draw(host(0), leaves, nil, lspview.TreeQuery{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, line := range Tree(page, time.Time{}, 77)[1:] {
+		if text := line.String(); line.Width() > 77 || !strings.Contains(text, host(i+1).String()+" ") || !strings.Contains(text, "● active") {
+			t.Errorf("row %d is %q", i+1, text)
+		}
+	}
+	if whole := plain(Tree(page, time.Time{}, styled.Unlimited)); strings.Contains(whole, "…") {
+		t.Errorf("something was cut at unlimited width:\n%s", whole)
+	}
+}
+
+func TestPathsMarkOnlyHopsThatDiffer(t *testing.T) {
+	names := map[netip.Addr]string{host(1): "fra", host(101): "fra", host(2): "muc", host(3): "prg", host(4): "vie"}
+	expect(t, Paths(lspview.Paths{Intended: through(1, 2, 4), Recorded: through(101, 3, 4)}, names, 80), `
+  INTENDED            RECORDED
+  fra 10.0.0.1        fra 10.0.0.101
+≠ muc 10.0.0.2      ≠ prg 10.0.0.3
+  vie 10.0.0.4        vie 10.0.0.4`)
+
+	for name, paths := range map[string]lspview.Paths{
+		"a loose hop leaves the way open": {Intended: tree.Path{tree.Loose(host(4))}, Recorded: through(1, 3, 4)},
+		"labels name no place":            {Intended: tree.Path{tree.SRLabel(16004)}, Recorded: through(1, 3, 4)},
+		"unnamed addresses may be one":    {Intended: through(7), Recorded: through(8)},
+	} {
+		if text := plain(Paths(paths, names, 80)); strings.Contains(text, "≠") {
+			t.Errorf("%s, yet:\n%s", name, text)
+		}
+	}
+}
+
+func TestPreviewOfALargeTreeDrawsOnlyItsChanges(t *testing.T) {
+	step := change.Step{P2MP: true, Root: host(0)}
+	for n := 1; n <= 5000; n++ {
+		step.Before = append(step.Before, change.Leaf{Address: host(n), Path: through(9000, n)})
+	}
+	step.After = append(step.After, step.Before[1:]...)
+	step.Before[0].Mark = change.Pruned
+	plan := change.Plan{Steps: []change.Step{step}, Warnings: []string{"traffic stops"}, Names: map[netip.Addr]string{host(0): "ams", host(9000): "fra"}}
+	expect(t, Preview(plan, styled.Unlimited), `
+! traffic stops
+
+BEFORE                        AFTER
+ams                           ams
+└─ fra ─ 10.0.0.1  - pruned   … 4,999 leaves not drawn
+… 4,999 leaves not drawn`)
+}
+
+func TestARemarkIsNeverAPlainSuccess(t *testing.T) {
+	entry := change.Entry{Title: "add mad", Result: change.Confirmed, Steps: []change.StepResult{{Result: change.Confirmed}}}
+	expect(t, []styled.Line{Progress(entry)}, "● confirmed: add mad")
+	entry.Steps[0].Detail = "mad is down"
+	expect(t, []styled.Line{Progress(entry)}, "◐ confirmed: add mad; mad is down")
+}
+
+func TestProgressOfALongJob(t *testing.T) {
+	entry := change.Entry{Title: "apply", Result: change.Pending, Steps: make([]change.StepResult, 4)}
+	for i, r := range []change.Result{change.Confirmed, change.Pending, change.Pending, change.Pending} {
+		entry.Steps[i].Result = r
+	}
+	expect(t, []styled.Line{Progress(entry)}, "◌ sent: apply  █████░░░░░░░░░░░░░░░ 1/4 answered")
+}
+
+func TestHeaderKeepsBadNewsLongest(t *testing.T) {
+	summary := lspview.Summary{Sessions: 1000, Synced: 1000, SessionsDown: 2, Counts: lspview.Counts{LSPs: 1_000_000, Trees: 9, LeavesDown: 1}}
+	for width, want := range map[int]string{
+		120: " pcepcon   192.0.2.100:4189  1,000 routers up  2 routers down  1,000,000 LSPs  9 trees  1 leaf down",
+		60:  " pcepcon   1,000 routers up  2 routers down  1 leaf down",
+	} {
+		expect(t, []styled.Line{Header(summary, "192.0.2.100:4189", "", 0, width)}, want)
+	}
+}
+
+func TestHexColumnFindsEachByte(t *testing.T) {
+	raw := []byte("ABCDEFGHIJKLMNOP")
+	row := Hex(raw, 0, 0, 0, 1, 16, false)[0].String()
+	for i, b := range raw {
+		if x := len("0000 ") + i/4*9 + 1 + i%4*2; row[x:x+2] != fmt.Sprintf("%02x", b) || HexColumn(x) != i || HexColumn(x+1) != i {
+			t.Errorf("byte %d is not found at column %d of %s", i, x, row)
+		}
+	}
+}
