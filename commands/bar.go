@@ -30,10 +30,6 @@ type commandBar struct {
 	files  fileReader
 }
 
-func newBarParser(exit func(int)) *kong.Kong {
-	return newParser(&barGrammar{}, kong.Writers(io.Discard, io.Discard), kong.Exit(exit))
-}
-
 func (b commandBar) Parse(line string) (tui.Command, error) {
 	words, quoteOpen := splitWords(line)
 	if quoteOpen {
@@ -42,8 +38,14 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	if len(words) > 0 && words[0] == programName { // pasted from the manual
 		words = words[1:]
 	}
+	part, err := onlyCommand[barGrammar](commandWord(words))
+	if _, notInShell := onlyCommand[grammar](commandWord(words)); err != nil && notInShell == nil {
+		return tui.Command{}, fmt.Errorf("'%s' is for the shell", words[0])
+	} else if err != nil {
+		return tui.Command{}, err
+	}
 	wantsHelp := false
-	parsed, err := newBarParser(func(int) { wantsHelp = true }).Parse(words)
+	parsed, err := newParser(&barGrammar{}, part, kong.Writers(io.Discard, io.Discard), kong.Exit(func(int) { wantsHelp = true })).Parse(words)
 	if parseErr, ok := errors.AsType[*kong.ParseError](err); ok {
 		parsed = parseErr.Context
 	}
@@ -67,7 +69,7 @@ func (b commandBar) Complete(ctx context.Context, line string) []string {
 	done, last := splitLine(line)
 	head := line[:len(line)-len(last.raw)]
 	var completed []string
-	for _, word := range complete(newBarParser(func(int) {}), liveNames{ctx: ctx, reader: b.reader}, done, last.text) {
+	for _, word := range complete[barGrammar](liveNames{ctx: ctx, reader: b.reader}, done, last.text) {
 		completed = append(completed, head+quoteWord(word))
 	}
 	return completed

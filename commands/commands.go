@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -66,9 +67,16 @@ func run(ctx context.Context, args []string, std *streams) int {
 }
 
 func parseAndRun(ctx context.Context, args []string, std *streams) error {
+	if len(args) > 0 && args[0] == "help" {
+		args = append(slices.Clone(args[1:]), "--help")
+	}
+	part, err := partNeeded(args)
+	if err != nil {
+		return usagef("%w\nSee '%s --help'.", err, programName)
+	}
 	answered := false // by --help or --version
 	g := &grammar{}
-	parser := newParser(g, kong.Writers(std.out, std.err), kong.Exit(func(int) { answered = true }),
+	parser := newParser(g, part, kong.Writers(std.out, std.err), kong.Exit(func(int) { answered = true }),
 		kong.BindFor(ctx), kong.Bind(std, &g.globalFlags),
 		kong.BindSingletonProvider(g.client),
 		kong.BindToProvider(func(c *control.Client) lspview.Reader { return c }),
@@ -87,34 +95,15 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 	return err
 }
 
-func newParser[Grammar any](g *Grammar, options ...kong.Option) *kong.Kong {
-	return kong.Must(g, append([]kong.Option{
-		kong.Name(programName),
-		kong.Description("A stateful PCE that you drive from a terminal. With no command it opens the console " +
-			"on a speaker of its own. Try 'pcepcon demo', which needs no routers."),
-		kong.Vars{"version": programName + " " + buildVersion(), "events": eventKinds},
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true, FlagsLast: true}),
-		kong.ExplicitGroups([]kong.Group{
-			{Key: "run", Title: "Run:"},
-			{Key: "look", Title: "Look at a running speaker:"},
-			{Key: "change", Title: "Change the network:"},
-			{Key: "steer", Title: "Tell the speaker:"},
-			{Key: "attributes", Title: "Attributes:"},
-			{Key: "constraints", Title: "Constraints on computed paths:"},
-			{Key: "sending", Title: "Sending:"},
-			{Key: "screen", Title: "Screen:"},
-			{Key: "offline", Title: "Without a speaker:"},
-		}),
-	}, options...)...)
-}
-
-// failedCommand names the command that was being parsed when err arose.
-func failedCommand(err error) string {
-	name := ""
-	if parseErr, ok := errors.AsType[*kong.ParseError](err); ok && parseErr.Context != nil {
-		for node := parseErr.Context.Selected(); node != nil && node.Parent != nil; node = node.Parent {
-			name = " " + node.Name + name
-		}
+// partNeeded is as much of the command tree as args can reach.
+func partNeeded(args []string) (kong.Option, error) {
+	switch word := commandWord(args); {
+	case word != "":
+		return onlyCommand[grammar](word)
+	case len(args) == 0 || args[0] == "--version":
+		return onlyCommand[grammar](defaultCommand)
+	case len(args) == 1 && (args[0] == "--help" || args[0] == "-h"):
+		return kong.IgnoreFields(`Cmd\.`), nil // The list of commands needs nothing from inside them.
 	}
-	return programName + name
+	return wholeTree, nil
 }

@@ -59,7 +59,7 @@ func printCompletions(ctx context.Context, line string, out io.Writer) {
 	client, _ := globals.client() // With a broken configuration, names just do not complete.
 	ctx, cancel := context.WithTimeout(ctx, completionTime)
 	defer cancel()
-	for _, name := range complete(newParser(&grammar{}), liveNames{ctx, client, client}, done, last.text) {
+	for _, name := range complete[grammar](liveNames{ctx, client, client}, done, last.text) {
 		fmt.Fprintln(out, shellWord(name))
 	}
 }
@@ -88,7 +88,9 @@ func shellWord(name string) string {
 }
 
 // complete returns what the word last, after the words done, may become.
-func complete(parser *kong.Kong, names liveNames, done []string, last string) []string {
+func complete[Grammar any](names liveNames, done []string, last string) []string {
+	part, _ := onlyCommand[Grammar](commandWord(done)) // All of it, until a command has been typed.
+	parser := newParser(new(Grammar), part)
 	tree, err := kongplete.Command(parser, kongplete.WithPredictors(names.predictors(parser, done)))
 	if err != nil {
 		return nil

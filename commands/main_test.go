@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -58,6 +59,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
 			"certs": cmdCerts, "forward": cmdForward, "freeport": cmdFreePort, "expand": cmdExpand, "snapshot": cmdSnapshot,
+			"router": cmdRouter,
 		},
 	}
 }
@@ -79,7 +81,7 @@ func cmdExits(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // patience is generous, for a loaded machine. A passing test never uses it up.
-const patience = 15 * time.Second
+const patience = 30 * time.Second
 
 // await polls until check has no complaint.
 func await(ts *testscript.TestScript, check func() (complaint string)) {
@@ -165,6 +167,15 @@ func cmdExpand(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(os.Expand(ts.ReadFile(args[0]), ts.Getenv)), 0o600))
 }
 
+// cmdRouter is "router VARIABLE". It sets it to the first router, whose address depends on the system.
+func cmdRouter(ts *testscript.TestScript, _ bool, args []string) {
+	out, err := command(ts, []string{"show", "sessions", "--json"}).Output()
+	ts.Check(err)
+	var sessions []struct{ PCC string }
+	ts.Check(json.Unmarshal(out, &sessions))
+	ts.Setenv(args[0], sessions[0].PCC)
+}
+
 // clockValues are those that two runs of the clock, or a capture's microseconds, may tell apart.
 var clockValues = regexp.MustCompile(`"\d{4}-\d\d-\d\dT[^"]+"|"sync_ns":\d+`)
 
@@ -175,7 +186,7 @@ func cmdSnapshot(ts *testscript.TestScript, _ bool, args []string) {
 	show := func(what ...string) []byte {
 		out, err := command(ts, slices.Concat(args[1:], []string{"show"}, what, []string{"--json"})).Output()
 		ts.Check(err)
-		all = append(all, clockValues.ReplaceAll(out, []byte("TIME"))...)
+		all = append(all, bytes.ReplaceAll(clockValues.ReplaceAll(out, []byte("TIME")), []byte(`,"`), []byte(",\n\""))...)
 		return out
 	}
 	show("sessions")
