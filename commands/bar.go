@@ -11,14 +11,19 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tui"
 )
 
-// barGrammar is the part of the command tree that has a meaning inside the console.
+// barGrammar is the part of the command tree that has a meaning inside the console. Each of its
+// commands is a consoleCommand or an intender.
 type barGrammar struct {
 	lookCommands
 	changeCommands
-	Mark markCmd `cmd:""`
+	Mark     markCmd     `cmd:""`
+	Reload   reloadCmd   `cmd:""`
+	Proposal proposalCmd `cmd:""`
+	SaveLog  saveLogCmd  `cmd:""`
 }
 
 // consoleCommand is a command that the console carries out by opening one of its screens.
@@ -26,8 +31,9 @@ type consoleCommand interface{ inConsole() tui.Command }
 
 // commandBar gives the console's ":" the shell's grammar.
 type commandBar struct {
-	reader lspview.Reader
-	files  fileReader
+	reader   lspview.Reader
+	operator change.Operator // nil in a replay
+	files    fileReader
 }
 
 func (b commandBar) Parse(line string) (tui.Command, error) {
@@ -51,25 +57,25 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	}
 	switch {
 	case wantsHelp && parsed.Selected() != nil:
-		return tui.Command{}, fmt.Errorf("%s: %s", parsed.Selected().Summary(), parsed.Selected().Help)
+		return tui.Command{}, errors.New(strings.TrimSuffix(parsed.Selected().Summary()+": "+parsed.Selected().Help, ": "))
 	case err != nil:
 		return tui.Command{}, err
 	}
 	if command := selected[consoleCommand](parsed); command != nil {
 		return command.inConsole(), nil
 	}
-	if command := selected[intender](parsed); command != nil {
-		intent, err := command.intent(b.files)
-		return tui.Command{Intent: &intent, DryRun: command.dryRun()}, err
-	}
-	return tui.Command{}, fmt.Errorf("'%s' is for the shell; here, press enter on its row", parsed.Selected().Path())
+	changing := selected[intender](parsed)
+	intent, err := changing.intent(b.files)
+	command := changing.sending()
+	command.Intent = &intent
+	return command, err
 }
 
 func (b commandBar) Complete(ctx context.Context, line string) []string {
 	done, last := splitLine(line)
 	head := line[:len(line)-len(last.raw)]
 	var completed []string
-	for _, word := range complete[barGrammar](liveNames{ctx: ctx, reader: b.reader}, done, last.text) {
+	for _, word := range complete[barGrammar](liveNames{ctx, b.reader, b.operator}, done, last.text) {
 		completed = append(completed, head+quoteWord(word))
 	}
 	return completed

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tui"
 	"github.com/pcepcon/pcepcon/views/shell"
 )
 
@@ -42,7 +43,8 @@ func selected[T any](parsed *kong.Context) T {
 	return command
 }
 
-func (f *changeFlags) dryRun() bool { return f.DryRun }
+// sending is the part of a console's command that these flags set.
+func (f *changeFlags) sending() tui.Command { return tui.Command{DryRun: f.DryRun, Timeout: f.Timeout} }
 
 // carryOut takes an intent through its plan, the confirmation and the routers' answers.
 func (f *changeFlags) carryOut(ctx context.Context, std *streams, operator change.Operator, intent change.Intent) error {

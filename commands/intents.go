@@ -1,6 +1,9 @@
 package commands
 
-import "github.com/pcepcon/pcepcon/pcepclient/change"
+import (
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tui"
+)
 
 // changeCommands each yield an intent, in the shell and in the console's command bar alike.
 type changeCommands struct {
@@ -22,7 +25,7 @@ type changeCommands struct {
 // intender is a command that asks for a change.
 type intender interface {
 	intent(files fileReader) (change.Intent, error)
-	dryRun() bool
+	sending() tui.Command
 }
 
 // lspFlags tell apart the LSPs that share a name.

@@ -112,7 +112,9 @@ func (c *showSessionsCmd) Run(ctx context.Context, std *streams, r lspview.Reade
 
 func (c *showSessionsCmd) inConsole() tui.Command { return c.screen("sessions") }
 
-func (f listFlags) screen(list string) tui.Command { return tui.Command{Show: list, Filter: f.Filter} }
+func (f listFlags) screen(list string) tui.Command {
+	return tui.Command{Show: list, Filter: f.Filter, Sort: f.Sort}
+}
 
 type showRefusalsCmd struct{ listFlags }
 

@@ -1,3 +1,5 @@
+//go:build unix
+
 package commands
 
 import (
@@ -177,7 +179,7 @@ func cmdRouter(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // clockValues are those that two runs of the clock, or a capture's microseconds, may tell apart.
-var clockValues = regexp.MustCompile(`"\d{4}-\d\d-\d\dT[^"]+"|"sync_ns":\d+`)
+var clockValues = regexp.MustCompile(`"\d{4}-\d\d-\d\dT[^"]+"|,"sync_ns":-?\d+`)
 
 // cmdSnapshot is "snapshot FILE ARG...". It saves what "pcepcon ARG... show" says of the
 // sessions, the groups and each LSP, but for the times.
@@ -186,7 +188,7 @@ func cmdSnapshot(ts *testscript.TestScript, _ bool, args []string) {
 	show := func(what ...string) []byte {
 		out, err := command(ts, slices.Concat(args[1:], []string{"show"}, what, []string{"--json"})).Output()
 		ts.Check(err)
-		all = append(all, bytes.ReplaceAll(clockValues.ReplaceAll(out, []byte("TIME")), []byte(`,"`), []byte(",\n\""))...)
+		all = append(all, bytes.ReplaceAll(clockValues.ReplaceAll(out, nil), []byte(`,"`), []byte(",\n\""))...)
 		return out
 	}
 	show("sessions")

@@ -100,7 +100,7 @@ func (c *showLSPCmd) Run(ctx context.Context, std *streams, reader lspview.Reade
 }
 
 func (c *showLSPCmd) inConsole() tui.Command {
-	return tui.Command{Show: "lsp", Name: c.Name, PCC: c.PCC}
+	return tui.Command{Show: "lsp", Name: c.Name, PCC: c.PCC, PLSPID: c.PLSPID}
 }
 
 type showHistoryCmd struct {
@@ -125,7 +125,7 @@ func (c *showHistoryCmd) Run(ctx context.Context, std *streams, reader lspview.R
 }
 
 func (c *showHistoryCmd) inConsole() tui.Command {
-	return tui.Command{Show: "history", Name: c.Name, PCC: c.PCC}
+	return tui.Command{Show: "history", Name: c.Name, PCC: c.PCC, PLSPID: c.PLSPID}
 }
 
 type showGroupCmd struct {
@@ -173,6 +173,8 @@ func (c *showMessageCmd) Run(ctx context.Context, std *streams, reader lspview.R
 	return c.print(std, message, func(page shell.Page) lines { return page.Message(message, wire.Inspect(message.Raw)) })
 }
 
+func (c *showMessageCmd) inConsole() tui.Command { return tui.Command{Message: c.ID} }
+
 type showChangeCmd struct {
 	Change uint64 `arg:"" help:"Its number in 'show journal'."`
 	jsonFlag
@@ -185,6 +187,8 @@ func (c *showChangeCmd) Run(ctx context.Context, std *streams, operator change.O
 	}
 	return c.print(std, entry, func(page shell.Page) lines { return page.Change(entry) })
 }
+
+func (c *showChangeCmd) inConsole() tui.Command { return tui.Command{Show: "journal"} }
 
 type showTopologyCmd struct {
 	Filter string `placeholder:"TEXT" help:"Only the nodes and links that match."`
@@ -217,14 +221,20 @@ type showImpactCmd struct {
 	jsonFlag
 }
 
-func (c *showImpactCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {
+func (c *showImpactCmd) query() lspview.ImpactQuery {
 	node, link := nodeOrLink(c.Place)
-	impact, err := reader.Impact(ctx, lspview.ImpactQuery{Node: node, Link: link, Limit: int(c.Limit)})
+	return lspview.ImpactQuery{Node: node, Link: link, Limit: int(c.Limit)}
+}
+
+func (c *showImpactCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {
+	impact, err := reader.Impact(ctx, c.query())
 	if err != nil {
 		return err
 	}
 	return c.print(std, impact, func(page shell.Page) lines { return page.Impact(impact) })
 }
+
+func (c *showImpactCmd) inConsole() tui.Command { return tui.Command{Impact: new(c.query())} }
 
 type whyCmd struct {
 	Name string `arg:"" predictor:"lsp" help:"An LSP, a group or a router."`

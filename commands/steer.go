@@ -70,6 +70,8 @@ func (c *reloadCmd) Run(ctx context.Context, std *streams, client *control.Clien
 	return c.report(std, "%s", result)
 }
 
+func (c *reloadCmd) inConsole() tui.Command { return tui.Command{Reload: true} }
+
 type proposalCmd struct {
 	Accept  acceptCmd  `cmd:"" help:"Plan a proposal and send it."`
 	Dismiss dismissCmd `cmd:"" help:"Hide a proposal until its cause changes."`
@@ -96,6 +98,12 @@ func (c *acceptCmd) Run(ctx context.Context, std *streams, operator change.Opera
 	return c.carryOut(ctx, std, operator, proposals[i].Intent)
 }
 
+func (c *acceptCmd) inConsole() tui.Command {
+	command := c.sending()
+	command.Accept = c.ID
+	return command
+}
+
 type dismissCmd struct {
 	proposalArg
 	jsonFlag
@@ -107,6 +115,8 @@ func (c *dismissCmd) Run(ctx context.Context, std *streams, operator change.Oper
 	}
 	return c.report(std, "dismissed %s", c.ID)
 }
+
+func (c *dismissCmd) inConsole() tui.Command { return tui.Command{Dismiss: c.ID} }
 
 type labLinkArg struct {
 	Link  string `arg:"" predictor:"link" help:"The link, written A--B, or one of its ends."`

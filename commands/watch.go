@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tui"
 )
 
 // followCommands keep up with a running speaker.
@@ -157,3 +158,5 @@ func (c *saveLogCmd) Run(ctx context.Context, std *streams, client *control.Clie
 	_, err = fmt.Fprintf(std.out, "wrote %d messages to %s\n", messages, inert(c.File))
 	return err
 }
+
+func (c *saveLogCmd) inConsole() tui.Command { return tui.Command{SaveLog: c.File} }
