@@ -197,6 +197,10 @@ func TestErrorsAreMatchedToRequests(t *testing.T) {
 			equal(t, "outcome", request.Outcome, lspview.OutcomeRefused)
 			equal(t, "error", fmt.Sprint(request.Errors[0].Type, "/", request.Errors[0].Value), want)
 		}
+		log := p.messages()
+		logged := log[len(log)-2]
+		equal(t, "subjects of a logged PCErr", fmt.Sprint(logged.Subjects), fmt.Sprint([]lspview.Subject{{SRPID: c}}))
+		contains(t, "its note", logged.Note, "19/3")
 		contains(t, "words", p.request(first).Errors[0].Text, "not delegated")
 		equal(t, "outcome of the request that no error names", p.request(untouched).Outcome, lspview.OutcomePending)
 		p.quiet(r)

@@ -47,7 +47,7 @@ func describe(t *lspview.Traffic, message *wire.Message, entries []wire.Entry, e
 			t.Note = "no path"
 		}
 	}
-	if entries == nil {
+	if len(entries) == 0 {
 		describeNotice(t, message)
 	}
 }
