@@ -267,7 +267,7 @@ func parseNAI(text string, names Resolver) (NAI, error) {
 	} else {
 		nai.Local, nearErr = ParseAddr(near, names)
 		nai.Remote, farErr = ParseAddr(far, names)
-		nai = AdjacencyNAI(nai.Local, nai.Remote)
+		nai = adjacencyNAI(nai.Local, nai.Remote)
 	}
 	switch {
 	case nearErr != nil:

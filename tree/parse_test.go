@@ -26,8 +26,8 @@ var hopTexts = map[string]Hop{
 	"16010/tc=5/s=1/ttl=64":     SR(Segment{Form: SIDStackEntry, SID: 16010<<12 | 5<<9 | 1<<8 | 64}),
 	"index:10@2001:db8::1":      SR(Segment{SIDIndex, 10, NodeNAI(ip("2001:db8::1"))}),
 	"sr@192.0.2.1":              SR(Segment{NAI: NodeNAI(ip("192.0.2.1"))}),
-	"24001@10.0.0.0-10.0.0.1":   SR(Segment{SIDLabel, 24001, AdjacencyNAI(ip("10.0.0.0"), ip("10.0.0.1"))}),
-	"sr@2001:db8::-2001:db8::1": SR(Segment{NAI: AdjacencyNAI(ip("2001:db8::"), ip("2001:db8::1"))}),
+	"24001@10.0.0.0-10.0.0.1":   SR(Segment{SIDLabel, 24001, adjacencyNAI(ip("10.0.0.0"), ip("10.0.0.1"))}),
+	"sr@2001:db8::-2001:db8::1": SR(Segment{NAI: adjacencyNAI(ip("2001:db8::"), ip("2001:db8::1"))}),
 	"sr@10.0.0.1#1-10.0.0.2#2":  SR(Segment{NAI: NAI{NAIUnnumbered, ip("10.0.0.1"), ip("10.0.0.2"), 1, 2}}),
 	"srv6@fd00::1#1-fd00::2#2":  SRv6(SRv6Segment{NAI: NAI{NAILinkLocal, ip("fd00::1"), ip("fd00::2"), 1, 2}}),
 	"srv6:fd00::1/behavior=5/structure=32.16.16.0/verify": SRv6(SRv6Segment{

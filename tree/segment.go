@@ -34,8 +34,8 @@ func NodeNAI(addr netip.Addr) NAI {
 	return NAI{Type: NAIIPv6Node, Local: addr}
 }
 
-// AdjacencyNAI identifies a link by its interface addresses.
-func AdjacencyNAI(local, remote netip.Addr) NAI {
+// adjacencyNAI identifies a link by its interface addresses.
+func adjacencyNAI(local, remote netip.Addr) NAI {
 	if local.Is4() {
 		return NAI{Type: NAIIPv4Adjacency, Local: local, Remote: remote}
 	}

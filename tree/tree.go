@@ -11,57 +11,6 @@ type Tree struct {
 	Leaves []Leaf     `json:"leaves"`
 }
 
-// Paths returns each leaf's path, in order.
-func (t Tree) Paths() []Path {
-	paths := make([]Path, len(t.Leaves))
-	for i, leaf := range t.Leaves {
-		paths[i] = leaf.Path
-	}
-	return paths
-}
-
-// Vertex is a point of a drawn tree: a hop that some paths reach in the same way.
-type Vertex struct {
-	Hop      Hop
-	Parent   int   // -1 at the root
-	Children []int // in the order first met
-	Leaves   []int // the indexes in Tree.Leaves of those that end here
-}
-
-// Vertices merges the paths where they start alike. Vertex 0 is the root, and
-// parents come before their children. RSVP labels are left out. A leaf with no
-// path hangs from the root by a loose hop.
-func (t Tree) Vertices() []Vertex {
-	type step struct {
-		from int
-		hop  Hop
-	}
-	vertices := make([]Vertex, 1, len(t.Leaves)+1)
-	vertices[0] = Vertex{Hop: Address(t.Root), Parent: -1}
-	index := make(map[step]int, len(t.Leaves))
-	for i, leaf := range t.Leaves {
-		path, at := leaf.Path, 0
-		if len(path) == 0 {
-			path = Path{Loose(leaf.Addr)}
-		}
-		for _, hop := range path {
-			if hop.kind == KindLabel {
-				continue
-			}
-			next, ok := index[step{at, hop}]
-			if !ok {
-				next = len(vertices)
-				index[step{at, hop}] = next
-				vertices = append(vertices, Vertex{Hop: hop, Parent: at})
-				vertices[at].Children = append(vertices[at].Children, next)
-			}
-			at = next
-		}
-		vertices[at].Leaves = append(vertices[at].Leaves, i)
-	}
-	return vertices
-}
-
 // FaultKind says why some paths do not form a tree.
 type FaultKind string
 
@@ -143,9 +92,6 @@ func (h Hop) namesOneNode() bool {
 type Difference struct {
 	Added, Removed, Moved, Kept []Leaf
 }
-
-// IsEmpty reports whether the trees have the same leaves on the same paths.
-func (d Difference) IsEmpty() bool { return len(d.Added)+len(d.Removed)+len(d.Moved) == 0 }
 
 // Compare matches leaves by address. Their order does not matter, nor do labels
 // and unknown subobjects.

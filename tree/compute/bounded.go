@@ -12,7 +12,8 @@ import (
 // via nodes and keeps within the bounds, given the tree so far. sure says that the
 // search finished, so that the path is the best or there is none.
 //
-// A path through via nodes may double back. Remembering every node passed would
+// A path through via nodes may double back. Then throughVia takes over, and if its
+// answer breaks a bound, the search is repeated. Remembering every node passed would
 // be too slow, so only those that an earlier answer repeated are, until none is.
 func (l *lsp) boundedPath(ctx context.Context, p partial, leaf graph.Node) (path []graph.Arc, sure bool) {
 	stops := l.via
@@ -25,15 +26,25 @@ func (l *lsp) boundedPath(ctx context.Context, p partial, leaf graph.Node) (path
 		return nil, false
 	}
 	s := newLabelSearch(l, p, stops)
-	for s.watched < mostWatched {
-		if path, sure = s.run(ctx); !sure {
-			break
+	if path, sure = s.run(ctx); sure && !s.watchRepeats(path) {
+		return path, true
+	}
+	var spare []graph.Arc
+	if len(stops) > 1 {
+		arcs, found, sure := l.throughVia(ctx, p.weights, []graph.Node{leaf})
+		if found && !slices.ContainsFunc(s.limits, func(lim limit) bool { return lim.uses.Sum(arcs) > lim.most }) {
+			spare = arcs
 		}
-		if !s.watchRepeats(path) {
+		if sure && (!found || spare != nil) {
+			return spare, true
+		}
+	}
+	for sure && s.watched < mostWatched {
+		if path, sure = s.run(ctx); sure && !s.watchRepeats(path) {
 			return path, true
 		}
 	}
-	return s.legByLeg(), false
+	return spare, false
 }
 
 const (
@@ -193,27 +204,4 @@ func (s *labelSearch) watchRepeats(path []graph.Arc) bool {
 		passed[s.Head(a)] = true
 	}
 	return s.watched > before
-}
-
-// legByLeg is the last resort: the shortest way to each stop in turn that avoids the earlier legs.
-func (s *labelSearch) legByLeg() []graph.Arc {
-	var path []graph.Arc
-	w, at := slices.Clone(s.weights), s.root
-	for i, stop := range s.stops {
-		leg := slices.Clone(w)
-		for _, later := range s.stops[i+1:] {
-			s.close(leg, s.resource(nodeKind, int(later)))
-		}
-		if s.search.From(leg, at)[stop] == graph.Closed {
-			return nil
-		}
-		for _, a := range s.search.PathTo(stop) {
-			s.close(w, s.resource(nodeKind, int(s.Head(a))))
-			path, at = append(path, a), stop
-		}
-	}
-	if slices.ContainsFunc(s.limits, func(lim limit) bool { return lim.uses.Sum(path) > lim.most }) {
-		return nil
-	}
-	return path
 }

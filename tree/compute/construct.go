@@ -21,7 +21,6 @@ func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Eff
 			best = lay
 		}
 	}
-	consider(l.pastTrunk(ctx, w, effort))
 	for _, b := range l.demand.Bounds {
 		if safe := l.favouring(ctx, w, b); safe != nil {
 			consider(safe)
@@ -37,33 +36,6 @@ func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Eff
 // priceOf is a layout's score plus whatever w adds to the LSP's own weights.
 func (l *lsp) priceOf(lay *layout, w graph.Weights) int64 {
 	return lay.score.main + w.Sum(lay.arcs) - l.kept.weights.Sum(lay.arcs)
-}
-
-// pastTrunk lays one path through the via nodes, and the best tree from its end.
-func (l *lsp) pastTrunk(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
-	if len(l.via) == 0 {
-		return nil
-	}
-	end, clear := l.via[len(l.via)-1], l.kept.under(w)
-	for _, leaf := range l.leaves {
-		if leaf != end {
-			l.close(clear.weights, l.resource(nodeKind, int(leaf)))
-		}
-	}
-	trunk, _ := l.boundedPath(ctx, clear, end)
-	if trunk == nil {
-		return nil
-	}
-	p := l.kept.under(w)
-	for _, a := range trunk {
-		for _, out := range l.Out(l.Tail(a)) {
-			if out != a {
-				p.weights[out] = graph.Closed
-			}
-		}
-		l.extend(&p, a)
-	}
-	return l.guess(ctx, p.weights, effort)
 }
 
 // favouring returns the tree that does best on the metric of a bound.

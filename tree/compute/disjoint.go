@@ -13,7 +13,7 @@ import (
 
 // Disjoint places members jointly, so that their groups hold at the least total
 // cost. If the groups that are not strict cannot hold, they share as little as they
-// can. It returns the best that it has found when ctx ends, or after DefaultBudget
+// can. It returns the best that it has found when ctx ends, or after a second
 // if ctx has no deadline.
 func Disjoint(ctx context.Context, t *topology.Topology, members []Member, groups []Group) Solution {
 	ctx, cancel := withBudget(ctx)

@@ -21,6 +21,8 @@ type lsp struct {
 	noBranch []bool // nil if every node may branch
 	current  []graph.Arc
 	guide    []int64 // each node's distance to the only leaf, when first needed
+	// serves is, for a leg of a shortest-path tree, how many leaves' paths it is part of.
+	serves int64
 }
 
 // partial is part of a tree, and the weights under which the rest is sought.
@@ -189,7 +191,8 @@ type layout struct {
 
 func (l *lsp) newLayout(arcs []graph.Arc, exact bool) *layout {
 	if l.demand.Objective == MCT || len(l.leaves) <= 1 {
-		return &layout{arcs, score{main: l.kept.weights.Sum(arcs)}, exact}
+		cost := l.kept.weights.Sum(arcs)
+		return &layout{arcs, score{cost, cost * l.serves}, exact}
 	}
 	var s score
 	dist := l.accumulate(arcs, l.demand.Metric)

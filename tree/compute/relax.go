@@ -10,7 +10,7 @@ import (
 )
 
 // relax returns the best layout under w, which is the LSP's own weights with
-// more arcs closed or dearer. For several leaves it overlooks the constraints that
+// more arcs closed or dearer. For several leaves it may overlook the constraints that
 // weights cannot express; see breach. With no layout, sure says that there is none.
 func (l *lsp) relax(ctx context.Context, w graph.Weights, effort steiner.Effort) (best *layout, sure bool) {
 	switch {
@@ -24,7 +24,14 @@ func (l *lsp) relax(ctx context.Context, w graph.Weights, effort steiner.Effort)
 		return l.newLayout(arcs, sure), sure
 	case len(l.leaves) == 1:
 		return l.shortestPath(w), true
-	case l.demand.Objective == SPT:
+	case len(l.via) > 0:
+		if arcs, found, sure := l.throughVia(ctx, w, l.leaves); found {
+			return l.newLayout(arcs, sure), true
+		} else if sure {
+			return nil, true
+		}
+	}
+	if l.demand.Objective == SPT {
 		return l.shortestTree(w), true
 	}
 	problem := steiner.Problem{Graph: l.Graph, Weights: w, Root: l.root, Terminals: l.leaves, Start: l.current}

@@ -11,8 +11,8 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// DefaultBudget is how long a search may run when its context has no deadline.
-const DefaultBudget = time.Second
+// defaultBudget is how long a search may run when its context has no deadline.
+const defaultBudget = time.Second
 
 // Objective is what a tree minimises (RFC 8306 §3.6.1).
 type Objective uint8

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
@@ -293,8 +294,10 @@ func (s *solver) closePinned() {
 
 // solve goes on until the search is finished or ctx ends. It takes turns between
 // proving and finding, each turn longer than the last, so that easy cases stay quick.
-func (s *solver) solve(ctx context.Context) {
-	for ; !s.finished && ctx.Err() == nil; s.turn++ {
+func (s *solver) solve(ctx context.Context) { s.solveWithin(ctx, math.MaxInt) }
+
+func (s *solver) solveWithin(ctx context.Context, turns int) {
+	for ; s.turn < turns && !s.finished && ctx.Err() == nil; s.turn++ {
 		if s.turn == 0 && s.best == nil {
 			s.scout = s.newScout(ctx)
 		}

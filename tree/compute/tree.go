@@ -9,7 +9,7 @@ import (
 )
 
 // Tree places one LSP, reaching as many of its leaves as it can. It returns the
-// best that it has found when ctx ends, or after DefaultBudget if ctx has no deadline.
+// best that it has found when ctx ends, or after a second if ctx has no deadline.
 func Tree(ctx context.Context, t *topology.Topology, d Demand) Placement {
 	ctx, cancel := withBudget(ctx)
 	defer cancel()
@@ -24,7 +24,7 @@ func withBudget(ctx context.Context) (context.Context, context.CancelFunc) {
 	if _, ok := ctx.Deadline(); ok {
 		return context.WithCancel(ctx)
 	}
-	return context.WithTimeout(ctx, DefaultBudget)
+	return context.WithTimeout(ctx, defaultBudget)
 }
 
 // solo is how an LSP fares with no regard to others.
