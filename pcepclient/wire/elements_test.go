@@ -111,8 +111,11 @@ var elementCases = []elementCase{
 	inOpen(&SRCapability{Flags: SRUnlimitedDepth}, "001a 0004 0000 01 00"),
 	inOpen(&SetupCapability{Types: []SetupType{SetupRSVP, SetupSR, SetupSRv6}, TLVs: []TLV{
 		&SRCapability{Flags: SRResolvesNAI, MSD: 10}, &SRv6Capability{Flags: SRv6ResolvesNAI, MSDs: []MSD{{44, 8}}}}},
-		"0022 001c 00000003 00 01 03 00  001a 0004 0000 02 0a  001b 0006 0000 0002 2c08 0000"),
-	inOpen(&SetupCapability{Types: []SetupType{SetupSR}, unpadded: true}, "0022 0005 00000001 01 000000"),
+		"0022 001a 00000003 00 01 03 00  001a 0004 0000 02 0a  001b 0006 0000 0002 2c08 0000"),
+	inOpen(&SetupCapability{Types: []SetupType{SetupSR}}, "0022 0005 00000001 01 000000"),
+	inOpen(&SetupCapability{Types: []SetupType{SetupSR}, paddingCounted: true}, "0022 0008 00000001 01 000000"),
+	inOpen(&SetupCapability{Types: []SetupType{SetupSRv6}, paddingCounted: true, TLVs: []TLV{&SRv6Capability{MSDs: []MSD{{44, 8}}}}},
+		"0022 0014 00000001 03 000000  001b 0006 0000 0000 2c08 0000"),
 	inOpen(&AssociationTypes{Types: []AssociationType{AssociationDisjoint}}, "0023 0002 0002 0000"),
 	inOpen(&AssociationRanges{Ranges: []AssociationRange{{Type: AssociationDisjoint, Start: 1, Count: 999}}}, "001d 0008 0000 0002 0001 03e7"),
 	inOpen(&PolicyCapability{Flags: PolicyStateless | PolicyPriority}, "0047 0004 00000011"),

@@ -126,3 +126,11 @@ func TestHexIsSentAsItIs(t *testing.T) {
 		t.Errorf("got %x, %q, %v", messages, warnings, err)
 	}
 }
+
+func TestASummaryNamesLeavesOnce(t *testing.T) {
+	e := treeReport(7)
+	e.Groups[0].Actual = []*Route{via(RRO, 2)}
+	if got := Summary(mustEncode(t, NewMessage(MsgReport, e))); got != "PLSP-ID 5 up [N A S], 7 leaves up" {
+		t.Errorf("got %s", got)
+	}
+}

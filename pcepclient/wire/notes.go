@@ -128,6 +128,13 @@ func (n *noter) element(i int, element Element) {
 		if e.Type == AssociationJunosPolicy {
 			n.at(i, "RFC 9862 §4", "an SR policy has a vendor's association type, not 6")
 		}
+	case *SetupCapability:
+		if e.paddingCounted {
+			n.at(i, "RFC 8408 §3", "the length counts the final padding")
+		}
+		if len(e.Types) == 0 {
+			n.at(i, "RFC 8408 §3", "no path setup type is listed")
+		}
 	case *LSPA:
 		if max(e.SetupPriority, e.HoldingPriority) > 7 {
 			n.at(i, "RFC 5440 §7.11", "priorities run from 0 to 7")

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -150,7 +151,7 @@ func (t *text) entry(of MessageType, e *Entry) {
 		next().addr(e.EndPoints.Source).add(" to ").addr(e.EndPoints.Destination)
 	}
 	if len(e.Groups) > 0 {
-		list(next(), e.Groups, summaryGroups, ", ", func(g LeafGroup) { t.group(&g) })
+		list(next(), withoutRepeats(e.Groups), summaryGroups, ", ", func(g LeafGroup) { t.group(&g) })
 	}
 	if e.ERO != nil && len(e.ERO.Subobjects) > 0 {
 		next().add("path ").route(e.ERO.Subobjects)
@@ -216,6 +217,18 @@ func (t *text) lsp(of MessageType, e *Entry) {
 	if failure := Find[*LSPErrorCode](lsp.TLVs); failure != nil {
 		t.add(" (").add(failure.Failure.String()).add(")")
 	}
+}
+
+// withoutRepeats leaves out each group whose leaves come again with their actual paths.
+func withoutRepeats(groups []LeafGroup) []LeafGroup {
+	if len(groups) == 1 || len(groups) > 8*summaryGroups {
+		return groups
+	}
+	return slices.DeleteFunc(slices.Clone(groups), func(g LeafGroup) bool {
+		return len(g.Actual) == 0 && slices.ContainsFunc(groups, func(other LeafGroup) bool {
+			return len(other.Actual) > 0 && other.S2LS != nil && other.Type == g.Type && slices.Equal(other.Leaves, g.Leaves)
+		})
+	})
 }
 
 func (t *text) group(g *LeafGroup) {

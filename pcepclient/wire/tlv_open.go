@@ -90,7 +90,8 @@ type SetupCapability struct {
 	Types    []SetupType
 	TLVs     []TLV
 	reserved uint32
-	unpadded bool // the length stops at the last type
+	// The length must leave out the last padding, but some speakers count it.
+	paddingCounted bool
 }
 
 func (*SetupCapability) Code() TLVType { return TLVSetupCapability }
@@ -104,22 +105,46 @@ func (t *SetupCapability) layout(c *codec) {
 		}
 	}
 	repeat(c, &t.Types, min(int(count), c.left()+1), "Setup types", func(s *SetupType) { named(c, s, 8, "Setup type") })
-	// Speakers differ on whether the length counts the padding when no sub-TLV follows.
-	gap := -len(t.Types) & 3
-	if c.present("Unpadded", t.unpadded, gap > 0 && c.left() == 0) {
-		var none uint8
-		if number(c, &none, 0, "Unpadded"); c.mode != encoding {
-			t.unpadded = true
-		}
-		return
-	}
-	switch c.mode {
+	switch gap := -len(t.Types) & 3; c.mode {
 	case decoding:
-		c.misfit = !allZero(c.take(gap)) || c.misfit
+		t.readRest(c, gap)
 	case encoding:
 		c.buf = append(c.buf, make([]byte, gap)...)
+		from := len(c.buf)
+		if c.tlvs(&t.TLVs, setupTLVs); !t.paddingCounted && c.err == nil {
+			c.buf = c.buf[:len(c.buf)-finalPadding(c.buf[from:], gap)]
+		}
+	case filling:
+		c.tlvs(&t.TLVs, setupTLVs)
+		t.paddingCounted = c.source.number(paddingCountedField, 1) != 0
 	}
-	c.tlvs(&t.TLVs, setupTLVs)
+}
+
+const paddingCountedField = "Padding counted"
+
+// readRest reads on into the TLV's own padding, where that of its last part lies.
+func (t *SetupCapability) readRest(c *codec, gap int) {
+	end, uncounted := c.end, -(c.end/8)&3
+	c.end += 8 * uncounted
+	c.misfit = !allZero(c.take(gap)) || c.misfit
+	from := c.offset()
+	if c.tlvs(&t.TLVs, setupTLVs); !c.misfit && c.err == nil {
+		pad := finalPadding(c.buf[from:c.offset()], gap)
+		c.misfit, t.paddingCounted = uncounted != 0 && uncounted != pad, uncounted != pad
+	}
+	if c.at, c.end = end, end; t.paddingCounted && c.trace != nil {
+		c.record(shapeNumber, 0, paddingCountedField, 1)
+	}
+}
+
+// finalPadding returns the size of the padding after the last of some sub-TLVs, if there are any.
+func finalPadding(tlvs []byte, ifNone int) int {
+	pad := ifNone
+	for len(tlvs) > 0 {
+		length := uint16At(tlvs, 2)
+		pad, tlvs = -length&3, tlvs[HeaderSize+padded(length):]
+	}
+	return pad
 }
 
 // SRCapabilityFlags are the flags of the SR-PCE-CAPABILITY sub-TLV.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
@@ -116,6 +117,8 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whol
 	return &Whole{pieces: s.pieces}, nil
 }
 
+var buffers = sync.Pool{New: func() any { return new([wire.MaxMessageSize]byte) }}
+
 func (a *Assembler) keep(s *series, e *wire.Entry) *Failure {
 	if s.failed {
 		return nil
@@ -125,11 +128,13 @@ func (a *Assembler) keep(s *series, e *wire.Entry) *Failure {
 		failure.Code, failure.Fatal = e.Err.Code, e.Err.Fatal
 		return failure
 	}
-	piece, err := (&wire.Message{Type: s.t, Objects: e.Received}).Encode()
+	buffer := buffers.Get().(*[wire.MaxMessageSize]byte)
+	defer buffers.Put(buffer)
+	piece, err := (&wire.Message{Type: s.t, Objects: e.Received}).AppendBinary(buffer[:0])
 	if err != nil {
 		return a.fail(s, err.Error())
 	}
-	piece = slices.Clone(piece) // without the spare room
+	piece = slices.Clone(piece)
 	const bookkeeping = 32
 	size := len(piece) + bookkeeping
 	if a.bytes+size > a.limits.MaxBytes {

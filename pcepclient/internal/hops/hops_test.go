@@ -153,7 +153,7 @@ func TestPathsFindTheirLeaves(t *testing.T) {
 }
 
 func TestLeavesSurviveTheWire(t *testing.T) {
-	compressed := 0
+	compressed, reused := 0, new(Merger)
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		paths := []tree.Path{nil}
@@ -171,7 +171,7 @@ func TestLeavesSurviveTheWire(t *testing.T) {
 		if Compressed(groups) {
 			compressed++
 		}
-		got := Leaves(overTheWire(t, wire.MsgReport, wire.Entry{LSP: &wire.LSP{Flags: wire.LSPP2MP}, Groups: groups}).Groups, nil)
+		got := reused.Leaves(overTheWire(t, wire.MsgReport, wire.Entry{LSP: &wire.LSP{Flags: wire.LSPP2MP}, Groups: groups}).Groups, nil)
 		slices.SortFunc(got, func(a, b Leaf) int { return a.Addr.Compare(b.Addr) })
 		if describe(got) != describe(leaves) || !slices.EqualFunc(got, leaves, func(a, b Leaf) bool { return a.Type == b.Type }) {
 			t.Fatalf("seed %d:\ngot  %s\nwant %s", seed, describe(got), describe(leaves))
@@ -188,7 +188,8 @@ func BenchmarkLeaves(b *testing.B) {
 		leaves = append(leaves, Leaf{Addr: router(2000 + n), Type: wire.LeafModify, Intended: path(2, 10+n>>8, 100+n>>4, 2000+n)})
 	}
 	groups := Groups(router(1), leaves, Options{Status: true})
+	var m Merger
 	for b.Loop() {
-		Leaves(groups, nil)
+		m.Leaves(groups, nil)
 	}
 }

@@ -30,32 +30,55 @@ type Known func(branch tree.Hop, recorded bool) (tree.Path, bool)
 // Leaves returns each leaf of the groups once, in the order first named. Where
 // a leaf has two states, that beside its actual path counts (RFC 8623 §6.1).
 // known may be nil. The result shares no memory with the groups.
-func Leaves(groups []wire.LeafGroup, known Known) []Leaf {
+func Leaves(groups []wire.LeafGroup, known Known) []Leaf { return new(Merger).Leaves(groups, known) }
+
+// Leaves is like the function [Leaves], but its result, paths included, is valid
+// only until the next call.
+func (m *Merger) Leaves(groups []wire.LeafGroup, known Known) []Leaf {
 	if len(groups) == 0 {
 		return nil
 	}
-	m := merger{groups: groups}
+	m.groups, m.hops = groups, m.hops[:0]
 	m.listLeaves()
 	m.attach(false, known)
 	m.attach(true, known)
+	m.groups = nil
 	return m.leaves
 }
 
-type merger struct {
+// zeroed returns n zero values, in the memory of s if they fit.
+func zeroed[T any](s []T, n int) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// A Merger reads one entry's leaves after another's and reuses its memory. The zero value is ready.
+type Merger struct {
 	groups []wire.LeafGroup
 	leaves []Leaf
 	index  map[netip.Addr]int
 	// position has, for each address of each group in turn, its index in leaves.
 	position []int
+
+	hops   tree.Path // of all routes, end to end
+	routes []tree.Route
+	owners []int
+	marks  []bool // one for each leaf
 }
 
-func (m *merger) listLeaves() {
+func (m *Merger) listLeaves() {
 	total := 0
 	for i := range m.groups {
 		total += len(m.groups[i].Leaves)
 	}
-	m.leaves, m.position, m.index = make([]Leaf, 0, total), make([]int, 0, total), make(map[netip.Addr]int, total)
-	settled := make([]bool, total) // the status came with an actual path
+	// Clearing a map costs as much as it has ever held, which a small report must not pay.
+	if m.index == nil || len(m.index) > 8*(total+8) {
+		m.index = make(map[netip.Addr]int, total)
+	}
+	clear(m.index)
+	m.leaves, m.position, m.marks = slices.Grow(m.leaves[:0], total), slices.Grow(m.position[:0], total), zeroed(m.marks, total)
+	settled := m.marks // the status came with an actual path
 	for _, g := range m.groups {
 		for _, addr := range g.Leaves {
 			at := m.find(addr, g.Type)
@@ -72,7 +95,7 @@ func (m *merger) listLeaves() {
 }
 
 // find returns the index of a leaf, which it adds if it is new.
-func (m *merger) find(addr netip.Addr, t wire.LeafType) int {
+func (m *Merger) find(addr netip.Addr, t wire.LeafType) int {
 	at, listed := m.index[addr]
 	if !listed {
 		at = len(m.leaves)
@@ -90,7 +113,7 @@ func routesOf(g *wire.LeafGroup, recorded bool) []*wire.Route {
 }
 
 // expand returns the whole paths of all the groups' routes of one sort, in order.
-func (m *merger) expand(recorded bool, known Known) (paths []tree.Path, detached []int) {
+func (m *Merger) expand(recorded bool, known Known) (paths []tree.Path, detached []int) {
 	var root netip.Addr
 	count, size := 0, 0
 	for i := range m.groups {
@@ -104,7 +127,7 @@ func (m *merger) expand(recorded bool, known Known) (paths []tree.Path, detached
 	if size == 0 {
 		return nil, nil
 	}
-	routes, all := make([]tree.Route, 0, count), make(tree.Path, 0, size)
+	routes, all := slices.Grow(m.routes[:0], count), slices.Grow(m.hops, size)
 	for i := range m.groups {
 		for _, r := range routesOf(&m.groups[i], recorded) {
 			from := len(all)
@@ -112,7 +135,7 @@ func (m *merger) expand(recorded bool, known Known) (paths []tree.Path, detached
 			routes = append(routes, tree.Route{Secondary: r.Kind.Secondary(), Hops: slices.Clip(all[from:])})
 		}
 	}
-	if known == nil {
+	if m.routes, m.hops = routes, all; known == nil {
 		return tree.Expand(root, routes, nil)
 	}
 	return tree.Expand(root, routes, func(branch tree.Hop) (tree.Path, bool) { return known(branch, recorded) })
@@ -120,12 +143,13 @@ func (m *merger) expand(recorded bool, known Known) (paths []tree.Path, detached
 
 // attach gives each path to its leaf. No RFC says that paths come in the order
 // of the leaves, so where a path ends counts for more than where it stands.
-func (m *merger) attach(recorded bool, known Known) {
+func (m *Merger) attach(recorded bool, known Known) {
 	paths, detached := m.expand(recorded, known)
 	if paths == nil {
 		return
 	}
-	owners, taken := make([]int, len(paths)), make([]bool, len(m.leaves))
+	m.owners, m.marks = zeroed(m.owners, len(paths)), zeroed(m.marks, len(m.leaves))
+	owners, taken := m.owners, m.marks
 	m.eachGroup(recorded, paths, owners, func(positions []int, paths []tree.Path, owners []int) {
 		for i, path := range paths {
 			if owners[i] = -1; i < len(positions) && !taken[positions[i]] && path.End() == m.leaves[positions[i]].Addr {
@@ -164,7 +188,7 @@ func (m *merger) attach(recorded bool, known Known) {
 }
 
 // eachGroup calls visit with each group's share of m.position, paths and owners.
-func (m *merger) eachGroup(recorded bool, paths []tree.Path, owners []int, visit func([]int, []tree.Path, []int)) {
+func (m *Merger) eachGroup(recorded bool, paths []tree.Path, owners []int, visit func([]int, []tree.Path, []int)) {
 	positions := m.position
 	for i := range m.groups {
 		leaves, routes := len(m.groups[i].Leaves), len(routesOf(&m.groups[i], recorded))

@@ -17,6 +17,7 @@ import (
 // allocates only its name. Sessions borrow it, and an idle one holds none.
 type scratch struct {
 	decoder            wire.Decoder
+	merger             hops.Merger
 	traffic            lspview.Traffic
 	report             lspview.Report
 	leaves             []lspview.LeafReport
@@ -148,7 +149,7 @@ func (s *Session) readLeaves(r *lspview.Report, e *wire.Entry) {
 	if hops.Compressed(e.Groups) && !e.Compressed() {
 		s.note("a report has SEROs or SRROs but not the E flag (RFC 8623 §7.1)")
 	}
-	leaves := hops.Leaves(e.Groups, func(branch tree.Hop, recorded bool) (tree.Path, bool) {
+	leaves := s.scratch.merger.Leaves(e.Groups, func(branch tree.Hop, recorded bool) (tree.Path, bool) {
 		return s.Feed.PathTo(r.PLSPID, branch, recorded)
 	})
 	s.scratch.leaves = slices.Grow(s.scratch.leaves[:0], len(leaves))[:len(leaves)]
