@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -67,9 +68,7 @@ func run(ctx context.Context, args []string, std *streams) int {
 }
 
 func parseAndRun(ctx context.Context, args []string, std *streams) error {
-	if len(args) > 0 && args[0] == "help" {
-		args = append(slices.Clone(args[1:]), "--help")
-	}
+	args = inKongsOrder(args)
 	part, err := partNeeded(args)
 	if err != nil {
 		return usagef("%w\nSee '%s --help'.", err, programName)
@@ -93,6 +92,17 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 		err = fmt.Errorf("%w\nStart one with 'pcepcon', 'pcepcon serve' or 'pcepcon demo', or name its socket with --socket", err)
 	}
 	return err
+}
+
+// inKongsOrder accepts "help show" for "show --help", and --json before the command that has it.
+func inKongsOrder(args []string) []string {
+	if len(args) > 0 && args[0] == "help" {
+		return append(slices.Clone(args[1:]), "--help")
+	}
+	if i := slices.Index(args, "--json"); i >= 0 && !slices.Contains(args, "--") && (i == 0 || !strings.HasPrefix(args[i-1], "-")) {
+		return slices.Concat(args[:i], args[i+1:], args[i:i+1])
+	}
+	return args
 }
 
 // partNeeded is as much of the command tree as args can reach.

@@ -61,7 +61,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
 			"certs": cmdCerts, "forward": cmdForward, "freeport": cmdFreePort, "expand": cmdExpand, "snapshot": cmdSnapshot,
-			"router": cmdRouter,
+			"router": cmdRouter, "notifications": cmdNotifications,
 		},
 	}
 }
@@ -83,7 +83,7 @@ func cmdExits(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // patience is generous, for a loaded machine. A passing test never uses it up.
-const patience = 30 * time.Second
+const patience = 90 * time.Second
 
 // await polls until check has no complaint.
 func await(ts *testscript.TestScript, check func() (complaint string)) {

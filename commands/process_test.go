@@ -201,3 +201,20 @@ func cmdFreePort(ts *testscript.TestScript, _ bool, args []string) {
 	defer listener.Close()
 	ts.Setenv(args[0], strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
 }
+
+// cmdNotifications is "notifications FILE". It plays systemd, and saves the first notification.
+func cmdNotifications(ts *testscript.TestScript, _ bool, args []string) {
+	file := ts.MkAbs(args[0])
+	ts.Check(os.WriteFile(file, nil, 0o600))
+	dir, err := os.MkdirTemp("/tmp", "notify") // The script's own directory may be too deep for a socket.
+	ts.Check(err)
+	conn, err := net.ListenPacket("unixgram", dir+"/s")
+	ts.Check(err)
+	ts.Defer(func() { _, _ = conn.Close(), os.RemoveAll(dir) })
+	ts.Setenv("NOTIFY_SOCKET", dir+"/s")
+	go func() {
+		state := make([]byte, 64)
+		n, _, _ := conn.ReadFrom(state)
+		_ = os.WriteFile(file, state[:n], 0o600)
+	}()
+}

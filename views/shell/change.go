@@ -1,7 +1,8 @@
 package shell
 
 import (
-	"slices"
+	"fmt"
+	"strings"
 
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
@@ -21,12 +22,16 @@ func (p Page) DryRun(plan change.Plan) []styled.Line {
 	return paragraphs(p.Preview(plan), p.hint("This was a dry run: nothing was sent."))
 }
 
-// Outcome is brief if all went well, and otherwise the change step by step.
+// Outcome is one line if all went well, and otherwise the change step by step.
 func (p Page) Outcome(e change.Entry) []styled.Line {
 	if len(e.Steps) > 1 && e.Result != change.Confirmed {
 		return p.Change(e)
 	}
-	return slices.Concat(styled.Plain.Textf("change %d: %s", e.ID, e.Title).Wrap(p.Width), views.Progress(e).Wrap(p.Width))
+	line := views.Progress(e)
+	if strings.Contains(line.String(), e.Title) {
+		return line.Add(styled.Faint, fmt.Sprintf(" (change %d)", e.ID)).Wrap(p.Width)
+	}
+	return line.Add(styled.Faint, fmt.Sprintf(" (change %d: %s)", e.ID, e.Title)).Wrap(p.Width)
 }
 
 // Change is one entry of the journal.

@@ -12,7 +12,11 @@ import (
 // Summary gives the counts, and of the details only those that are not zero.
 func (p Page) Summary(s lspview.Summary) []styled.Line {
 	count := func(n int, details ...styled.Line) styled.Line {
-		return styled.Join(styled.Plain.Text(", "), append([]styled.Line{styled.Strong.Text(views.Number(n))}, details...)...)
+		total := styled.Strong.Text(views.Number(n))
+		if parts := styled.Join(styled.Plain.Text(", "), details...); len(parts) > 0 {
+			return styled.Concat(total.Add(styled.Plain, " ("), parts).Add(styled.Plain, ")")
+		}
+		return total
 	}
 	return styled.Fields(p.Width,
 		styled.Field{Label: "Listening", Value: styled.Plain.Text(strings.Join(s.Listen, ", "))},

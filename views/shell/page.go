@@ -103,6 +103,9 @@ func (p Page) Topology(nodes lspview.Page[lspview.Node], links lspview.Page[lspv
 }
 
 func (p Page) History(history lspview.History) []styled.Line {
-	return paragraphs(prose(p, views.EventColumns(), whole(history.Events), "Nothing has happened to it since it was first reported."),
-		p.hint(views.Count(history.Flaps, "flap", "flaps")+" in all."))
+	events := prose(p, views.EventColumns(), whole(history.Events), "Nothing has happened to it since it was first reported.")
+	if history.Flaps == 0 {
+		return events
+	}
+	return paragraphs(events, p.hint(views.Count(history.Flaps, "flap", "flaps")+" in all."))
 }
