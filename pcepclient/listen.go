@@ -1,7 +1,6 @@
 package pcepclient
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/pcepcon/pcepcon/pcepclient/internal/md5drops"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -23,12 +23,14 @@ const (
 	// politeRefusals is how many connections may be waiting for their PCErr.
 	politeRefusals = 64
 
-	firstRedial, lastRedial = time.Second, 30 * time.Second
-	acceptPause             = 100 * time.Millisecond
+	acceptPause = 100 * time.Millisecond
 )
 
 // keyedListener marks a listener whose socket has our TCP-MD5 keys.
-type keyedListener struct{ net.Listener }
+type keyedListener struct {
+	net.Listener
+	drops *md5drops.Watcher // May be nil.
+}
 
 // Listen opens a TCP listener for [Speaker.Serve], with the TCP-MD5 keys set.
 // It refuses an address other than loopback unless someone is allowed in.
@@ -47,7 +49,7 @@ func (s *Speaker) Listen(ctx context.Context, address string) (net.Listener, err
 	if resolved.Port == wire.Port && (resolved.IP == nil || resolved.IP.IsUnspecified()) {
 		s.warnOfSourcePort()
 	}
-	return keyedListener{listener}, nil
+	return keyedListener{listener, md5drops.Watch(listener)}, nil
 }
 
 const sourcePortCure = "listen on one address that the router does not use, or move the router's port (FRR: source-address ip ADDR port 4190)"
@@ -74,7 +76,7 @@ func (s *Speaker) warnOfSourcePort() {
 	const warning = "port 4189 is taken on every address, so a router on this host that binds it as its source port cannot connect: " + sourcePortCure
 	isLoopback := func(p netip.Prefix) bool { return p.Addr().IsLoopback() }
 	if slices.ContainsFunc(s.config.Allow, isLoopback) || slices.ContainsFunc(s.terms.routers, func(t *terms) bool { return isLoopback(t.prefix()) }) {
-		s.notice(warning)
+		s.notice(aboutSourcePort, warning)
 	} else {
 		s.log.Info(warning)
 	}
@@ -92,21 +94,18 @@ func rootCause(err error) error {
 }
 
 func (s *Speaker) accept(ctx context.Context, listener net.Listener) error {
-	for failing := false; ; {
+	for {
 		socket, err := listener.Accept()
 		switch {
 		case err == nil:
-			failing = false
+			s.notice(aboutAccepting, "")
 			s.admit(ctx, listener, socket)
 		case ctx.Err() != nil:
 			return nil //nolint:nilerr // Serve closed the listener.
 		case errors.Is(err, net.ErrClosed):
 			return fmt.Errorf("listening on %s: %w", listener.Addr(), err)
 		default: // Such as running out of descriptors, which passes.
-			if !failing {
-				s.notice(fmt.Sprintf("could not accept a connection on %s: %v", listener.Addr(), rootCause(err)))
-			}
-			failing = true
+			s.notice(aboutAccepting, fmt.Sprintf("cannot accept connections on %s: %v", listener.Addr(), rootCause(err)))
 			pause(ctx, acceptPause)
 		}
 	}
@@ -214,47 +213,4 @@ func (s *Speaker) logRefusal(from netip.Addr, reason string) {
 	if !repeated {
 		s.log.Warn("no session", "address", from, "reason", reason)
 	}
-}
-
-// dial keeps a session with a router that waits for its PCE, backing off as
-// RFC 5440 §5 asks while that fails.
-func (s *Speaker) dial(ctx context.Context, t *terms) {
-	for wait := firstRedial; ctx.Err() == nil; wait = min(2*wait, lastRedial) {
-		if s.dialOnce(ctx, t) {
-			wait = firstRedial
-		}
-		pause(ctx, wait)
-	}
-}
-
-// dialOnce reports whether there was a session, by this call or the router's own.
-func (s *Speaker) dialOnce(ctx context.Context, t *terms) bool {
-	remote := netip.AddrPortFrom(t.prefix().Addr(), cmp.Or(t.Port, wire.Port))
-	s.mu.Lock()
-	connected := s.roster.Connected(remote.Addr())
-	s.mu.Unlock()
-	if connected {
-		return true
-	}
-	socket, err := session.Dial(ctx, t.Source, remote.String(), t.key)
-	if err != nil {
-		if ctx.Err() == nil {
-			s.refused(remote.Addr(), dialFailure(remote, t, err))
-		}
-		return false
-	}
-	if reason := s.reserve(remote.Addr()); reason != "" {
-		socket.Close()
-		s.refused(remote.Addr(), reason)
-		return false
-	}
-	return s.newConn(socket, t, t.key != "").run(ctx)
-}
-
-func dialFailure(remote netip.AddrPort, t *terms, err error) string {
-	text := fmt.Sprintf("we dialled port %d: %v", remote.Port(), rootCause(err))
-	if t.key != "" && os.IsTimeout(err) {
-		text += "; a wrong TCP-MD5 key looks like this"
-	}
-	return text
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"os"
@@ -37,6 +38,16 @@ func allow(prefix string) setup {
 func (p *pce) awaitSynced(sessions int) {
 	p.t.Helper()
 	p.await(fmt.Sprint(sessions, " synced sessions"), func() bool { return p.summary().Synced == sessions })
+}
+
+func (p *pce) awaitNotice(words string) {
+	p.t.Helper()
+	p.await("a notice with "+words, func() bool { return strings.Contains(p.summary().Notice, words) })
+}
+
+// unusedLoopback returns an address on which a parallel run is unlikely to bind port 4189.
+func unusedLoopback() string {
+	return fmt.Sprintf("127.%d.%d.%d", 100+rand.IntN(100), rand.IntN(256), 1+rand.IntN(254))
 }
 
 func TestSessionsOverIPv4AndIPv6(t *testing.T) {
@@ -155,12 +166,16 @@ func TestRouterMayWaitForOurOpen(t *testing.T) {
 }
 
 func TestFieldPortClashIsNamedWithItsCure(t *testing.T) {
+	address := localhost + ":4189"
+	if runtime.GOOS == "linux" {
+		address = unusedLoopback() + ":4189"
+	}
 	// If this fails, something else has the port, which serves the test as well.
-	if holder, err := net.Listen("tcp", localhost+":4189"); err == nil {
+	if holder, err := net.Listen("tcp", address); err == nil {
 		defer holder.Close()
 	}
-	_, err := newPCE(t, setup{}).Listen(t.Context(), localhost+":4189")
-	for _, words := range []string{"127.0.0.1:4189", "source port", "--listen", "source-address ip ADDR port"} {
+	_, err := newPCE(t, setup{}).Listen(t.Context(), address)
+	for _, words := range []string{address, "source port", "--listen", "source-address ip ADDR port"} {
 		contains(t, "error", fmt.Sprint(err), words)
 	}
 }
@@ -239,12 +254,16 @@ func TestTCPMD5AndTheKeyStaysSecret(t *testing.T) {
 	dial := func(ctx context.Context, from, key string) (net.Conn, error) {
 		return session.Dial(ctx, netip.MustParseAddr(from), p.tcp.Addr().String(), key)
 	}
-	for _, wrong := range []string{"", common} {
-		ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
-		if _, err := dial(ctx, "127.0.0.2", wrong); err == nil {
-			t.Errorf("connected with the key %q", wrong)
-		}
-		cancel()
+	for wrong, advice := range map[string]string{"": "set the key on the router", common: "a wrong TCP-MD5 key"} {
+		ctx, giveUp := context.WithCancel(t.Context())
+		failure := make(chan error, 1)
+		go func() {
+			_, err := dial(ctx, "127.0.0.2", wrong)
+			failure <- err
+		}()
+		p.awaitNotice(advice)
+		giveUp()
+		equal(t, "still trying to connect with the key "+wrong, errors.Is(<-failure, context.Canceled), true)
 	}
 	for from, key := range map[string]string{localhost: common, "127.0.0.2": own} {
 		New(t, must(dial(t.Context(), from, key))(t)).Handshake(CapableOpen(0)).Send(EndOfSync())

@@ -14,7 +14,7 @@ func (s *Speaker) startRecording() (err error) {
 	if s.config.Record == "" {
 		return nil
 	}
-	if s.recorder, err = capture.Create(s.config.Record, func(err error) { s.notice(err.Error()) }); err != nil {
+	if s.recorder, err = capture.Create(s.config.Record, func(err error) { s.notice(aboutRecording, err.Error()) }); err != nil {
 		return fmt.Errorf("cannot record: %w", err)
 	}
 	return nil

@@ -241,7 +241,7 @@ func TestFullDiskDropsNoSession(t *testing.T) {
 	}
 	p := listen(t, setup{Config: pcepclient.Config{Record: "/dev/full"}}, localhost+":0")
 	r := p.dial(localhost).Handshake(CapableOpen(0))
-	p.await("the notice", func() bool { return strings.Contains(p.summary().Notice, "no space left") })
+	p.awaitNotice("no space left")
 	r.Send(tunnelReport(1, S), EndOfSync())
 	p.awaitSynced(1)
 }

@@ -45,6 +45,7 @@ type Speaker struct {
 	computeTurns chan struct{}
 	syncTurns    chan struct{}
 	refusalTurns chan struct{}
+	notices      notices
 	running      sync.WaitGroup // Every goroutine that Serve waits for.
 
 	mu          sync.Mutex
@@ -105,6 +106,9 @@ func (s *Speaker) Serve(ctx context.Context, listeners ...net.Listener) error {
 			defer stop()
 			failures[i] = s.accept(ctx, listener)
 		})
+		if keyed, ok := listener.(keyedListener); ok && keyed.drops != nil {
+			s.running.Go(func() { s.watchKeys(ctx, keyed) })
+		}
 	}
 	s.store.UpdateSpeaker(func(about *lspview.Speaker) { about.Listen = addresses })
 	for _, t := range s.terms.routers {
@@ -166,10 +170,4 @@ func (s *Speaker) established(pcc lspview.PCC) (*conn, error) {
 		return c, nil
 	}
 	return nil, fmt.Errorf("%s: %w", pcc, ErrNoSession)
-}
-
-// notice puts a line about the speaker itself on every screen.
-func (s *Speaker) notice(text string) {
-	s.log.Warn(text)
-	s.store.UpdateSpeaker(func(about *lspview.Speaker) { about.Notice = text })
 }

@@ -1,0 +1,90 @@
+package pcepclient
+
+import (
+	"context"
+	"net"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/md5drops"
+)
+
+// A topic is something that can be wrong with the speaker itself.
+type topic int
+
+const (
+	aboutRecording topic = iota
+	aboutAccepting
+	aboutKeys
+	aboutSourcePort
+	topics
+)
+
+const (
+	keyCheckInterval = time.Second
+	// keyNoticeTime outlasts the pauses of a router that keeps trying.
+	keyNoticeTime = 3 * time.Minute
+)
+
+type notices struct {
+	mu    sync.Mutex
+	texts [topics]string
+}
+
+// notice puts a line about the speaker on every screen, or with no text takes it off.
+func (s *Speaker) notice(about topic, text string) {
+	n := &s.notices
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	before := n.texts[about]
+	if text == before {
+		return
+	}
+	if n.texts[about] = text; text != "" {
+		s.log.Warn(text)
+	}
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) {
+		// What others have put there stays.
+		lines := slices.DeleteFunc(strings.Split(speaker.Notice, noticeSeparator), func(line string) bool { return line == "" || line == lspview.Inert(before) })
+		if text != "" {
+			lines = slices.Insert(lines, 0, text)
+		}
+		speaker.Notice = strings.Join(lines, noticeSeparator)
+	})
+}
+
+const noticeSeparator = " | "
+
+// watchKeys says when routers are failing on TCP-MD5, which no connection ever shows.
+func (s *Speaker) watchKeys(ctx context.Context, listener keyedListener) {
+	var last time.Time
+	for pause(ctx, keyCheckInterval); ctx.Err() == nil; pause(ctx, keyCheckInterval) {
+		if text := keyAdvice(listener.Addr(), listener.drops.Check()); text != "" {
+			s.notice(aboutKeys, text)
+			last = time.Now()
+		} else if !last.IsZero() && time.Since(last) > keyNoticeTime {
+			s.notice(aboutKeys, "")
+			last = time.Time{}
+		}
+	}
+}
+
+func keyAdvice(listening net.Addr, failed md5drops.Counts) string {
+	var causes []string
+	if failed.WrongKey > 0 {
+		causes = append(causes, "a wrong TCP-MD5 key: make the router's key and ours the same")
+	}
+	if failed.Unsigned > 0 {
+		causes = append(causes, "no TCP-MD5 key, though we have one for it: set the key on the router")
+	}
+	if failed.Unexpected > 0 {
+		causes = append(causes, "a TCP-MD5 key, though we have none for it: set md5_key_file")
+	}
+	if causes == nil {
+		return ""
+	}
+	return "a router seems to be trying " + listening.String() + " with " + strings.Join(causes, "; or with ")
+}
