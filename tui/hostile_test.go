@@ -1,10 +1,10 @@
 package tui
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 	"unicode"
@@ -58,6 +58,18 @@ type brokenPage struct{ page }
 
 func (brokenPage) draw() sheet { panic("a broken screen") }
 
+// transcript keeps what is written to a terminal.
+type transcript struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (t *transcript) Write(p []byte) (int, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.text.Write(p)
+}
+
 func TestAPanicRestoresTheTerminal(t *testing.T) {
 	for name, breakIt := range map[string]func(*model){
 		"drawing": func(m *model) { m.tabs[0] = brokenPage{m.tabs[0]} },
@@ -66,12 +78,12 @@ func TestAPanicRestoresTheTerminal(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			m := newModel(t.Context(), Options{Reader: lspview.New(lspview.Options{})}, &styled.Theme{})
 			breakIt(m)
-			var terminal bytes.Buffer
-			err := runProgram(t.Context(), sized{m}, tea.WithInput(nil), tea.WithOutput(&terminal), tea.WithMouseCellMotion())
+			var terminal transcript
+			err := runProgram(t.Context(), sized{m}, &terminal, tea.WithInput(nil), tea.WithMouseCellMotion())
 			if !errors.Is(err, tea.ErrProgramPanic) {
 				t.Errorf("got %v, want the panic as an error", err)
 			}
-			written := terminal.String()
+			written := terminal.text.String()
 			afterStart := written[strings.LastIndex(written, ansi.SetModeAltScreenSaveCursor):]
 			for _, undo := range []string{ansi.ResetModeAltScreenSaveCursor, ansi.ShowCursor, ansi.ResetModeMouseButtonEvent} {
 				if !strings.Contains(afterStart, undo) {

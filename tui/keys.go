@@ -74,6 +74,8 @@ func (m *model) touch() {
 
 func (m *model) press(key tea.KeyMsg) tea.Cmd {
 	switch {
+	case key.Type == tea.KeyCtrlZ && m.quitDropsPeers():
+		return m.warn("suspending would stop the Keepalives and drop the routers; run pcepcon serve and attach to it instead")
 	case key.Type == tea.KeyCtrlZ:
 		return tea.Suspend
 	case m.tooSmall(): // nothing may be confirmed unseen

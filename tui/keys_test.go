@@ -40,6 +40,8 @@ const keysIntroduction = `# Keys
 Press ~?~ on any screen for its keys, with the reason beside any that is unavailable. While a text field has the
 focus, letters are text. A key marked * may change the network: it always leads to a preview first, and is off
 in read-only mode and in a replay. The name is what runs the action from the command bar, as in ~:history~.
+~ctrl+c~ quits, ~ctrl+z~ suspends and ~ctrl+l~ redraws, whatever has the focus. Suspending a console that holds
+its own speaker stops the Keepalives too, so it is refused while routers are connected.
 `
 
 const keysConclusion = `

@@ -163,9 +163,9 @@ func timeKeys(b *testing.B, store *lspview.Store, setUp string, keys []string) {
 	ctx, stop := context.WithCancel(b.Context())
 	theme := styled.NewTheme(styled.Dark, func(string) string { return "" })
 	input, keyboard := io.Pipe()
-	frames, done := make(stampWatcher, 64), make(chan error)
+	frames, done := make(stampWatcher, 1024), make(chan error)
 	go func() {
-		done <- runProgram(ctx, sized{&stamped{model: newModel(ctx, Options{Reader: store}, &theme)}}, tea.WithInput(input), tea.WithOutput(frames))
+		done <- runProgram(ctx, sized{&stamped{model: newModel(ctx, Options{Reader: store}, &theme)}}, frames, tea.WithInput(input))
 	}()
 	pressed := 0
 	press := func(keys string) time.Duration {
@@ -184,7 +184,7 @@ func timeKeys(b *testing.B, store *lspview.Store, setUp string, keys []string) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for b.Loop() {
 		b.StopTimer()
-		sleep(ctx, time.Duration(20+random.IntN(20))*time.Millisecond) // a key held down, out of step with the frames
+		sleep(ctx, time.Duration(20+random.IntN(20))*time.Millisecond) // as a key repeats
 		b.StartTimer()
 		times = append(times, press(keys[len(times)%len(keys)]))
 	}

@@ -9,6 +9,7 @@ package tui
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -17,9 +18,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/views/styled"
 )
-
-// framesPerSecond bounds how long a finished frame waits to be written.
-const framesPerSecond = 120
 
 // Run shows the console on the terminal until the operator quits or ctx ends.
 // The terminal is restored however it ends, a panic included.
@@ -36,13 +34,13 @@ func Run(ctx context.Context, o Options) error {
 	if !o.NoMouse {
 		options = append(options, tea.WithMouseCellMotion())
 	}
-	return runProgram(ctx, newModel(reads, o, &theme), options...)
+	return runProgram(ctx, newModel(reads, o, &theme), os.Stdout, options...)
 }
 
-func runProgram(ctx context.Context, m tea.Model, options ...tea.ProgramOption) error {
+func runProgram(ctx context.Context, m tea.Model, out io.Writer, options ...tea.ProgramOption) error {
 	// Signals are the caller's, through ctx: Bubble Tea's own handler can hang if ctx ends first.
-	options = append(options, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithFPS(framesPerSecond))
-	_, err := tea.NewProgram(m, options...).Run()
+	options = append(options, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(out), tea.WithFPS(1))
+	_, err := tea.NewProgram(&painter{Model: m, out: out}, options...).Run()
 	if !errors.Is(err, tea.ErrProgramPanic) && ctx.Err() != nil {
 		return nil
 	}

@@ -17,13 +17,13 @@ import (
 func LSPColumns(now time.Time) []styled.Column[lspview.LSP] {
 	type row = lspview.LSP
 	return []styled.Column[row]{
-		{Title: "NAME", Min: 14, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(LSPName(l.Name, l.PLSPID)) }},
-		{Title: "ROUTER", Min: 9, Shrinks: true, Cell: func(l row) styled.Line { return styled.Plain.Text(Router(l.Node, l.PCC)) }},
+		{Title: "NAME", Min: 14, Keep: 18, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(LSPName(l.Name, l.PLSPID)) }},
+		{Title: "ROUTER", Min: 6, Keep: addressWidth, Shrinks: true, Cell: func(l row) styled.Line { return styled.Plain.Text(Router(l.Node, l.PCC)) }},
 		{Title: "ID", Minor: 7, Right: true, Cell: func(l row) styled.Line { return styled.Faint.Textf("%d", l.PLSPID) }},
 		{Title: "KIND", Minor: 1, Cell: func(l row) styled.Line { return styled.Plain.Text(string(l.Kind)) }},
 		{Title: "SETUP", Minor: 6, Cell: func(l row) styled.Line { return styled.Plain.Text(l.Setup.String()) }},
 		{Title: "STATUS", Min: 10, Cell: lspState},
-		{Title: "TO", Min: 13, Shrinks: true, Cell: reach},
+		{Title: "TO", Min: 13, Keep: 25, Shrinks: true, Cell: reach},
 		{Title: "CONTROL", Minor: 2, Cell: control},
 		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(l.Bandwidth)) }},
 		{Title: "GROUP", Optional: true, Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(groupIDs(l.Groups)) }},

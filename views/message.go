@@ -17,10 +17,10 @@ func MessageColumns() []styled.Column[lspview.Message] {
 	return []styled.Column[row]{
 		{Title: "NO.", Min: 4, Minor: 1, Right: true, Cell: func(m row) styled.Line { return styled.Faint.Text(m.ID.String()) }},
 		{Title: "TIME", Cell: func(m row) styled.Line { return styled.Faint.Text(preciseTime(m.At)) }},
-		{Title: "ROUTER", Min: 12, Shrinks: true, Cell: func(m row) styled.Line { return direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)) }},
+		{Title: "ROUTER", Min: 12, Keep: len("< from ") + addressWidth, Shrinks: true, Cell: func(m row) styled.Line { return direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)) }},
 		{Title: "TYPE", Min: 10, Cell: messageName},
 		{Title: "BYTES", Minor: 2, Right: true, Cell: func(m row) styled.Line { return styled.Faint.Textf("%d", m.Length) }},
-		{Title: "ABOUT", Min: 28, Shrinks: true, Cell: about},
+		{Title: "ABOUT", Min: 20, Shrinks: true, Cell: about},
 	}
 }
 

@@ -16,10 +16,10 @@ func RequestColumns(now time.Time) []styled.Column[lspview.Request] {
 	type row = lspview.Request
 	return []styled.Column[row]{
 		{Title: "SENT", Cell: func(r row) styled.Line { return styled.Faint.Text(timeOfDay(r.Sent)) }},
-		{Title: "ROUTER", Min: 6, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(Router(r.Node, r.PCC)) }},
+		{Title: "ROUTER", Keep: addressWidth, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(Router(r.Node, r.PCC)) }},
 		{Title: "SRP", Minor: 2, Right: true, Cell: func(r row) styled.Line { return styled.Plain.Textf("%d", r.SRPID) }},
-		{Title: "LSP", Min: 10, Shrinks: true, Cell: func(r row) styled.Line { return styled.Strong.Text(r.Name) }},
-		{Title: "ASKED", Min: 12, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(cmp.Or(r.Summary, string(r.Op))) }},
+		{Title: "LSP", Min: 10, Keep: 14, Shrinks: true, Cell: func(r row) styled.Line { return styled.Strong.Text(r.Name) }},
+		{Title: "ASKED", Keep: 28, Shrinks: true, Cell: func(r row) styled.Line { return styled.Plain.Text(cmp.Or(r.Summary, string(r.Op))) }},
 		{Title: "OUTCOME", Min: 11, Cell: outcome},
 		{Title: "TOOK", Minor: 3, Right: true, Cell: func(r row) styled.Line { return styled.Plain.Text(took(r, now)) }},
 		{Title: "BY", Optional: true, Minor: 4, Cell: func(r row) styled.Line { return styled.Faint.Text(r.By) }},

@@ -14,7 +14,7 @@ import (
 func SessionColumns(now time.Time) []styled.Column[lspview.Session] {
 	type row = lspview.Session
 	return []styled.Column[row]{
-		{Title: "ROUTER", Min: 8, Shrinks: true, Cell: func(s row) styled.Line { return styled.Strong.Text(Router(s.Node, s.PCC)) }},
+		{Title: "ROUTER", Min: 8, Keep: addressWidth, Shrinks: true, Cell: func(s row) styled.Line { return styled.Strong.Text(Router(s.Node, s.PCC)) }},
 		{Title: "ADDRESS", Optional: true, Minor: 4, Cell: func(s row) styled.Line { return when(s.Node != "", styled.Plain, string(s.PCC)) }},
 		{Title: "STATE", Min: 6, Cell: sessionState},
 		{Title: "FOR", Min: 3, Right: true, Cell: func(s row) styled.Line { return styled.Plain.Text(age(s.Since, now)) }},

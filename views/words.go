@@ -17,6 +17,9 @@ import (
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
+// addressWidth is that of the longest IPv4 address.
+const addressWidth = 15
+
 var (
 	gap   = styled.Space(3)
 	comma = styled.Plain.Text(", ")

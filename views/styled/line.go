@@ -199,7 +199,8 @@ func (l Line) TrimEnd() Line {
 			break
 		}
 		l = l[:len(l)-1]
-		if last.text = strings.TrimRight(last.text, " "); last.text != "" {
+		if text := strings.TrimRight(last.text, " "); text != "" {
+			last.text, last.width = text, last.width-len(last.text)+len(text)
 			return append(slices.Clip(l), last)
 		}
 	}

@@ -45,6 +45,9 @@ func TestLinesKeepTheirWidth(t *testing.T) {
 		if got := ansi.StringWidth(theme.Render(l.Fit(width).Highlight())); got != width {
 			t.Fatalf("Fit(%d) is drawn %d wide", width, got)
 		}
+		if trimmed := l.TrimEnd(); trimmed.Width() != ansi.StringWidth(trimmed.String()) {
+			t.Fatalf("TrimEnd gives %q as %d wide", trimmed, trimmed.Width())
+		}
 		if got := l.CutLeft(width).Width(); got > width {
 			t.Fatalf("CutLeft(%d) is %d wide", width, got)
 		}

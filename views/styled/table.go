@@ -14,6 +14,8 @@ type Column[R any] struct {
 	Minor int
 	// Shrinks lets cells be cut before any other column is dropped.
 	Shrinks bool
+	// Keep stops cells of up to this width from being cut, such as addresses.
+	Keep int
 	// Optional leaves the column out while all its cells are empty.
 	Optional bool
 	// Right aligns the column's cells to the right.
@@ -34,7 +36,7 @@ func Table[R any](columns []Column[R], rows []R, width int) []Line {
 		}
 		column := laidColumn{cells: cells, width: max(c.Min, Widest(cells)), minor: c.Minor, right: c.Right}
 		if column.least = column.width; c.Shrinks {
-			column.least = max(c.Min, cells[0].Width())
+			column.least = max(c.Min, cells[0].Width(), min(c.Keep, column.width))
 		}
 		laid = append(laid, column)
 	}
