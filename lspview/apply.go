@@ -159,7 +159,6 @@ func (u *update) create(from *router, name string) *record {
 	l.set(isAdminUp, r.AdminUp)
 	if r.P2MP {
 		l.leaves = &leafSet{}
-		l.leaves.reserve(r.Leaves)
 	}
 	from.ids.put(l.plspID, l.slot)
 	u.first, u.edited = true, true
@@ -185,7 +184,7 @@ func (u *update) rename(name string) {
 func (u *update) applyTo(l *record) error {
 	r := u.report
 	if !u.continued {
-		u.whole = l.is(isStale) || r.Sync && (!l.is(isSeen) || l.router.sync.done)
+		u.whole = l.is(isStale) || r.Sync && !l.is(isSeen)
 		u.receipt.Unnamed = !l.is(isSeen) && r.Name == "" && (l.name == "" || l.is(isStale))
 	}
 	u.attachRequest()

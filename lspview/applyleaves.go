@@ -11,7 +11,9 @@ import (
 // type 2, or by being absent from a report of the whole tree (RFC 8623 §6.1).
 func (u *update) applyLeaves(t *leafSet) {
 	r := u.report
-	if u.whole && !u.continued {
+	if u.first {
+		t.reserve(r.Leaves)
+	} else if u.whole && !u.continued {
 		for i := range t.all {
 			t.all[i].flags |= leafUnseen
 		}

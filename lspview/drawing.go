@@ -2,6 +2,7 @@ package lspview
 
 import (
 	"context"
+	"maps"
 	"net/netip"
 	"slices"
 	"sync"
@@ -16,10 +17,12 @@ func Draw(root netip.Addr, leaves []Leaf, topo *topology.Topology, q TreeQuery) 
 	net := network{topo}
 	p := newPicture(net, net.placeAt(root), len(leaves))
 	byAddress := make(map[netip.Addr]*Leaf, len(leaves))
-	var paths packedPaths
 	for i := range leaves {
-		leaf := &leaves[i]
-		byAddress[leaf.Address] = leaf
+		byAddress[leaves[i].Address] = &leaves[i]
+	}
+	var paths packedPaths
+	for _, addr := range slices.SortedFunc(maps.Keys(byAddress), netip.Addr.Compare) {
+		leaf := byAddress[addr]
 		st := strand{end: leaf.Address, status: leaf.Status, flaps: counter(leaf.Flaps), detached: leaf.Detached, paths: paths.pack(leaf.Path, nil)}
 		st.paths.lastKnown = leaf.LastKnown.AppendPacked(nil)
 		p.put(sprig{strand: st, pending: leaf.Pending != nil, wanted: leaf.Pending != nil})
@@ -136,6 +139,7 @@ func (s *Store) planRedraw(d *drawing, l *record) func() {
 	return func() {
 		if whole != nil {
 			d.picture = newPicture(net, root, len(whole.list.all))
+			whole.list.sort() // So that a node with very many children gets them in order.
 			for st := range whole.strands() {
 				d.picture.put(sprig{strand: st})
 			}

@@ -164,7 +164,7 @@ func (f *Feed) EndOfSync(at time.Time, id MessageID, dbVersion uint64) {
 }
 
 func (s *Store) finishSync(r *router, at time.Time, c cause) {
-	r.sync.done, r.sync.took = true, at.Sub(r.sync.started)
+	r.sync.done, r.sync.took = true, max(at.Sub(r.sync.started), 0)
 	s.stream.addSession(r.pcc, c, EventSynced, fmt.Sprintf("%s sync done, %s", r.sync.kind, plural(r.counts.LSPs, "LSP", "LSPs")))
 	s.requestsAfterSync(r, c)
 }

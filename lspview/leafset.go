@@ -49,8 +49,10 @@ const (
 
 func (l leafList) copy() leafList { return leafList{slices.Clone(l.all), l.data} }
 
-func (l leafList) address(leaf *leafRecord) netip.Addr {
-	addr, _ := tree.CutPackedAddr(l.data[leaf.offset:])
+func (l leafList) address(leaf *leafRecord) netip.Addr { return l.addressAt(leaf.offset) }
+
+func (l leafList) addressAt(offset uint32) netip.Addr {
+	addr, _ := tree.CutPackedAddr(l.data[offset:])
 	return addr
 }
 
@@ -115,14 +117,28 @@ func (t *leafSet) index(addr netip.Addr, i int) {
 	}
 }
 
-// reserve makes room for a first report, so that most trees have none to spare.
+// reserve makes room for the leaves of a first report, so that most trees have none to spare.
 func (t *leafSet) reserve(leaves []LeafReport) {
 	const usualHopSize, usualRest = 5, 8
 	size := 0
 	for i := range leaves {
 		size += usualRest + usualHopSize*max(len(leaves[i].Intended), len(leaves[i].Recorded))
 	}
-	t.all, t.data = slices.Grow(t.all, len(leaves)), slices.Grow(t.data, size)
+	t.all, t.data = withRoom(t.all, len(leaves)), withRoom(t.data, size)
+}
+
+// withRoom doubles where append would grow by a quarter, which for a tree that
+// comes in many parts leaves several times its size as garbage.
+func withRoom[T any](s []T, n int) []T {
+	if n <= cap(s)-len(s) {
+		return s
+	}
+	return append(make([]T, 0, max(len(s)+n, 2*len(s))), s...)
+}
+
+// sort puts a copy of the list in address order.
+func (l leafList) sort() {
+	slices.SortFunc(l.all, func(a, b leafRecord) int { return l.addressAt(a.offset).Compare(l.addressAt(b.offset)) })
 }
 
 func (t *leafSet) add(addr netip.Addr, status Status, paths packedPaths, since cause) *leafRecord {

@@ -2,14 +2,13 @@ package lspview
 
 import (
 	"cmp"
-	"context"
 	"slices"
-	"strconv"
 	"time"
 )
 
-// What a logged message and each of its subjects cost beside their bytes.
-const entrySize, subjectSize = 64, 12
+// What a logged message costs beside its bytes: itself, each of its subjects,
+// and the connection that it keeps in memory, which is charged to the first.
+const entrySize, subjectSize, feedSize = 64, 12, 1024
 
 // logEntry is a logged message. Its bytes and subjects are in its chunk.
 type logEntry struct {
@@ -109,6 +108,9 @@ func (g *messageLog) chunkFor(size int) *logChunk {
 
 func (g *messageLog) add(e logEntry, t *Traffic) MessageID {
 	size := entrySize + len(t.Raw) + len(e.note) + subjectSize*len(t.Subjects)
+	if e.feed.lastMessage == 0 {
+		size += feedSize
+	}
 	c := g.chunkFor(size)
 	e.raw, e.subjects = uint32(len(c.raw)), uint32(len(c.subjects))
 	c.entries, c.raw, c.subjects = append(c.entries, e), append(c.raw, t.Raw...), append(c.subjects, t.Subjects...)
@@ -208,155 +210,4 @@ func (f *Feed) Flag(id MessageID, note string) {
 	m.chunk.size += len(note) - len(m.note)
 	s.log.size += len(note) - len(m.note)
 	m.note, m.bad = note, true
-}
-
-func (s *Store) messageRow(m logged, withRaw bool) Message {
-	raw, subjects := m.contents()
-	row := Message{ID: m.id(), At: m.at.time(), PCC: m.feed.pcc, Node: m.feed.router.nodeName, Sent: m.sent,
-		Type: m.kind, Name: m.kind.String(), Length: len(raw), LSP: m.lsp, Note: m.note, Bad: m.bad,
-		RemoteAddr: m.feed.remote, LocalAddr: m.feed.local}
-	if len(subjects) > 0 {
-		row.Subjects = slices.Clone(subjects)
-	}
-	if withRaw {
-		row.Raw = slices.Clone(raw)
-	}
-	return row
-}
-
-// scanLog visits the messages from one ID on, a batch at a time under the lock,
-// and returns the ID that follows the last.
-func (s *Store) scanLog(ctx context.Context, from MessageID, visit func(logged)) (MessageID, error) {
-	var end MessageID
-	s.locked(func() { end = s.log.next })
-	for from < end && ctx.Err() == nil {
-		s.locked(func() {
-			m, ok := s.log.find(max(from, s.log.first()))
-			if from = end; !ok {
-				return
-			}
-			for ; m.index < len(m.chunk.entries) && m.id() < end; m.index++ {
-				m.logEntry = &m.chunk.entries[m.index]
-				visit(m)
-			}
-			from = m.id()
-		})
-	}
-	return end, ctx.Err()
-}
-
-func (s *Store) Message(ctx context.Context, id MessageID) (Message, error) {
-	var (
-		row  Message
-		feed *Feed
-	)
-	s.locked(func() {
-		if m, ok := s.log.find(id); ok {
-			row, feed = s.messageRow(m, true), m.feed
-		}
-	})
-	if feed == nil {
-		return row, ErrNotFound.with("message %d is not in the log, which keeps only the latest", id)
-	}
-	srpIDs, requestIDs := map[uint32]bool{}, map[uint32]bool{}
-	for _, subject := range row.Subjects {
-		srpIDs[subject.SRPID], requestIDs[subject.RequestID] = subject.SRPID != 0, subject.RequestID != 0
-	}
-	related := func(s Subject) bool { return srpIDs[s.SRPID] || requestIDs[s.RequestID] }
-	if !slices.ContainsFunc(row.Subjects, related) {
-		return row, nil
-	}
-	_, err := s.scanLog(ctx, 0, func(m logged) {
-		if m.feed == feed && m.id() != id && len(row.Related) < maxRequestMessages && m.about(related) {
-			row.Related = append(row.Related, m.id())
-		}
-	})
-	return row, err
-}
-
-// logSearch is the result of the latest filter, which only new messages can add to.
-type logSearch struct {
-	filter  string
-	lsp     Key
-	matched []MessageID
-	next    MessageID
-}
-
-func (s *Store) searchLog(ctx context.Context, q MessagesQuery, test func(logged) bool) ([]MessageID, error) {
-	// A message gets its name and its flag just after it is logged.
-	const unsettled = 1024
-	found := logSearch{filter: q.Filter, lsp: q.LSP}
-	var first MessageID
-	var searched *contents
-	s.locked(func() {
-		if last := s.caches.log; last.filter == q.Filter && last.lsp == q.LSP {
-			found = last
-		}
-		first, searched = s.log.first(), s.contents
-	})
-	from := max(first, found.next-min(found.next, unsettled))
-	start, _ := slices.BinarySearch(found.matched, first)
-	end, _ := slices.BinarySearch(found.matched, from)
-	found.matched = slices.Clone(found.matched[start:end])
-	var err error
-	found.next, err = s.scanLog(ctx, from, func(m logged) {
-		if test(m) {
-			found.matched = append(found.matched, m.id())
-		}
-	})
-	if err == nil {
-		s.locked(func() { searched.caches.log = found })
-	}
-	return found.matched, err
-}
-
-func (s *Store) Messages(ctx context.Context, q MessagesQuery) (Page[Message], error) {
-	test, err := s.messageTest(q)
-	if err != nil {
-		return Page[Message]{}, err
-	}
-	_, reversed, err := chooseSort(SortKeys(ListMessages), q.Sort)
-	if err != nil {
-		return Page[Message]{}, err
-	}
-	var matched []MessageID
-	if test != nil {
-		if matched, err = s.searchLog(ctx, q, test); err != nil {
-			return Page[Message]{}, err
-		}
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	first, total := s.log.first(), int(s.log.next-s.log.first())
-	anchor, _ := strconv.ParseUint(q.Anchor, 10, 64)
-	count, at, idAt := total, int(MessageID(anchor)-first), func(i int) MessageID { return first + MessageID(i) }
-	if test != nil {
-		count, at, idAt = len(matched), slices.Index(matched, MessageID(anchor)), func(i int) MessageID { return matched[i] }
-	}
-	page, positions := window[Message](q.Window, count, total, at, reversed)
-	for i := range positions {
-		if m, ok := s.log.find(idAt(i)); ok {
-			page.Rows = append(page.Rows, s.messageRow(m, q.Raw))
-		}
-	}
-	return page, nil
-}
-
-func (s *Store) messageTest(q MessagesQuery) (func(logged) bool, error) {
-	test, err := compile(messageSchema, q.Filter)
-	if err != nil || q.LSP == (Key{}) {
-		return test, err
-	}
-	var name string
-	s.locked(func() {
-		if l := s.lspAt(q.LSP); l != nil {
-			name = l.name
-		}
-	})
-	return func(m logged) bool {
-		// The name finds its creation, and its messages of earlier sessions.
-		ours := m.feed.pcc == q.LSP.PCC && (q.LSP.PLSPID == 0 || name != "" && m.lsp == name ||
-			(name == "" || m.feed == m.feed.router.feed) && m.about(func(s Subject) bool { return s.PLSPID == q.LSP.PLSPID }))
-		return ours && (test == nil || test(m))
-	}, nil
 }

@@ -2,6 +2,7 @@ package lspview
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,10 +11,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/internal/radix"
 )
 
-const (
-	maxOrders = 6
-	lockBatch = 2048 // The LSPs that a reader looks at before it lets writers in.
-)
+const maxOrders = 6
 
 // order is the LSPs that pass one filter, sorted one way. Sorting a million
 // takes too long to do for each frame, so it is done once. Writers then note
@@ -65,6 +63,18 @@ func (set *slotSet) add(i slot) {
 	(*set)[i/64] |= 1 << (i % 64)
 }
 
+// removeFrom drops the set's slots from a list, in place.
+func (set slotSet) removeFrom(list []slot) []slot {
+	kept, run := 0, 0 // Few are dropped, so what lies between them is moved in runs.
+	for i, slot := range list {
+		if set.has(slot) {
+			kept += copy(list[kept:], list[run:i])
+			run = i + 1
+		}
+	}
+	return list[:kept+copy(list[kept:], list[run:])]
+}
+
 // useOrder finds or starts an order, and gives up the one least recently used.
 func (s *Store) useOrder(filter string, passes func(listed) bool, by *lspSort) *order {
 	o := &order{filter: filter, by: by, passes: passes, outdated: true}
@@ -76,21 +86,6 @@ func (s *Store) useOrder(filter string, passes func(listed) bool, by *lspSort) *
 	}
 	s.orders = append(s.orders, o)
 	return o
-}
-
-// inBatches calls step for 0 to n-1, holding the lock for a batch at a time.
-func (s *Store) inBatches(ctx context.Context, n, batch int, step func(i int)) error {
-	for start := 0; start < n; start += batch {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		s.locked(func() {
-			for i := start; i < min(start+batch, n); i++ {
-				step(i)
-			}
-		})
-	}
-	return nil
 }
 
 // refresh brings an order up to date with all changes made before the call.
@@ -111,7 +106,7 @@ func (s *Store) refresh(ctx context.Context, o *order) (err error) {
 	if outdated {
 		err = s.rebuild(ctx, o)
 	} else if len(changed) > 0 {
-		o.slots = slices.DeleteFunc(o.slots, func(i slot) bool { return isChanged.has(i) })
+		o.slots = isChanged.removeFrom(o.slots)
 		err = s.insert(ctx, o, changed)
 	}
 	if err != nil {
@@ -169,8 +164,9 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 	items := make([]radix.Item, 0, total)
 	var texts []string
 	var own []slot
-	collect := func(i int) {
-		if l, ok := s.accepts(o, own[i]); ok {
+	collect := func(i int) int {
+		l, ok := s.accepts(o, own[i])
+		if ok {
 			number, text := o.by.key(l)
 			if text != "" && texts == nil {
 				texts = make([]string, len(items), max(total, len(items)))
@@ -180,10 +176,11 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 			}
 			items = append(items, radix.Item{Key: number, Index: uint32(len(items)), Value: uint32(l.slot)})
 		}
+		return l.weight()
 	}
 	for _, r := range routers {
 		s.locked(func() { own = r.ids.appendOrdered(own[:0]) })
-		if err := s.inBatches(ctx, len(own), lockBatch, collect); err != nil {
+		if err := s.inBatches(ctx, len(own), collect); err != nil {
 			return err
 		}
 	}
@@ -198,20 +195,22 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 // insert puts changed LSPs, which the order no longer holds, where they now belong.
 func (s *Store) insert(ctx context.Context, o *order, changed []slot) error {
 	keys := make([]sortKey, 0, len(changed))
-	err := s.inBatches(ctx, len(changed), lockBatch, func(i int) {
-		if l, ok := s.accepts(o, changed[i]); ok {
+	err := s.inBatches(ctx, len(changed), func(i int) int {
+		l, ok := s.accepts(o, changed[i])
+		if ok {
 			keys = append(keys, o.by.keyOf(l))
 		}
+		return l.weight()
 	})
 	if err != nil {
 		return err
 	}
 	slices.SortFunc(keys, sortKey.compare)
 	positions, from := make([]int, len(keys)), 0
-	const searchSteps = 32
-	err = s.inBatches(ctx, len(keys), lockBatch/searchSteps, func(i int) {
+	err = s.inBatches(ctx, len(keys), func(i int) int {
 		from = s.search(o, keys[i], from)
 		positions[i] = from
+		return 1 + bits.Len(uint(len(o.slots)))
 	})
 	if err != nil {
 		return err
@@ -274,10 +273,12 @@ func (s *Store) LSPs(ctx context.Context, w Window) (Page[LSP], error) {
 	}
 	page, positions := window[LSP](w, len(o.slots), total, at, reversed)
 	wanted := slices.Collect(positions)
-	err = s.inBatches(ctx, len(wanted), lockBatch/8, func(i int) {
+	const rowWeight = 8
+	err = s.inBatches(ctx, len(wanted), func(i int) int {
 		if l := s.lsps.live(o.slots[wanted[i]]); l != nil {
 			page.Rows = append(page.Rows, s.lspRow(l))
 		}
+		return rowWeight
 	})
 	return page, err
 }

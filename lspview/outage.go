@@ -49,7 +49,8 @@ type suspect struct {
 	workedAt   stamp // The latest time at which it is known to have carried a path.
 	casualties []*casualty
 	open       int // Of those, the ones with no outage yet.
-	mark       int
+	mark       int // Scratch for blame.
+	latest     *casualty
 }
 
 // outage is one inferred cause.
@@ -154,8 +155,8 @@ func (o *outages) accuse(c *casualty, root place, stops []stop) {
 		if c.fallen {
 			s.workedAt = max(s.workedAt, c.since.at)
 		}
-		if !slices.Contains(c.crosses, s) {
-			c.crosses = append(c.crosses, s)
+		if s.latest != c { // A path that loops crosses it twice.
+			c.crosses, s.latest = append(c.crosses, s), c
 		}
 	}
 }

@@ -150,7 +150,7 @@ func (s *Store) LSP(ctx context.Context, q LSPQuery) (LSPDetail, error) {
 		return nil
 	})
 	detail.Leaves = slices.Grow(detail.Leaves, len(list.all))
-	slices.SortFunc(list.all, func(a, b leafRecord) int { return list.address(&a).Compare(list.address(&b)) })
+	list.sort()
 	for i := range list.all {
 		leaf := list.leaf(&list.all[i], net, root)
 		leaf.Pending = marks[leaf.Address]

@@ -1,7 +1,6 @@
 package lspview
 
 import (
-	"context"
 	"maps"
 	"math"
 	"slices"
@@ -156,25 +155,6 @@ func (t *slots) take() *record {
 func (t *slots) release(l *record) {
 	t.free = append(t.free, l.slot)
 	*l = record{}
-}
-
-// scan visits every LSP under the lock, which it lets go between batches so
-// that writers are not held up. The caller must not hold it.
-func (s *Store) scan(ctx context.Context, visit func(*record)) error {
-	for next, more := slot(1), true; more; {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		s.locked(func() {
-			for end := min(next+slotsPerChunk, s.lsps.last+1); next < end; next++ {
-				if l := s.lsps.live(next); l != nil {
-					visit(l)
-				}
-			}
-			more = next <= s.lsps.last
-		})
-	}
-	return nil
 }
 
 const idsPerPage = 32

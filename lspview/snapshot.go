@@ -62,7 +62,6 @@ func (c *snapshot) strands() iter.Seq[strand] {
 // copy is the visitor's only until it returns. Should the topology be replaced
 // meanwhile, the remaining LSPs are left out and the edition moves on.
 func (s *Store) eachSnapshot(ctx context.Context, net network, wanted func(*record) bool, visit func(*snapshot)) error {
-	const batchWork = 2048
 	var batch []snapshot
 	for next, more := slot(1), true; more; {
 		if err := ctx.Err(); err != nil {
@@ -70,7 +69,7 @@ func (s *Store) eachSnapshot(ctx context.Context, net network, wanted func(*reco
 		}
 		batch = batch[:0]
 		s.locked(func() {
-			for work := 0; work < batchWork && next <= s.lsps.last && s.net == net; next++ {
+			for work := 0; work < lockBatch && next <= s.lsps.last && s.net == net; next++ {
 				if l := s.lsps.live(next); l != nil && wanted(l) {
 					batch = append(batch, s.snapshot(l))
 					work += len(batch[len(batch)-1].list.all) / 16

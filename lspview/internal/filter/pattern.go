@@ -12,9 +12,10 @@ import (
 // Pattern is one value of a term with its operator. A field's Match function
 // offers it what the row holds.
 type Pattern struct {
-	op    byte
-	text  string // In lower case.
-	ascii bool
+	op       byte
+	text     string // In lower case.
+	ascii    bool
+	caseless bool // It has no letters.
 
 	isNumber bool
 	number   float64
@@ -28,6 +29,7 @@ var multipliers = map[byte]float64{'k': 1e3, 'm': 1e6, 'g': 1e9, 't': 1e12}
 func newPattern(op byte, value string) *Pattern {
 	p := &Pattern{op: op, text: strings.ToLower(value)}
 	p.ascii = utf8.RuneCountInString(p.text) == len(p.text)
+	p.caseless = p.ascii && strings.ToUpper(p.text) == p.text
 	p.addressLike = strings.Trim(p.text, "0123456789abcdef.:/") == ""
 	if addr, err := netip.ParseAddr(value); err == nil {
 		p.prefix = netip.PrefixFrom(addr, addr.BitLen())
@@ -50,6 +52,9 @@ func newPattern(op byte, value string) *Pattern {
 func (p *Pattern) Text(s string) bool {
 	if p.op == '=' {
 		return strings.EqualFold(s, p.text)
+	}
+	if p.caseless {
+		return strings.Contains(s, p.text)
 	}
 	if !p.ascii {
 		return strings.Contains(strings.ToLower(s), p.text)
