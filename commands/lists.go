@@ -15,7 +15,7 @@ import (
 )
 
 // pageRows is how many rows are asked for at a time, which bounds what a listing costs the speaker.
-const pageRows = 20_000
+const pageRows = 10_000
 
 type listFlags struct {
 	Filter string `placeholder:"TEXT" help:"Only the rows that match, as after / in the console: words, KEY:VALUE, and ! to invert."`

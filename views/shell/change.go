@@ -2,7 +2,7 @@ package shell
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
@@ -28,10 +28,10 @@ func (p Page) Outcome(e change.Entry) []styled.Line {
 		return p.Change(e)
 	}
 	line := views.Progress(e)
-	if strings.Contains(line.String(), e.Title) {
-		return line.Add(styled.Faint, fmt.Sprintf(" (change %d)", e.ID)).Wrap(p.Width)
+	if slices.ContainsFunc(e.Steps, func(s change.StepResult) bool { return s.Signalling }) {
+		line = line.Add(styled.Pending, "; still going up")
 	}
-	return line.Add(styled.Faint, fmt.Sprintf(" (change %d: %s)", e.ID, e.Title)).Wrap(p.Width)
+	return line.Add(styled.Faint, fmt.Sprintf(" (change %d)", e.ID)).Wrap(p.Width)
 }
 
 // Change is one entry of the journal.

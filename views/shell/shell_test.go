@@ -57,10 +57,9 @@ func TestAnEmptyListSaysWhy(t *testing.T) {
 
 func TestOutcomeNamesTheChangeOnceAndAFailedStep(t *testing.T) {
 	entry := change.Entry{ID: 7, Title: "repair group 20", Result: change.Confirmed, Steps: []change.StepResult{{Result: change.Confirmed}}}
-	for _, entry.Summary = range []string{"", "but 2 leaves are down"} {
-		if got := text(pipe.Outcome(entry)); strings.Count(got, entry.Title) != 1 || !strings.Contains(got, "change 7") || !strings.Contains(got, entry.Summary) {
-			t.Error(got)
-		}
+	entry.Steps[0].Signalling = true
+	if got := text(pipe.Outcome(entry)); !strings.HasSuffix(got, "confirmed: repair group 20; still going up (change 7)") {
+		t.Error(got)
 	}
 	entry.Result, entry.Steps = change.Refused, append(entry.Steps, change.StepResult{Result: change.Refused, Detail: "PCErr 24/1"})
 	if got := text(pipe.Outcome(entry)); !strings.Contains(got, "PCErr 24/1") {
