@@ -37,7 +37,9 @@ func TestMistakesInALabFile(t *testing.T) {
 		"timeline: [{do: fail-link, link: ams--vie}]":               "ams and vie",
 		"timeline: [{do: refuse, router: ams, error: x}]":           "not an error code",
 		"timeline: [{do: revoke}]":                                  "needs an lsp",
-		"timeline: [{do: revoke, lsp: tv-sport}]":                   "",
+		"timeline: [{do: revoke, lsp: tv-sport}]":                   "no LSP called \"tv-sport\"",
+		"timeline: [{do: revoke, lsp: later, router: ams}]":         "",
+		"# nothing": "the file is empty",
 	} {
 		_, err := Parse([]byte(text))
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {

@@ -79,9 +79,16 @@ func Load(path string) (*Scenario, error) {
 func Parse(data []byte) (*Scenario, error) { return parse("lab file", data) }
 
 func parse(name string, data []byte) (*Scenario, error) {
-	var f file
-	if err := textfile.YAML(name, data, &f); err != nil {
+	root, err := textfile.ParseYAML(name, data)
+	if err != nil {
 		return nil, err
+	}
+	var f file
+	if err := textfile.DecodeFile(name, root, &f); err != nil {
+		return nil, err
+	}
+	if len(root.Content) == 0 {
+		return nil, textfile.Errorf(name, 0, "the file is empty")
 	}
 	if f.Topology == "" {
 		return build(name, &f, demoTopology())
@@ -136,14 +143,21 @@ func build(name string, f *file, t *topology.Topology) (*Scenario, error) {
 	}
 	slices.SortFunc(b.routers, func(x, y *routerSpec) int { return cmp.Compare(x.node, y.node) })
 	for _, e := range f.Timeline {
-		if e.At < 0 {
-			return nil, b.errorAt(int(e.Line), errors.New("at cannot be negative"))
-		}
-		if err := b.checkEvent(e.Event); err != nil {
+		if err := b.checkTimedEvent(e); err != nil {
 			return nil, b.errorAt(int(e.Line), err)
 		}
 	}
 	return b.Scenario, nil
+}
+
+func (b *builder) checkTimedEvent(e timedEvent) error {
+	switch {
+	case e.At < 0:
+		return errors.New("at cannot be negative")
+	case e.LSP != "" && e.Router == "" && b.byName[e.LSP] == nil:
+		return fmt.Errorf("the lab has no LSP called %q; for one that a PCE will create, name its router too", e.LSP)
+	}
+	return b.checkEvent(e.Event)
 }
 
 // stock holds the LSPs and groups of a file that lists none.
