@@ -2,7 +2,6 @@ package pcepclient_test
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -24,7 +23,6 @@ type frr struct {
 	dir, addr string
 }
 
-// newFRR picks an address that a parallel run is unlikely to have, since FRR binds port 4189 on it.
 func newFRR(t *testing.T) *frr {
 	t.Helper()
 	if _, err := os.Stat("/usr/lib/frr/pathd"); err != nil {
@@ -34,7 +32,7 @@ func newFRR(t *testing.T) *frr {
 		t.Skip("FRR needs root")
 	}
 	t.Parallel()
-	return &frr{t: t, dir: t.TempDir(), addr: fmt.Sprintf("127.%d.%d.%d", 100+rand.IntN(100), rand.IntN(256), 1+rand.IntN(254))}
+	return &frr{t: t, dir: t.TempDir(), addr: unusedLoopback()}
 }
 
 func (f *frr) script(env []string, args ...string) string {
@@ -156,6 +154,25 @@ links: [{a: frr, b: far, metric: 1}]`, f.addr)))(t))
 	f.shows("show sr-te pcep session", `Session Status (DISCONNECTED|CONNECTING)`)
 }
 
+// FRR would stop reading after a PCErr in the order of the RFCs.
+func TestFRRTakesARefusal(t *testing.T) {
+	f := newFRR(t)
+	p := listen(t, setup{}, localhost+":0")
+	f.start(p)
+	p.awaitSynced(1)
+	f.shows("show sr-te pcep session", `Message PcRep: +0 +1\n`) // NO-PATH, as there is no topology.
+	f.script(nil, "vtysh", `configure terminal
+segment-routing
+traffic-eng
+policy color 3 endpoint 192.0.2.3
+candidate-path preference 100 name CP3 dynamic
+objective-function mlp required
+end`)
+	f.shows("show sr-te pcep session", `Message Error: +0 +[1-9]`)
+	p.operator().do(change.Intent{Action: change.Create, Name: "afterwards", PCC: f.addr, To: "192.0.2.9=16030"})
+	equal(t, "sessions so far", p.session(f.addr).Connects, 1)
+}
+
 // documentedConfig is the configuration in the manual, with this test's addresses and a key.
 func (f *frr) documentedConfig(p *pce, key string) string {
 	manual := string(must(os.ReadFile("../docs/routers.md"))(f.t))
@@ -183,9 +200,7 @@ func TestFRRWrongKey(t *testing.T) {
 	f := newFRR(t)
 	p := signingPCE(t)
 	f.start(p, f.documentedConfig(p, "wrong"))
-	// FRR has tried and failed, and not merely been slow to start.
-	f.await("show sr-te pcep session", "a failed attempt", func(string) bool {
-		return strings.Contains(string(must(os.ReadFile(f.dir+"/pathd.log"))(t)), "TCP connect timed-out")
-	})
+	p.awaitNotice("a wrong TCP-MD5 key")
+	f.shows("show sr-te pcep session", `Session Status (DISCONNECTED|CONNECTING)`)
 	equal(t, "connections that got through", len(p.sessions())+len(p.refusals()), 0)
 }

@@ -190,13 +190,17 @@ func TestFRRIsRecognisedOrConfigured(t *testing.T) {
 		open []byte
 		want pcepclient.Encoding
 	}{
-		head + ":4189": {frrOpen, "frr"}, head + ":50000": {frrOpen, ""},
+		head + ":4189": {frrOpen, "frr"}, head + ":4190": {frrOpen, "frr"}, head + ":50000": {frrOpen, ""},
 		mid + ":4189": {CapableOpen(0), ""}, tail + ":4189": {frrOpen, "standard"},
 	} {
 		p, remote := newPCE(t, setup{Config: config}), netip.MustParseAddrPort(from)
 		listener := session.NewMemoryListener(netip.MustParseAddrPort(pceAddr + ":4189"))
 		p.serve(fromPort{listener, remote})
-		New(t, must(listener.Dial(t.Context(), remote.Addr()))(t)).Handshake(c.open).Send(EndOfSync())
+		r := New(t, must(listener.Dial(t.Context(), remote.Addr()))(t)).Handshake(c.open)
+		r.Send(EndOfSync(), Report(SRP(7)))
+		refusal := r.ExpectError(6, 8)
+		equal(t, "error before SRP for "+from, refusal[4] == ClassError, c.want == "frr")
+		equal(t, "SRP-ID", refusal.SRPID(), 7)
 		p.awaitSynced(1)
 		equal(t, "encoding for "+from, p.Profile(lspview.PCC(remote.Addr().String())).Encoding, c.want)
 		equal(t, "profile shown for "+from, p.sessions()[0].Profile, string(c.want))

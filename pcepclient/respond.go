@@ -3,6 +3,7 @@ package pcepclient
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -28,6 +29,9 @@ type complaints struct {
 func (c *conn) send(messages ...*wire.Message) {
 	encoded := make([][]byte, len(messages))
 	for i, message := range messages {
+		if c.profile.Encoding == EncodingFRR {
+			putReferencesLast(message)
+		}
 		raw, err := message.Encode()
 		if err != nil {
 			c.speaker.log.Error("cannot encode an answer", "pcc", c.pcc, "error", err)
@@ -37,6 +41,18 @@ func (c *conn) send(messages ...*wire.Message) {
 	}
 	if err := c.session.Send(encoded...); errors.Is(err, session.ErrQueueFull) {
 		c.session.Close(&session.End{Text: "the router goes on sending, but does not read our answers"})
+	}
+}
+
+// putReferencesLast gives a PCErr or PCNtf the order that FRR itself sends. After
+// one that starts with an RP or SRP object, as the RFCs have it, FRR stops reading.
+func putReferencesLast(message *wire.Message) {
+	first := slices.IndexFunc(message.Objects, func(o wire.Object) bool {
+		class, _ := o.Code()
+		return class == wire.ClassError || class == wire.ClassNotification
+	})
+	if first > 0 {
+		message.Objects = slices.Concat(message.Objects[first:], message.Objects[:first])
 	}
 }
 

@@ -177,11 +177,12 @@ func (c *Capabilities) advertised(config *Config) wire.Capabilities {
 }
 
 // profileFor adds what a router's connection gives away. FRR is told by its
-// source port, which no other PCC on a general-purpose system binds, together
-// with its Open: only SR-MPLS, and nothing beyond the stateful capability.
+// Open, with only SR-MPLS and the basic stateful flags, together with a source
+// port that was chosen: it binds 4189 unless it is configured with another.
 func (t *terms) profileFor(remote netip.AddrPort, open *wire.Open) Profile {
+	const firstEphemeralPort = 32768
 	profile, peer := t.profile, open.Capabilities()
-	if profile.Encoding == "" && remote.Port() == wire.Port && len(peer.AssociationTypes) == 0 &&
+	if profile.Encoding == "" && remote.Port() < firstEphemeralPort && len(peer.AssociationTypes) == 0 &&
 		peer.Flags&^(wire.CapUpdate|wire.CapInitiate) == 0 && slices.Equal(peer.SetupTypes, []wire.SetupType{wire.SetupSR}) {
 		profile.Encoding = EncodingFRR
 	}
