@@ -53,7 +53,7 @@ func (c *decodeCmd) Run(ctx context.Context, std *streams) error {
 		}
 		defer func() { _ = file.Close() }()
 		name, input = c.File, file
-	} else if file, ok := input.(*os.File); ok && isCharacterDevice(file) {
+	} else if file, ok := input.(*os.File); ok && isTerminal(file) {
 		fmt.Fprintln(std.err, "Paste the hex, then press ctrl+d.")
 	}
 	p := &decodePrinter{std: std, options: c, filter: filter, translator: translator}
@@ -71,11 +71,6 @@ func (c *decodeCmd) Run(ctx context.Context, std *streams) error {
 		return fmt.Errorf("%s: %d of %d messages could not be decoded", name, p.malformed, p.count)
 	}
 	return nil
-}
-
-func isCharacterDevice(file *os.File) bool {
-	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
 
 // interruptible reads a pipe that may stay silent: what has been decoded is

@@ -187,6 +187,12 @@ func (r *Reader) fromHex(in io.Reader) error {
 	if err != nil {
 		return err
 	}
+	if message := withHeader(dumps[0]); message != nil && len(dumps) == 1 {
+		r.found.add(Message{Problem: "these are objects with no common header; they are shown in a message of type 0"})
+		r.found.add(Message{Data: message})
+		r.done = true
+		return nil
+	}
 	f, tcp, peeler := &framer{out: &r.found, known: true}, newReassembler(&r.found), newPeeler()
 	r.more = func() bool {
 		for i, dump := range dumps {
@@ -201,4 +207,21 @@ func (r *Reader) fromHex(in io.Reader) error {
 		return false
 	}
 	return nil
+}
+
+// withHeader makes a message of bytes that are only objects, as logs often have them, or returns nil.
+func withHeader(b []byte) []byte {
+	if _, err := wire.Decode(b); err == nil {
+		return nil
+	}
+	length := wire.HeaderSize + len(b)
+	message := append([]byte{wire.Version << 5, 0, byte(length >> 8), byte(length)}, b...)
+	m, err := wire.Decode(message)
+	if err != nil {
+		return nil
+	}
+	if _, unknown := m.Objects[0].(*wire.RawObject); unknown {
+		return nil
+	}
+	return message
 }

@@ -323,3 +323,29 @@ func readOneSession(t *testing.T, output io.Reader, size int) (got []byte) {
 	}
 	return got
 }
+
+func TestCorpusMessagesAndBareObjects(t *testing.T) {
+	for folder, classColumn := range map[string]int{"messages": 3, "objects": 2} {
+		for _, row := range strings.Split(strings.TrimSpace(string(shared(t, "corpus/"+folder+"/index.tsv"))), "\n")[1:] {
+			cells := strings.Split(row, "\t")
+			found := readAll(t, bytes.NewReader(shared(t, "corpus/"+folder+"/"+cells[0])))
+			found = slices.DeleteFunc(found, func(m Message) bool { return strings.Contains(m.Problem, "no common header") && folder == "objects" })
+			if len(found) != 1 {
+				t.Fatalf("%s: got %+v", cells[0], found)
+			}
+			m, err := wire.Decode(found[0].Data)
+			if err != nil {
+				t.Fatalf("%s: %v", cells[0], err)
+			}
+			var classes []string
+			for _, o := range m.Objects {
+				class, _ := o.Code()
+				classes = append(classes, fmt.Sprint(uint8(class)))
+			}
+			want, _, _ := strings.Cut(strings.Trim(cells[classColumn], "-"), "/")
+			if got := strings.Join(classes, ","); got != want {
+				t.Errorf("%s: classes %s, want %s", cells[0], got, want)
+			}
+		}
+	}
+}
