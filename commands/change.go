@@ -2,6 +2,7 @@ package commands
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,9 @@ type changeFlags struct {
 }
 
 func (f *changeFlags) Run(ctx context.Context, std *streams, parsed *kong.Context, globals *globalFlags, operator change.Operator) error {
-	intent, err := selected[intender](parsed).intent(fileReader{std.in, globals.preferences().Limits.FileBytes})
+	intent, err := unlessInterrupted(ctx, func() (change.Intent, error) {
+		return selected[intender](parsed).intent(fileReader{std.in, globals.preferences().Limits.FileBytes})
+	})
 	if err != nil {
 		return err
 	}
@@ -122,21 +125,15 @@ func (f *changeFlags) approve(ctx context.Context, std *streams, plan change.Pla
 	return approval, nil
 }
 
-// ask returns the line that is typed, or nothing if ctx ends first.
+// ask returns the line that is typed, or nothing if the input or ctx ends first.
 func ask(ctx context.Context, std *streams, question string) string {
 	fmt.Fprint(std.err, "\n", question)
-	answers := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(std.in).ReadString('\n')
-		answers <- strings.TrimSpace(line)
-	}()
-	select {
-	case answer := <-answers:
-		return answer
-	case <-ctx.Done():
+	line, err := unlessInterrupted(ctx, func() (string, error) { return bufio.NewReader(std.in).ReadString('\n') })
+	if err != nil {
 		fmt.Fprintln(std.err)
 		return ""
 	}
+	return strings.TrimSpace(line)
 }
 
 // follow waits for the routers, prints what became of the change, and sets the exit status.
@@ -150,7 +147,7 @@ func (f *changeFlags) follow(ctx context.Context, std *streams, operator change.
 	err := f.print(std, changeResult{string(entry.Result), plan, &entry}, func(page shell.Page) lines { return page.Outcome(entry) })
 	switch {
 	case lost != nil:
-		return unconfirmedf("change %d was sent, but the wait for its confirmation ended: %v", entry.ID, lost)
+		return unconfirmedf("change %d was sent, but the wait for its confirmation ended: %w", entry.ID, cmp.Or(context.Cause(ctx), lost))
 	case entry.Result == change.Refused, entry.Result == change.Differs:
 		return errors.New(entry.Summary)
 	case entry.Result == change.Unconfirmed:

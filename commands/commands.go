@@ -61,6 +61,9 @@ func run(ctx context.Context, args []string, std *streams) int {
 	if err == nil {
 		return exitDone
 	}
+	if errors.Is(err, context.Canceled) && exitStatus(err) == exitFailed {
+		err = errors.New("interrupted")
+	}
 	if !errors.Is(err, errSilent) {
 		fmt.Fprintf(std.err, "%s: %s\n", programName, inert(err.Error()))
 	}

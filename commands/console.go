@@ -63,8 +63,10 @@ func (c *demoCmd) Run(ctx context.Context, std *streams, globals *globalFlags, g
 		return err
 	}
 	if c.Headless || !std.hasScreen() {
-		options.Logger = c.logger(options.Log, std)
-		options.Logger.Info("the demo runs without a console; drive it with 'pcepcon show' and the other commands, or 'pcepcon attach'")
+		log, flush := c.logger(options.Log, std)
+		defer flush()
+		options.Logger = log
+		log.Info("the demo runs without a console; drive it with 'pcepcon show' and the other commands, or 'pcepcon attach'")
 		return serve(ctx, options)
 	}
 	c.over(&options.Console)

@@ -60,8 +60,10 @@ func (c *labCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
+	log, flush := c.logger(config.Log{}, std)
+	defer flush()
 	routers, err := lab.New(scenario, lab.Options{
-		PCEs: c.PCE, Listen: c.Listen, Key: key, Log: c.logger(config.Log{}, std),
+		PCEs: c.PCE, Listen: c.Listen, Key: key, Log: log,
 		TLS: lab.TLS{Cert: c.TLSCert, Key: c.TLSKey, CA: c.TLSCA, PeerName: c.TLSName},
 	})
 	if err != nil {

@@ -33,7 +33,9 @@ func (c *serveCmd) Run(ctx context.Context, std *streams, globals *globalFlags) 
 		return err
 	}
 	c.over(&settings)
-	return serve(ctx, station.Options{Config: settings, Version: buildVersion(), Logger: c.logger(settings.Log, std)})
+	log, flush := c.logger(settings.Log, std)
+	defer flush()
+	return serve(ctx, station.Options{Config: settings, Version: buildVersion(), Logger: log})
 }
 
 // serve runs a station with no screen.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/commands/internal/control"
+	"github.com/pcepcon/pcepcon/commands/internal/logqueue"
 	"github.com/pcepcon/pcepcon/commands/internal/socket"
 	"github.com/pcepcon/pcepcon/pcepclient"
 )
@@ -63,12 +64,14 @@ type logFlags struct {
 	LogFormat config.LogFormat `env:"PCEPCON_LOG_FORMAT" placeholder:"text|json" help:"The form of the log on standard error."`
 }
 
-func (f *logFlags) logger(c config.Log, std *streams) *slog.Logger {
+// logger writes to standard error, and never waits for it. Call flush at the end.
+func (f *logFlags) logger(c config.Log, std *streams) (log *slog.Logger, flush func()) {
+	queue := logqueue.New(std.err, func(lines int) { log.Warn("the log was not read, and has a gap", "lines_lost", lines) })
 	options := &slog.HandlerOptions{Level: *cmp.Or(f.LogLevel, &c.Level)}
 	if cmp.Or(f.LogFormat, c.Format) == "json" {
-		return slog.New(slog.NewJSONHandler(jsonLines{std.err}, options))
+		return slog.New(slog.NewJSONHandler(jsonLines{queue}, options)), queue.Close
 	}
-	return slog.New(slog.NewTextHandler(std.err, options))
+	return slog.New(slog.NewTextHandler(queue, options)), queue.Close
 }
 
 type screenFlags struct {

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -55,6 +56,23 @@ func escapeControls(text, format string) string {
 		}
 	}
 	return escaped.String()
+}
+
+// unlessInterrupted gives up on read, which may be waiting for standard input, when ctx ends.
+func unlessInterrupted[T any](ctx context.Context, read func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 // interactive reports whether there is a person to answer a question.
