@@ -106,6 +106,10 @@ func (m *model) boundTo(name string) *action {
 	return m.find(func(a *action) bool { return slices.Contains(a.keys, name) })
 }
 
+func (m *model) named(name string) *action {
+	return m.find(func(a *action) bool { return name != "" && strings.EqualFold(a.name, name) })
+}
+
 // cannotWrite says why this console can change nothing now, or returns "".
 func (m *model) cannotWrite() string {
 	switch {

@@ -158,8 +158,11 @@ func demoActions() []action {
 	return []action{
 		{keys: keys("f"), name: "fail-link", help: "fail or restore a link of the simulated network", run: failLink},
 		{keys: keys("t"), name: "tour", help: "start the guided tour, or go to its next step", anytime: true,
-			run: func(m *model, _ selection) tea.Cmd { return m.nextStop() }},
-		{keys: keys("T"), name: "end-tour", help: "end the tour", anytime: true, run: func(m *model, _ selection) tea.Cmd { m.tour = nil; return nil }},
+			run: func(m *model, _ selection) tea.Cmd { return m.moveTour(1) }},
+		{keys: keys("T"), help: "go to the tour's previous step", anytime: true, blocked: needsTour,
+			run: func(m *model, _ selection) tea.Cmd { return m.moveTour(-1) }},
+		{keys: keys("E"), name: "end-tour", help: "end the tour", anytime: true, blocked: needsTour,
+			run: func(m *model, _ selection) tea.Cmd { m.tour = nil; return nil }},
 	}
 }
 

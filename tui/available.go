@@ -82,3 +82,5 @@ func needsRelated(m *model, s selection) string {
 	_, ok := m.page().(*inspector).related()
 	return unless(ok && s.message != nil, "no logged message shares an SRP-ID or request ID with this one")
 }
+
+func needsTour(m *model, _ selection) string { return unless(m.tour != nil, "t starts the tour") }

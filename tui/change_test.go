@@ -211,7 +211,7 @@ func TestTheTourShowsWhatItSays(t *testing.T) {
 		next(`Tour 1/9`, `─ Sessions`)
 		next(`LSPs › tv-sports`)
 		next(`Preview`, `\+ added`)
-		d.confirm()
+		d.press("T").sees(`Tour 2/9`, `!Preview`).press("t").confirm()
 		next(`here par–mad`, `mad +✕ down`)
 		next(`why tv-sports`, `went down together`)
 		next(`Preview`, `reroute mad and lis`)

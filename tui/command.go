@@ -14,7 +14,10 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
-const mostHistory = 200
+const (
+	commandLabel = ":"
+	mostHistory  = 200
+)
 
 // shortcut is a command of the bar that the shell does not have.
 type shortcut struct {
@@ -66,7 +69,7 @@ func (m *model) shortcuts() []shortcut {
 
 func (m *model) openCommandBar(text string, problem error) tea.Cmd {
 	return m.openPrompt(&prompt{
-		label: ":", input: newInput(text), problem: problem, history: m.history, complete: m.completer(),
+		label: commandLabel, input: newInput(text), problem: problem, history: m.history, complete: m.completer(),
 		hint: "As in the shell: add NAME LEAF, why NAME, show lsp NAME. tab completes, ↑ recalls.",
 		accept: func(line string) tea.Cmd {
 			if line == "" {
@@ -94,7 +97,7 @@ func (m *model) runLine(line string) tea.Cmd {
 			return orReopen(s.run(m, strings.TrimSpace(args)))
 		}
 	}
-	if a := m.find(func(a *action) bool { return strings.EqualFold(a.name, line) }); a != nil {
+	if a := m.named(line); a != nil {
 		return m.perform(a)
 	}
 	if m.Commands == nil {
@@ -177,7 +180,7 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	ref := lspview.Ref{PCC: c.PCC, Name: c.Name, PLSPID: c.PLSPID}
 	switch c.Show {
 	case "journal", "proposals":
-		return m.perform(m.find(func(a *action) bool { return a.name == c.Show })), nil
+		return m.perform(m.named(c.Show)), nil
 	case "session":
 		return m.open(m.sessionPage(c.Name)), nil
 	case "group":

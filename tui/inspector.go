@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"strings"
@@ -87,13 +88,13 @@ func (p *inspector) toggleKeepalives() {
 }
 
 func (p *inspector) readMessage(reader lspview.Reader) read {
-	id, known := p.wantedID, p.message.ID == p.wantedID
+	id, shown := p.wantedID, p.message
 	if id == 0 {
 		return nil
 	}
 	return func(ctx context.Context) (func(), error) {
 		message, err := reader.Message(ctx, id)
-		if err != nil || known { // only its related messages can have changed
+		if err != nil || message.ID == shown.ID && bytes.Equal(message.Raw, shown.Raw) { // only its related messages can have changed
 			return func() { p.message = message }, err
 		}
 		inspection := wire.Inspect(message.Raw)

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 )
@@ -51,14 +52,17 @@ func (m *model) mustWait(key tea.KeyMsg) bool {
 	switch {
 	case m.awaiting > 0 || m.size.width == 0:
 		return true
+	case m.prompt != nil && m.prompt.label == commandLabel && key.Type == tea.KeyEnter:
+		return m.waitsForRows(m.named(strings.TrimSpace(m.prompt.text())))
 	case m.prompt != nil:
 		return key.Type == tea.KeyTab && m.prompt.completing
-	case m.dialog() != nil || m.planning != nil || m.tooSmall() || m.status.cutOff != nil:
-		return false
 	}
-	a := m.bound(key)
+	return m.dialog() == nil && m.planning == nil && !key.Paste && m.waitsForRows(m.bound(key))
+}
+
+func (m *model) waitsForRows(a *action) bool {
 	switch {
-	case a == nil:
+	case a == nil || m.tooSmall() || m.status.cutOff != nil:
 		return false
 	case a.moves:
 		return m.page().readiness() == empty

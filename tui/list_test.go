@@ -144,7 +144,8 @@ func TestKeysAreNotBlockedByASlowFilter(t *testing.T) {
 		l.press("/lsp-04<enter>jj").sees(`/lsp-04  …`, `^ > lsp-0003`)
 		l.press("<enter>").sees(`!LSPs ›`) // that row is not the one meant
 		l.pass(11 * time.Second)
-		l.sees(`LSPs › lsp-0402`)
+		l.sees(`LSPs › lsp-0402`).press("<esc>/<ctrl+u>lsp-03<enter>:info<enter>").pass(11 * time.Second)
+		l.sees(`LSPs › lsp-0300`)
 	})
 }
 

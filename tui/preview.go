@@ -123,8 +123,8 @@ func (p *preview) press(m *model, key tea.KeyMsg) tea.Cmd {
 		m.closeDialog()
 	case p.plan.Confirm != "" && !p.options.dryRun:
 		return p.confirmByTyping(m, key)
-	case key.String() == "t" && m.tour != nil:
-		return m.nextStop()
+	case m.tour != nil && slices.Contains(tourKeys, key.String()):
+		return m.perform(m.bound(key))
 	case key.String() == "e" && len(p.plan.Steps) > 0 && len(p.plan.Steps[0].Messages) > 0:
 		step := p.plan.Steps[0]
 		return m.editMessage(string(step.PCC), step.Messages[0].Bytes)

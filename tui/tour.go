@@ -16,6 +16,9 @@ import (
 
 const tourTextRows = 2
 
+// tourKeys work in a preview too, since some stops are one.
+var tourKeys = []string{"t", "T", "E"}
+
 // tour walks a presenter through the demo. It sends nothing by itself.
 type tour struct {
 	stops []stop
@@ -140,17 +143,17 @@ func (c cast) stops() []stop {
 	return append(stops, stop{link + " is restored. u undoes a change, : takes the shell's commands, and ? lists every key.", setLink(false)})
 }
 
-// nextStop starts the tour or moves it on. After the last stop it ends.
-func (m *model) nextStop() tea.Cmd {
+// moveTour starts the tour, or goes so many stops on. Past either end it is over.
+func (m *model) moveTour(by int) tea.Cmd {
 	m.dialogs = nil
 	if m.tour == nil {
 		reader := m.Reader
 		return await(m, func(ctx context.Context) (cast, error) { return findCast(ctx, reader) }, func(c cast) tea.Cmd {
 			m.tour = &tour{stops: c.stops(), at: -1}
-			return m.nextStop()
+			return m.moveTour(1)
 		})
 	}
-	if m.tour.at++; m.tour.at == len(m.tour.stops) {
+	if m.tour.at += by; m.tour.at < 0 || m.tour.at == len(m.tour.stops) {
 		m.tour = nil
 		return nil
 	}
@@ -158,7 +161,7 @@ func (m *model) nextStop() tea.Cmd {
 }
 
 func (t *tour) draw(width int) []styled.Line {
-	rule := styled.Rule(styled.Badge.Textf(" Tour %d/%d ", t.at+1, len(t.stops)), styled.Accent.Text("t next  T end"), width)
+	rule := styled.Rule(styled.Badge.Textf(" Tour %d/%d ", t.at+1, len(t.stops)), styled.Accent.Text("t next  T back  E end"), width)
 	text := styled.Strong.Text(t.stops[t.at].text).Wrap(width - 2)
 	return append([]styled.Line{rule}, styled.Indent(1, styled.Height(tourTextRows, text))...)
 }

@@ -20,7 +20,7 @@ func MessageColumns() []styled.Column[lspview.Message] {
 		{Title: "ROUTER", Min: 12, Keep: len("< from ") + addressWidth, Shrinks: true, Cell: func(m row) styled.Line { return direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)) }},
 		{Title: "TYPE", Min: 10, Cell: messageName},
 		{Title: "BYTES", Minor: 2, Right: true, Cell: func(m row) styled.Line { return styled.Faint.Textf("%d", m.Length) }},
-		{Title: "ABOUT", Min: 20, Shrinks: true, Cell: about},
+		{Title: "ABOUT", Min: 26, Shrinks: true, Cell: about},
 	}
 }
 

@@ -51,7 +51,7 @@ func run(file string) error {
 	}
 	cmd := exec.Command(binary, "demo", "--theme", "dark")
 	cmd.Env = terminal.Environment(home)
-	term, err := terminal.Start(cmd, 110, 22)
+	term, err := terminal.Start(cmd, 120, 22)
 	if err != nil {
 		return err
 	}

@@ -19,10 +19,10 @@ const (
 	foreground            = "#d8dee9"
 )
 
-// strokes draws the box characters as lines from a cell's centre, so that they
-// join up in whichever font the reader has.
-var strokes = map[string]string{
-	"─": "m-4.5 0h9", "│": "m0-10v20", "├": "h4.5m-4.5-10v20", "└": "m0-10v10h4.5",
+// arms are the lines that a box character has from its cell's centre. They are
+// drawn as lines, so that they join up in whichever font the reader has.
+var arms = map[string]struct{ left, right, up, down int }{
+	"─": {1, 1, 0, 0}, "│": {0, 0, 1, 1}, "├": {0, 1, 1, 1}, "└": {0, 1, 1, 0},
 }
 
 // svg draws the screen.
@@ -30,7 +30,7 @@ func svg(screen *vt.Emulator) string {
 	var b strings.Builder
 	width, height := screen.Width()*cellWidth+2*margin, screen.Height()*cellHeight+2*margin
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
-		`font-family="ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace" font-size="15">`+"\n", width, height)
+		`font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="15" stroke="none">`+"\n", width, height)
 	fmt.Fprintf(&b, `<rect width="%d" height="%d" rx="8" fill="%s"/>`+"\n", width, height, background)
 	for y := range screen.Height() {
 		for x := 0; x < screen.Width(); {
@@ -45,33 +45,49 @@ func svg(screen *vt.Emulator) string {
 	return b.String() + "</svg>\n"
 }
 
-// drawRun draws cells of one style, placing each character by itself.
+// drawRun draws cells of one style.
 func drawRun(b *strings.Builder, left, top int, style uv.Style, cells []string) {
 	if style.Bg != nil {
-		fmt.Fprintf(b, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s" shape-rendering="crispEdges"/>`+"\n",
-			left, top, len(cells)*cellWidth, cellHeight, hex(style.Bg))
+		fill(b, left, top, len(cells)*cellWidth, cellHeight, style.Bg)
 	}
-	var text, path strings.Builder
-	var positions []string
-	for i, c := range cells {
-		x := left + i*cellWidth
-		if stroke, ok := strokes[c]; ok {
-			fmt.Fprintf(&path, "M%d.5 %d.5%s", x+cellWidth/2, top+cellHeight/2, stroke)
-		} else if strings.TrimSpace(c) != "" {
-			text.WriteString(html.EscapeString(c))
-			positions = append(positions, fmt.Sprint(x))
+	for i := 0; i < len(cells); {
+		x, end := left+i*cellWidth, i+1
+		if a, ok := arms[cells[i]]; ok {
+			for cells[i] == "─" && end < len(cells) && cells[end] == "─" {
+				end++
+			}
+			const dx, dy = cellWidth / 2, cellHeight / 2
+			fill(b, x+dx-a.left*dx, top+dy, (a.left+a.right)*dx+1+(end-i-1)*cellWidth, 1, style.Fg)
+			fill(b, x+dx, top+dy-a.up*dy, 1, (a.up+a.down)*dy, style.Fg)
+		} else if isLetter(cells[i]) {
+			for end < len(cells) && isLetter(cells[end]) {
+				end++
+			}
+			drawWord(b, x, top, style, cells[i:end])
 		}
+		i = end
 	}
-	if path.Len() > 0 {
-		fmt.Fprintf(b, `<path d="%s" stroke="%s" fill="none"/>`+"\n", &path, hex(style.Fg))
+}
+
+func isLetter(cell string) bool {
+	_, box := arms[cell]
+	return !box && strings.TrimSpace(cell) != ""
+}
+
+func fill(b *strings.Builder, x, y, width, height int, c color.Color) {
+	if height > 0 {
+		fmt.Fprintf(b, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s" shape-rendering="crispEdges"/>`+"\n", x, y, width, height, hex(c))
 	}
-	if text.Len() > 0 {
-		weight := ""
-		if style.Attrs&uv.AttrBold != 0 {
-			weight = ` font-weight="bold"`
-		}
-		fmt.Fprintf(b, `<text x="%s" y="%d" fill="%s"%s>%s</text>`+"\n", strings.Join(positions, " "), top+15, hex(style.Fg), weight, &text)
+}
+
+// drawWord places each word by itself, so that columns hold in any font.
+func drawWord(b *strings.Builder, left, top int, style uv.Style, cells []string) {
+	weight := ""
+	if style.Attrs&uv.AttrBold != 0 {
+		weight = ` font-weight="bold"`
 	}
+	fmt.Fprintf(b, `<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`+"\n",
+		left, top+15, len(cells)*cellWidth, hex(style.Fg), weight, html.EscapeString(strings.Join(cells, "")))
 }
 
 func hex(c color.Color) string {

@@ -34,7 +34,7 @@ type Terminal struct {
 
 // Build compiles pcepcon into dir and returns the binary's path.
 func Build(ctx context.Context, dir string) (string, error) {
-	binary := filepath.Join(dir, "pcepcon")
+	binary := filepath.Join(dir, "bin", "pcepcon")
 	out, err := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/pcepcon/pcepcon").CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("building pcepcon: %w\n%s", err, out)
