@@ -45,6 +45,7 @@ type grammar struct {
 // Main runs the program with the process's arguments and streams, and returns its exit status.
 func Main() int {
 	quietterm.Restore()
+	unsetEmptyVariables()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// The first signal asks the command to finish; a second one ends the process.

@@ -61,7 +61,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
 			"certs": cmdCerts, "forward": cmdForward, "freeport": cmdFreePort, "expand": cmdExpand, "snapshot": cmdSnapshot,
-			"router": cmdRouter, "notifications": cmdNotifications,
+			"keep": cmdKeep, "notifications": cmdNotifications,
 		},
 	}
 }
@@ -123,9 +123,7 @@ func cmdEventually(ts *testscript.TestScript, absent bool, args []string) {
 // cmdJSON is "json PATH PATTERN". It matches the whole of a value in the last output, in compact
 // JSON. PATH is keys and indexes joined by dots, where * takes every element and . is the top.
 func cmdJSON(ts *testscript.TestScript, absent bool, args []string) {
-	var document any
-	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &document))
-	value, err := json.Marshal(pick(ts, document, strings.FieldsFunc(args[0], func(r rune) bool { return r == '.' })))
+	value, err := json.Marshal(lastOutputAt(ts, args[0]))
 	ts.Check(err)
 	if complaint := mismatch(ts, absent, "^(?:"+args[1]+")$", string(value)); complaint != "" {
 		ts.Fatalf("%s", complaint)
@@ -169,13 +167,15 @@ func cmdExpand(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(os.Expand(ts.ReadFile(args[0]), ts.Getenv)), 0o600))
 }
 
-// cmdRouter is "router VARIABLE". It sets it to the first router, whose address depends on the system.
-func cmdRouter(ts *testscript.TestScript, _ bool, args []string) {
-	out, err := command(ts, []string{"show", "sessions", "--json"}).Output()
-	ts.Check(err)
-	var sessions []struct{ PCC string }
-	ts.Check(json.Unmarshal(out, &sessions))
-	ts.Setenv(args[0], sessions[0].PCC)
+// cmdKeep is "keep VARIABLE PATH". It sets the variable to a value of the last output, as json finds it.
+func cmdKeep(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv(args[0], fmt.Sprint(lastOutputAt(ts, args[1])))
+}
+
+func lastOutputAt(ts *testscript.TestScript, path string) any {
+	var document any
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &document))
+	return pick(ts, document, strings.FieldsFunc(path, func(r rune) bool { return r == '.' }))
 }
 
 // clockValues are those that two runs of the clock, or a capture's microseconds, may tell apart.

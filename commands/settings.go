@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"os/user"
+	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -114,4 +115,13 @@ func flagsOf(parsed *kong.Context) flagsGiven {
 		}
 	}
 	return given
+}
+
+// unsetEmptyVariables makes "PCEPCON_AUTO=" mean what it does in a shell. Kong would try to parse it.
+func unsetEmptyVariables() {
+	for _, variable := range os.Environ() {
+		if name, value, _ := strings.Cut(variable, "="); value == "" && strings.HasPrefix(name, "PCEPCON_") {
+			_ = os.Unsetenv(name)
+		}
+	}
 }
