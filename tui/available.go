@@ -83,4 +83,4 @@ func needsRelated(m *model, s selection) string {
 	return unless(ok && s.message != nil, "no logged message shares an SRP-ID or request ID with this one")
 }
 
-func needsTour(m *model, _ selection) string { return unless(m.tour != nil, "t starts the tour") }
+func needsTour(m *model, _ selection) string { return unless(m.tour != nil, "no tour is running") }

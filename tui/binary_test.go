@@ -121,7 +121,7 @@ func treeLife(p person) {
 	p.types("", `16 routers up`, `tv-sports`, `!syncing`)
 
 	p.types("n", `Name`)
-	p.types("film\r\x15ams\rmad dub vie\r", `Preview`, `film`, `dub +\+ added`, `PCInitiate to ams`, `> \[ Cancel \]`)
+	p.types("film\rams\rmad dub vie\r", `Preview`, `film`, `dub +\+ added`, `PCInitiate to ams`, `> \[ Cancel \]`)
 	p.types("y", `LSPs › film`, `3/3 leaves up`, `mad`+up, `dub`+up, `vie`+up)
 
 	p.types("alis\r", `Preview`, `lis +\+ added`)

@@ -130,10 +130,13 @@ func TestMarkedLeavesAreActedOnTogether(t *testing.T) {
 
 func TestDisjointTreesAreCreatedBrokenAndRepaired(t *testing.T) {
 	inDemo(t, func(d demo) {
-		d.press("3g<enter>").sees(`● satisfied`, `market-a`, `market-b`)
-		d.press("<enter>/ams<enter>Gc").sees(`market-a`).press("<ctrl+u>ams=bru,ams lon=bru,ams,lon par=bru,ams,lon,par<enter>").confirm()
-		d.press("<esc><esc>").sees(`✕ violated`, `═ bru|bru ═|═ ams`)
-		d.press("r").sees(`market-a`, `BEFORE +AFTER`).confirm().sees(`● satisfied`, `!═`)
+		d.resize(120, 40).press("3Nlive<enter>ams<enter>vie mil zrh prg waw<enter>").confirm()
+		d.sees(`Groups › group live`, `● satisfied`, `live-a`, `live-b`)
+		for _, member := range []string{"g", "j"} { // put both on the shortest paths by hand
+			d.press(member+"<enter>c<ctrl+u>vie=fra,muc,vie mil=fra,zrh,mil zrh=fra,zrh prg=fra,prg waw=ber,waw<enter>").confirm().sees(`confirmed: `, `!◐`).press("<esc>")
+		}
+		d.sees(`✕ violated`, `═ fra`)
+		d.press("r").sees(`live-a`, `live-b`, `BEFORE +AFTER`).confirm().sees(`● satisfied`, `!═`)
 	})
 }
 

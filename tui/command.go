@@ -29,8 +29,8 @@ type shortcut struct {
 }
 
 func shortcuts() []shortcut {
-	list := func(help string, names ...string) shortcut {
-		return shortcut{names: names, args: "[FILTER]", help: help, run: func(m *model, filter string) (tea.Cmd, error) {
+	list := func(what string, names ...string) shortcut {
+		return shortcut{names: names, args: "[FILTER]", help: "list " + what, run: func(m *model, filter string) (tea.Cmd, error) {
 			return m.runShow(Command{Show: names[0], Filter: filter})
 		}}
 	}
@@ -50,7 +50,7 @@ func shortcuts() []shortcut {
 	}
 	return []shortcut{
 		list("the routers", "sessions", "se"), list("the LSPs", "lsps", "ls"), list("the groups", "groups", "gr"),
-		list("the message log", "messages", "msg"), list("the requests", "requests", "req"), list("what is wrong now", "problems", "pr"),
+		list("the messages", "messages", "msg"), list("the requests", "requests", "req"), list("what is wrong now", "problems", "pr"),
 		list("the topology's links", "links", "topo"), list("the topology's nodes", "nodes", "no"),
 		{names: []string{"lsp", "tree"}, args: "NAME", help: "open an LSP", run: func(m *model, name string) (tea.Cmd, error) {
 			return m.runShow(Command{Show: "lsp", Name: name})

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -11,10 +12,13 @@ import (
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-const keyColumnWidth = 15
+const keyColumnWidth, commandColumnWidth = 15, 22
 
 // helpEntry is an action as it stood when help was asked for.
-type helpEntry struct{ heading, keys, help, unavailable string }
+type helpEntry struct {
+	heading, keys, help, unavailable string
+	keyWidth                         int // with a heading: that of the entries under it
+}
 
 func toggleHelp(m *model, s selection) tea.Cmd {
 	if m.page().screen() == onHelp {
@@ -28,15 +32,47 @@ func toggleHelp(m *model, s selection) tea.Cmd {
 		for i := range sec.actions {
 			a := &sec.actions[i]
 			if !slices.Contains(taken, a.keys[0]) {
-				entries = append(entries, helpEntry{heading, strings.Join(a.keys[:min(len(a.keys), 2)], " "), a.help, m.unavailable(a, s)})
+				entries = append(entries, helpEntry{heading: heading, keys: strings.Join(a.keys[:min(len(a.keys), 2)], " "), help: a.help, unavailable: m.unavailable(a, s)})
 				heading = ""
 			}
 			taken = append(taken, a.keys...)
 		}
 	}
+	entries = append(entries, m.commandHelp()...)
+	for i, sign := range signs {
+		entries = append(entries, helpEntry{heading: unless(i > 0, "Signs"), keys: sign.text, help: sign.meaning})
+	}
 	return m.open(newDocumentPage(onHelp, "help", func(context.Context) (document, error) {
 		return document{draw: plainly(func(_ time.Time, width int) []styled.Line { return drawHelp(entries, width) })}, nil
 	}))
+}
+
+func (m *model) commandHelp() []helpEntry {
+	entries := []helpEntry{{heading: "Commands", keyWidth: commandColumnWidth, keys: ":add NAME LEAF", help: "and the rest of the shell's commands; tab lists them"}}
+	for _, s := range m.shortcuts() {
+		help := s.help
+		if len(s.names) > 1 {
+			help += " (also :" + s.names[1] + ")"
+		}
+		entries = append(entries, helpEntry{keys: ":" + s.names[0] + " " + s.args, help: help})
+	}
+	return entries
+}
+
+// signs are explained in the help and in docs/keys.md.
+var signs = []struct{ text, meaning string }{
+	{">", "the cursor"},
+	{"■", "a marked leaf"},
+	{"●", "up, satisfied or confirmed"},
+	{"✕", "down, violated or refused"},
+	{"◐", "going up or down, or answered otherwise than asked"},
+	{"◌", "sent, and not yet confirmed by a report"},
+	{"?", "stale, or not known"},
+	{"a ┄ b", "a link behind which every leaf is down"},
+	{"a ~ b", "a loose hop: the way there is not given"},
+	{"a ═ [b]", "a link and a node that a group's members share"},
+	{"≠", "the recorded path differs from the intended one"},
+	{"▸", "folded"},
 }
 
 // drawHelp uses two columns where there is room, breaking between sections.
@@ -47,8 +83,10 @@ func drawHelp(entries []helpEntry, width int) []styled.Line {
 	}
 	var lines []styled.Line
 	var breaks []int
+	keyWidth := 0
 	for _, e := range entries {
 		if e.heading != "" {
+			keyWidth = cmp.Or(e.keyWidth, keyColumnWidth)
 			breaks = append(breaks, len(lines))
 			lines = append(lines, nil, styled.Strong.Text(e.heading))
 		}
@@ -56,7 +94,7 @@ func drawHelp(entries []helpEntry, width int) []styled.Line {
 		if e.unavailable != "" {
 			text = styled.Faint.Text(e.help).Add(styled.Warn, " (unavailable: "+e.unavailable+")")
 		}
-		lines = append(lines, styled.Hang(styled.Accent.Text(e.keys).Fit(keyColumnWidth), text, columnWidth)...)
+		lines = append(lines, styled.Hang(styled.Accent.Text(e.keys).Fit(keyWidth), text, columnWidth)...)
 	}
 	if columnWidth == width {
 		return lines[1:]

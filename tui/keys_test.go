@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/keys.md and the golden screens")
@@ -33,6 +35,7 @@ func matchesFile(t *testing.T, path, text string) {
 	}
 }
 
+// In the texts here, ~ stands for a backquote.
 const keysIntroduction = `# Keys
 
 <!-- Generated from the console's action table by: go test ./tui -update -->
@@ -64,19 +67,7 @@ State is always a word too. ~--ascii~, or a locale that is not UTF-8, gives the 
 
 | Sign | ASCII | Meaning |
 |---|---|---|
-| ~>~ | ~>~ | the cursor |
-| ~■~ | ~#~ | a marked leaf |
-| ~●~ | ~*~ | up, satisfied or confirmed |
-| ~✕~ | ~x~ | down, violated or refused |
-| ~◐~ | ~o~ | going up or down, or answered otherwise than asked |
-| ~◌~ | ~o~ | sent, and not yet confirmed by a report |
-| ~?~ | ~?~ | stale, or not known |
-| ~┄~ | ~.~ | a link behind which every leaf is down |
-| ~TILDE~ | ~TILDE~ | a loose hop: the way there is not given |
-| ~═~, ~[node]~ | ~=~, ~[node]~ | a link or node that a group's members share |
-| ~≠~ | ~#~ | the recorded path differs from the intended one |
-| ~▸~ | ~+~ | folded |
-
+SIGNS
 ## Colour and size
 
 ~--theme auto~ uses colours that read on any background, unless ~COLORFGBG~ says which it is; ~dark~ and ~light~ are
@@ -107,7 +98,11 @@ func keyReference() string {
 		fmt.Fprintf(&b, "| ~%s~ | %s | %s |\n", strings.TrimSpace(s.names[0]+" "+s.args), strings.Join(s.names[1:], ", "), s.help)
 	}
 	b.WriteString(keysConclusion)
-	return strings.NewReplacer("~", "`", "TILDE", "~").Replace(b.String())
+	var table strings.Builder
+	for _, sign := range signs {
+		fmt.Fprintf(&table, "| `%s` | `%s` | %s |\n", sign.text, (&styled.Theme{ASCII: true}).Transliterate(sign.text), sign.meaning)
+	}
+	return strings.NewReplacer("~", "`", "SIGNS", table.String()).Replace(b.String())
 }
 
 func readingOrder(s section) int {

@@ -9,7 +9,6 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -180,7 +179,7 @@ func (p *preview) send(m *model) tea.Cmd {
 			}
 			m.dialogs = nil
 			m.leaveChanged(p.plan)
-			return m.follow(entry, m.touched)
+			return m.follow(entry, m.showCreated(p.plan))
 		})
 }
 
@@ -204,62 +203,4 @@ func (p *preview) draw() sheet {
 	s.body = append(styled.Height(p.textHeight(), p.lines[p.top:]),
 		styled.Rule(nil, scrollNote(p.top, p.textHeight(), len(p.lines)), p.body.width), question)
 	return s
-}
-
-// leaveChanged tidies the pages after a plan was sent: marks have been used, and
-// an LSP that is being deleted is better watched from the list.
-func (m *model) leaveChanged(plan change.Plan) {
-	if p, ok := m.page().(*treePage); ok {
-		p.clearMarks()
-	}
-	for len(m.stack) > 0 {
-		s := m.page().selection()
-		deleted := s.lsp != nil && m.page().screen() != onLSPs &&
-			slices.ContainsFunc(plan.Steps, func(step change.Step) bool {
-				return step.Action == change.Delete && step.PCC == s.lsp.PCC && step.PLSPID == s.lsp.PLSPID
-			})
-		if !deleted && (s.group == nil || plan.Intent.Action != change.GroupDelete) {
-			return
-		}
-		m.closePage()
-	}
-}
-
-const (
-	progressInterval = 200 * time.Millisecond
-	// A router may answer after its time is up. That is looked for this long.
-	lateAnswerWindow = 10 * time.Minute
-)
-
-// follow reports a sent change's life as notices. Untouched is the count of keys
-// when it was sent: if none has been pressed since, a new LSP is opened.
-func (m *model) follow(entry change.Entry, untouched int) tea.Cmd {
-	m.say(views.Progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
-	switch entry.Result {
-	case change.Pending:
-		return m.awaitOutcome(entry, untouched)
-	case change.Unconfirmed:
-		m.status.unconfirmed = append(m.status.unconfirmed, entry)
-	case change.Confirmed:
-		if entry.Action == change.Create && len(entry.Steps) == 1 && m.touched == untouched {
-			m.showTab(lspsTab)
-			return m.openLSP(lspview.Ref{PCC: string(entry.Steps[0].PCC), Name: entry.Steps[0].Name})
-		}
-	}
-	return nil
-}
-
-func (m *model) awaitOutcome(entry change.Entry, untouched int) tea.Cmd {
-	operator, query := m.Operator, change.OutcomeQuery{Change: entry.ID, Wait: time.Minute}
-	if len(entry.Steps) > 1 {
-		query.Wait = progressInterval
-	}
-	return call(m.ctx, func(ctx context.Context) (change.Entry, error) { return operator.Outcome(ctx, query) },
-		func(now change.Entry, err error) tea.Cmd {
-			if err != nil {
-				m.status.unconfirmed = append(m.status.unconfirmed, entry)
-				return m.warn("sent, but what became of it is not known yet: " + entry.Title)
-			}
-			return m.follow(now, untouched)
-		})
 }

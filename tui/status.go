@@ -65,26 +65,6 @@ func (m *model) watch(version uint64, pause time.Duration) tea.Cmd {
 	})
 }
 
-func (m *model) lookForLateAnswers() tea.Cmd {
-	var cmds []tea.Cmd
-	operator := m.Operator
-	for _, entry := range m.status.unconfirmed {
-		cmds = append(cmds, call(m.ctx, func(ctx context.Context) (change.Entry, error) {
-			return operator.Outcome(ctx, change.OutcomeQuery{Change: entry.ID})
-		}, func(now change.Entry, err error) tea.Cmd {
-			if err == nil && now.Result != entry.Result {
-				return m.follow(now, -1)
-			}
-			if m.now().Sub(entry.Time) < lateAnswerWindow {
-				m.status.unconfirmed = append(m.status.unconfirmed, entry)
-			}
-			return nil
-		}))
-	}
-	m.status.unconfirmed = nil
-	return tea.Batch(cmds...)
-}
-
 func (m *model) readStatus() read {
 	o := m.Options
 	return func(ctx context.Context) (func(), error) {

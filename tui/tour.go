@@ -125,22 +125,22 @@ func (c cast) stops() []stop {
 		{c.tree.Name + " is a point-to-multipoint tree, drawn leaf by leaf as its router reports it.", showTree},
 	}
 	if c.newLeaf != "" {
-		stops = append(stops, stop{fmt.Sprintf("a adds a leaf, here %s. Every change is previewed first, with its message. Press y to send it.", c.newLeaf),
+		stops = append(stops, stop{fmt.Sprintf("[a] adds a leaf, here %s. Every change is previewed first, with its message. [y] sends it.", c.newLeaf),
 			previewOf(change.Add, c.newLeaf)})
 	}
 	stops = append(stops,
-		stop{"f fails a link in the lab, here " + link + ". Exactly the leaves behind it go down.", setLink(true)},
-		stop{"w says why, from the reports alone, and lists the messages that bear it out. enter opens one.",
+		stop{"[f] fails a link in the lab, here " + link + ". Exactly the leaves behind it go down.", setLink(true)},
+		stop{"[w] says why, from the reports alone, and lists the messages that bear it out. [enter] opens one.",
 			onTree(func(m *model) tea.Cmd { return m.open(m.whyPage(lspview.WhyQuery{LSP: c.tree.Ref()})) })},
-		stop{"r finds a way round for the leaves that are down, and leaves the rest alone. Press y to send it.", previewOf(change.Reroute)},
-		stop{"m shows the tree's messages, field by field and byte by byte. tab moves between the panes.",
+		stop{"[r] finds a way round for the leaves that are down, and leaves the rest alone. [y] sends it.", previewOf(change.Reroute)},
+		stop{"[m] shows the tree's messages, field by field and byte by byte. [tab] moves between the panes.",
 			onTree(func(m *model) tea.Cmd { return m.open(m.messagesPage(c.tree.Key, "messages")) })},
 	)
 	if c.group != "" {
-		stops = append(stops, stop{"A disjoint group's members should share nothing. What they do share is marked, and r repairs it.",
+		stops = append(stops, stop{"A disjoint group's members should share nothing. What they do share is marked, and [r] repairs it.",
 			func(m *model) tea.Cmd { m.showTab(groupsTab); return m.open(m.groupPage(c.group)) }})
 	}
-	return append(stops, stop{link + " is restored. u undoes a change, : takes the shell's commands, and ? lists every key.", setLink(false)})
+	return append(stops, stop{link + " is restored. [u] undoes a change, [:] takes the shell's commands, and [?] lists every key.", setLink(false)})
 }
 
 // moveTour starts the tour, or goes so many stops on. Past either end it is over.

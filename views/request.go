@@ -3,6 +3,7 @@ package views
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -89,23 +90,23 @@ func JournalColumns() []styled.Column[change.Entry] {
 	}
 }
 
-// result never shows a confirmation that came with a remark as a plain success.
+// plainSuccess is a confirmation that came with no remark, such as leaves being down.
+func plainSuccess(e change.Entry) bool {
+	return (e.Result == change.Confirmed || e.Result == change.Sent) &&
+		!slices.ContainsFunc(e.Steps, func(s change.StepResult) bool { return s.Detail != "" })
+}
+
 func result(e change.Entry) styled.Line {
-	word := string(e.Result)
-	switch e.Result {
-	case change.Pending:
+	switch word := string(e.Result); {
+	case plainSuccess(e):
+		return good(word)
+	case e.Result == change.Pending:
 		return waiting(word)
-	case change.Refused:
+	case e.Result == change.Refused:
 		return bad(word)
-	case change.Unconfirmed, change.Differs:
+	default:
 		return doubt(word)
 	}
-	for _, s := range e.Steps {
-		if s.Detail != "" {
-			return doubt(word)
-		}
-	}
-	return good(word)
 }
 
 // Progress says in a line how a change that was sent is getting on.
@@ -115,7 +116,7 @@ func Progress(e change.Entry) styled.Line {
 		if len(e.Steps) == 1 && e.Steps[0].Detail != "" {
 			return line.Add(styled.Warn, "; "+e.Steps[0].Detail)
 		}
-		return styled.Concat(line, when(len(e.Steps) != 1, styled.Plain, "; "+e.Summary))
+		return styled.Concat(line, when(len(e.Steps) == 0 || len(e.Steps) > 1 && !plainSuccess(e), styled.Plain, "; "+e.Summary))
 	}
 	line := waiting("sent").Add(styled.Plain, ": "+e.Title)
 	if done, total := e.Progress(); total > 1 {
