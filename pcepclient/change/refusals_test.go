@@ -187,6 +187,7 @@ func TestNothingThatBreaksFRRIsSentToIt(t *testing.T) {
 		} {
 			p.refuses(in, change.ErrRefused, words)
 		}
+		warns(t, p.plan(set("one", attrs{BindingSID: "1111", Admin: "down"})), "binding SID only when", "ignores the admin state")
 		quiet(pcc)
 	})
 	bubble(t, "deleting all is one request a message", func(t *testing.T) {

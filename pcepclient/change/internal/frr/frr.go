@@ -43,8 +43,8 @@ func Check(before, after *spec.LSP) error {
 	return nil
 }
 
-// CheckLookalike guards against an FRR that was not recognised because it does
-// not connect from port 4189. It is for a router whose profile is not set.
+// CheckLookalike guards against an FRR that was not recognised by its source
+// port. It is for a router whose profile is not set.
 func CheckLookalike(s lspview.Session, created *spec.LSP) error {
 	c := s.Peer.Capabilities
 	alike := slices.Equal(c.SetupTypes, []lspview.SetupType{lspview.SRMPLS}) && len(c.AssociationTypes) == 0 && !c.P2MPReport && !c.DBVersion
@@ -77,6 +77,9 @@ func Warnings(before, after *spec.LSP) (warnings []string) {
 	}
 	if before == nil && after.Policy != nil && after.Policy.Preference != 0 {
 		warnings = append(warnings, "FRR gives every path that a PCE creates the preference 255")
+	}
+	if before != nil && !spec.Same(before.Binding, after.Binding) {
+		warnings = append(warnings, "FRR takes a binding SID only when it creates the LSP")
 	}
 	if len(after.Leaves[0].Path) == 0 {
 		warnings = append(warnings, "FRR does not answer an update with an empty path")
