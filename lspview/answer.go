@@ -120,7 +120,7 @@ func (u *update) judgeChange(req *request, answer bool) {
 	if r.More {
 		return
 	}
-	if req.Outcome.Unanswered() {
+	if req.Outcome.unanswered() {
 		req.hear(u.cause)
 		u.lookAtWaitingLeaves(req, u.lsp)
 	}

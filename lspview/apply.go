@@ -48,6 +48,7 @@ func (f *Feed) Report(r *Report) (Receipt, error) {
 
 func (u *update) apply(from *router) error {
 	r := u.report
+	u.beginResync(u.answers)
 	u.noteSender(from)
 	name := plainName(r.Name)
 	l := u.findReported(from, name)
@@ -80,7 +81,7 @@ func (u *update) noteSender(from *router) {
 	if r.DBVersion != 0 {
 		from.dbVersion = r.DBVersion
 	}
-	if !from.sync.done && !u.continued {
+	if !from.sync.done && !u.continued && (r.Sync || from.sync.kind != SyncTriggered) {
 		from.sync.reports++
 	}
 	if !from.sender.IsValid() && usable(r.Identifiers.Sender) {

@@ -141,15 +141,16 @@ func TestMakeBeforeBreak(t *testing.T) {
 		reports []Report
 		want    string
 	}{
-		"new is not up yet":         {[]Report{next.being(GoingUp)}, "up 1 fra par 1"},
-		"old is removed":            {[]Report{next.being(GoingUp), next, old.removed()}, "up 2 lon par 0"},
-		"old goes down first":       {[]Report{next, old.being(GoingDown), old.being(Down), old.removed()}, "up 2 lon par 0"},
-		"old is refreshed":          {[]Report{next, old}, "up 2 lon par 1"},
-		"new fails":                 {[]Report{next.being(Down), next.removed()}, "up 1 fra par 0"},
-		"new is taken back":         {[]Report{next, next.removed()}, "up 1 fra par 0"},
-		"old breaks before the new": {[]Report{next.being(GoingUp), old.removed()}, "going-up 2 lon par 0"},
-		"both are removed":          {[]Report{next, old.removed(), next.removed()}, ""},
-		"all are removed at once":   {[]Report{next, old.instance(0).removed()}, ""},
+		"new is not up yet":          {[]Report{next.being(GoingUp)}, "up 1 fra par 1"},
+		"old is removed":             {[]Report{next.being(GoingUp), next, old.removed()}, "up 2 lon par 0"},
+		"old goes down first":        {[]Report{next, old.being(GoingDown), old.being(Down), old.removed()}, "up 2 lon par 0"},
+		"old is refreshed":           {[]Report{next, old}, "up 2 lon par 1"},
+		"new fails":                  {[]Report{next.being(Down), next.removed()}, "up 1 fra par 0"},
+		"new is taken back":          {[]Report{next, next.removed()}, "up 1 fra par 0"},
+		"old breaks before the new":  {[]Report{next.being(GoingUp), old.removed()}, "going-up 2 lon par 0"},
+		"old goes though new failed": {[]Report{next.being(GoingUp), next.being(Down), old.removed()}, "down 2 lon par 0"},
+		"both are removed":           {[]Report{next, old.removed(), next.removed()}, ""},
+		"all are removed at once":    {[]Report{next, old.instance(0).removed()}, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, Options{})
@@ -161,7 +162,7 @@ func TestMakeBeforeBreak(t *testing.T) {
 			if r.summary().LSPs > 0 {
 				l := r.lsp("a")
 				got = fmt.Sprintf("%s %d %s %d", l.Status, l.Identifiers.LSPID, r.describe(l.Path), len(l.OtherInstances))
-				equal(t, l.Flaps, 0)
+				equal(t, l.Flaps, int(one(l.Status == Down)))
 			}
 			equal(t, got, c.want)
 		})

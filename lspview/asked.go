@@ -25,8 +25,8 @@ type asked struct {
 	stillDown   bool // As leafStillDown, of a point-to-point LSP.
 	failure     Failure
 	differences [aspectCount]string
-	removed     int       // For OpDeleteAll.
-	earlierSync syncState // For a resync of a router.
+	removed     int  // For OpDeleteAll.
+	resyncing   bool // It has marked LSPs as stale.
 }
 
 type askedLeaf struct {

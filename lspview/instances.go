@@ -99,7 +99,7 @@ func (u *update) removeInstance(l *record) bool {
 		return true
 	}
 	for _, in := range slices.Backward(u.instances[l.slot]) {
-		if !in.status.failed() {
+		if !in.superseded || !in.status.failed() {
 			u.takeInstance(l, in.lspID)
 			u.promote(l, in)
 			return true

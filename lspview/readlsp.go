@@ -170,7 +170,7 @@ func (s *Store) detail(l *record, root place) LSPDetail {
 		d.OtherInstances = append(d.OtherInstances, Instance{in.lspID, in.status, unpack(in.body.paths().current())})
 	}
 	for _, req := range s.requests.byLSP[l.slot] {
-		if req.Outcome.Unanswered() {
+		if req.Outcome.unanswered() {
 			d.Requests = append(d.Requests, *req.mark(req.Op))
 		}
 	}

@@ -73,8 +73,8 @@ func (o Outcome) Confirmed() bool {
 	return o == OutcomeConfirmed || o == OutcomeDown || o == OutcomeDiffers
 }
 
-// Unanswered reports whether it is unknown what the router did.
-func (o Outcome) Unanswered() bool {
+// unanswered reports whether it is unknown what the router did.
+func (o Outcome) unanswered() bool {
 	return o == OutcomePending || o == OutcomeTimedOut || o == OutcomeLost
 }
 

@@ -274,6 +274,23 @@ func TestTriggeredResync(t *testing.T) {
 	equal(t, r.outcome(id)+" "+r.leafStates("tv-sports"), "confirmed lon:up")
 }
 
+func TestIgnoredResyncLeavesNothingStale(t *testing.T) {
+	r := newRig(t, Options{})
+	p := r.connect("ams", r.sports(), r.p2p(2, "b", "fra"))
+	p.ask(Ask{Key: Key{PLSPID: 2}, SRPID: 1, Op: OpResync})
+	r.pass(time.Minute)
+	equal(t, r.summary().Stale, 0)
+
+	id := p.ask(Ask{SRPID: 2, Op: OpResync})
+	p.send(r.p2p(2, "", "lon")) // No part of a sync.
+	r.pass(time.Minute)
+	equal(t, fmt.Sprint(r.outcome(id), r.summary().Stale, r.summary().Synced), "timed-out0 1")
+
+	p.send(r.sports().answering(2).with(func(r *Report) { r.Sync = true }))
+	p.EndOfSync(r.clock, 0, 0)
+	equal(t, r.outcome(id)+" "+r.names(Window{}), "confirmed, late tv-sports")
+}
+
 func TestRequestsAreBounded(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams")

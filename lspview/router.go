@@ -35,11 +35,12 @@ type router struct {
 	// built when the first one does.
 	staleNames map[string]slot
 
-	sync      syncState
-	dbVersion uint64
-	requests  map[uint32]*request // Of this session, by SRP-ID.
-	creating  map[string]*request // Its open creations, by name.
-	lost      []*request          // Of earlier ones, for the next sync to settle.
+	sync        syncState
+	earlierSync syncState // To go back to, if a resync comes to nothing.
+	dbVersion   uint64
+	requests    map[uint32]*request // Of this session, by SRP-ID.
+	creating    map[string]*request // Its open creations, by name.
+	lost        []*request          // Of earlier ones, for the next sync to settle.
 
 	connects       int
 	lastDown       time.Time

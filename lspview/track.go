@@ -91,9 +91,6 @@ func (s *Store) follow(req *request, r *router, ask Ask) {
 	case l != nil:
 		req.Name = cmp.Or(req.Name, l.name)
 		s.watch(req, l)
-		if req.Op == OpResync {
-			s.setStale(l, true)
-		}
 	case req.Op == OpCreate:
 		if r.creating == nil {
 			r.creating = map[string]*request{}
@@ -105,14 +102,9 @@ func (s *Store) follow(req *request, r *router, ask Ask) {
 				s.watch(req, l)
 			}
 		})
-	case req.resyncsRouter():
-		req.asked.earlierSync = r.sync
-		r.sync = syncState{kind: SyncTriggered, started: req.Sent}
-		s.markStale(r, true) // RFC 8232 §6.2
 	}
+	s.beginResync(req)
 }
-
-func (r *request) resyncsRouter() bool { return r.Op == OpResync && r.PLSPID == 0 }
 
 func (s *Store) watch(req *request, l *record) {
 	req.lsps = append(req.lsps, l.slot)
@@ -204,27 +196,10 @@ func (s *Store) conclude(req *request, c cause, outcome Outcome, detail string) 
 	s.close(req)
 }
 
-// abandonResync takes back the stale marks of a resync that will not happen (RFC 8232 §6.2).
-func (s *Store) abandonResync(req *request) {
-	if req.Op != OpResync || req.asked == nil || !req.router.up {
-		return
-	}
-	if r := req.router; req.resyncsRouter() && !r.sync.done {
-		if r.sync = req.asked.earlierSync; r.sync.done {
-			s.markStale(r, false)
-		}
-	}
-	for _, i := range req.lsps {
-		if l := s.lsps.live(i); l != nil {
-			s.setStale(l, false)
-		}
-	}
-}
-
 // NotSent notes that a tracked request could not be written after all.
 func (s *Store) NotSent(id RequestID, reason string) {
 	defer s.write(time.Time{})()
-	if req := s.requests.find(id); req != nil && req.Outcome.Unanswered() {
+	if req := s.requests.find(id); req != nil && req.Outcome.unanswered() {
 		s.conclude(req, cause{at: stampOf(s.now())}, OutcomeNotSent, reason)
 	}
 }
@@ -302,6 +277,9 @@ func (s *Store) timeOut(req *request) {
 		if !req.Answered.IsZero() {
 			detail = fmt.Sprintf("the router answered, but had not finished within %s", req.deadline.Sub(req.Sent))
 		}
+		if underWay := req.resyncsRouter() && req.router.sync.reports > 0; !underWay {
+			s.abandonResync(req)
+		}
 		s.decide(req, c, OutcomeTimedOut, detail)
 		req.Settled = true
 	case req.Outcome == OutcomePartial && !req.Settled:
@@ -325,7 +303,7 @@ func (s *Store) loseRequests(r *router, at time.Time) {
 	}
 	slices.SortFunc(open, func(a, b *request) int { return cmp.Compare(a.ID, b.ID) })
 	for _, req := range open {
-		if req.Outcome.Unanswered() {
+		if req.Outcome.unanswered() {
 			s.decide(req, cause{at: stampOf(at)}, OutcomeLost, "the session ended before an answer: "+r.lastDownReason)
 			if len(r.lost) < maxLostRequests {
 				s.unwatch(req)
@@ -343,7 +321,7 @@ func (s *Store) detachRequests(l *record, c cause) {
 	for _, req := range s.requests.byLSP[l.slot] {
 		switch {
 		case req.Op == OpDeleteAll:
-		case req.Outcome.Unanswered():
+		case req.Outcome.unanswered():
 			s.conclude(req, c, OutcomeLost, "the LSP went away before an answer")
 		default:
 			s.close(req)
@@ -354,7 +332,7 @@ func (s *Store) detachRequests(l *record, c cause) {
 
 // marksLSP reports whether the request's LSP is to be shown as pending.
 func (r *request) marksLSP() bool {
-	return r.Outcome.Unanswered() || r.Outcome == OutcomePartial && !r.Settled
+	return r.Outcome.unanswered() || r.Outcome == OutcomePartial && !r.Settled
 }
 
 func (r *request) mark(op Op) *Pending {
