@@ -157,6 +157,18 @@ func TestAStrictGroupThatLosesItsRoomGetsAnEmptyERO(t *testing.T) {
 	})
 }
 
+func TestAMemberThatIsCutOffCostsTheOthersNothing(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := rfcLab(t, figure4, "lsps: []", settings{})
+		n.do(pair(change.Group{Strict: true}, false))
+		n.mark("R2--PE2", topology.Down)
+		n.mark("R3--R4", topology.Down)
+		plan := n.do(onGroup(change.GroupRepair, "g"))
+		warns(t, plan, "no path from PE1 to PE2")
+		equal(t, "steps", titlesOf(plan), []string{"reroute b on PE3"})
+	})
+}
+
 func TestADraftRouterIsToldOfRelaxationInItsOwnWay(t *testing.T) {
 	bubble(t, "", func(t *testing.T) {
 		draft := pcepclient.Config{Settings: pcepclient.Settings{Numbers: &wire.Dialect{RelaxedTLV: 65000}}}

@@ -148,6 +148,35 @@ func bandwidthOf(value *float64) string {
 	return fmt.Sprint(*value)
 }
 
+func TestUndoRestoresAttributes(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(set("sr-lon-vie", attrs{Metric: "igp=10"}))
+		n.do(set("sr-lon-vie", attrs{Metric: "igp=20", Bandwidth: "1M", SetupPriority: "1", BindingSID: "15101", Preference: "9"}))
+		n.do(undo)
+		l := n.lsp("sr-lon-vie")
+		equal(t, "attributes", fmt.Sprint(l.Metrics, *l.Bandwidth, l.Priorities.Setup, l.Binding, l.Policy.Preference), "[{1 10 false false}] 0 7 15100 200")
+	})
+}
+
+func TestTheOldestEntriesAndPlansAreForgotten(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		p, _ := usual(t, settings{})
+		keepalive := change.Intent{Action: change.Raw, PCC: head, Document: []byte("20020004")}
+		for range 1001 {
+			p.send(keepalive)
+		}
+		equal(t, "entries", len(p.journal()), 1000)
+		p.refuses(change.Intent{Action: change.Undo, Change: 1}, change.ErrRefused, "not among the latest")
+		p.refuses(change.Intent{Action: change.Undo, Change: 2}, change.ErrRefused, "has no reverse")
+		first := p.plan(keepalive)
+		for range 1024 {
+			p.plan(keepalive)
+		}
+		p.isStale(first, "forgotten")
+	})
+}
+
 func TestUndoingAnOlderChangeKeepsTheLaterOnes(t *testing.T) {
 	bubble(t, "", func(t *testing.T) {
 		n := demo(t)

@@ -2,6 +2,7 @@ package change_test
 
 import (
 	"bytes"
+	"encoding/hex"
 	"hash/crc32"
 	"math"
 	"net/netip"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	pt "github.com/pcepcon/pcepcon/pcepclient/internal/pcctest"
@@ -289,6 +291,21 @@ func TestRawMessages(t *testing.T) {
 		receives(t, pcc, pt.MsgUpdate, pt.SRP(1), pt.LSP(2, delegatedUp), pt.ERO("10.0.0.4", "10.0.0.9"))
 		tell(pcc, pt.Message(pt.MsgError, pt.SRP(1), pt.Error(24, 1)))
 		p.expect(sent, change.Refused, "24/1")
+	})
+	bubble(t, "a request is followed as what it is", func(t *testing.T) {
+		p, _ := usual(t, settings{})
+		var texts []string
+		for _, in := range []change.Intent{
+			create("x", "10.0.0.5"), on(change.Delete, "tv"), {Action: change.DeleteAll, PCC: head},
+			on(change.ReturnDelegation, "voice"), on(change.Resync, "voice"),
+		} {
+			texts = append(texts, hex.EncodeToString(p.plan(in).Steps[0].Messages[0].Bytes))
+		}
+		var ops []lspview.Op
+		for _, step := range p.send(raw(strings.Join(texts, "\n"))).Steps {
+			ops = append(ops, must(p.store.Request(t.Context(), lspview.RequestQuery{ID: lspview.RequestID(step.Request)})).Op)
+		}
+		equal(t, "operations", ops, []lspview.Op{lspview.OpCreate, lspview.OpDelete, lspview.OpDeleteAll, lspview.OpReturn, lspview.OpResync})
 	})
 	bubble(t, "nonsense is wrong usage", func(t *testing.T) {
 		p, _ := usual(t, settings{})
