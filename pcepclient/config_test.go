@@ -2,6 +2,7 @@ package pcepclient_test
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -18,6 +19,10 @@ func decodeOpen(raw []byte) (*wire.Open, error) {
 		return nil, err
 	}
 	return wire.Find[*wire.Open](message.Objects), nil
+}
+
+type routersFile struct {
+	Routers []pcepclient.Router `yaml:"routers"`
 }
 
 func TestMistakesInRouterEntries(t *testing.T) {
@@ -42,9 +47,7 @@ func TestMistakesInRouterEntries(t *testing.T) {
 		`{address: 10.0.0.1, md5_key_env: LONG_KEY}`:           "longer than 80 bytes",
 		`{address: 10.0.0.1, tls: {ca: ca.pem}}`:               "needs a certificate",
 	} {
-		var file struct {
-			Routers []pcepclient.Router `yaml:"routers"`
-		}
+		var file routersFile
 		err := textfile.YAML("config.yaml", []byte("routers: ["+entries+"]"), &file)
 		if err == nil {
 			_, err = pcepclient.New(lspview.New(lspview.Options{}), pcepclient.Config{Routers: file.Routers, Dir: dir})
@@ -65,5 +68,19 @@ func TestMistakesInTheConfiguration(t *testing.T) {
 	} {
 		_, err := pcepclient.New(lspview.New(lspview.Options{}), config)
 		contains(t, "error", fmt.Sprint(err), want)
+	}
+}
+
+func TestExamplesInTheManualAreValid(t *testing.T) {
+	blocks := strings.Split(string(must(os.ReadFile("../docs/routers.md"))(t)), "```yaml\n")[1:]
+	equal(t, "the manual has examples", len(blocks) > 0, true)
+	for _, block := range blocks {
+		block, _, _ = strings.Cut(block, "```")
+		var file routersFile
+		equal(t, "reading "+block, textfile.YAML("routers.md", []byte(block), &file), nil)
+		for i := range file.Routers { // The files that they name are the reader's own.
+			file.Routers[i].MD5KeyFile, file.Routers[i].TLS = "", nil
+		}
+		must(pcepclient.New(lspview.New(lspview.Options{}), pcepclient.Config{Routers: file.Routers}))(t)
 	}
 }
