@@ -74,7 +74,7 @@ func (u *update) judgeRequests(shown bool) {
 		case req.Op == OpReturn || req.Op == OpControl:
 			u.judgeDelegation(req)
 		case req.Op == OpResync:
-			if !u.report.More {
+			if !u.report.More && (u.whole || req == u.answers || u.lsp.leaves == nil) {
 				req.hear(u.cause)
 				u.conclude(req, u.cause, OutcomeConfirmed, "")
 			}

@@ -185,7 +185,7 @@ func (u *update) rename(name string) {
 func (u *update) applyTo(l *record) error {
 	r := u.report
 	if !u.continued {
-		u.whole = l.is(isStale) || r.Sync && !l.is(isSeen)
+		u.whole = u.coversAll(l)
 		u.receipt.Unnamed = !l.is(isSeen) && r.Name == "" && (l.name == "" || l.is(isStale))
 	}
 	u.attachRequest()
@@ -218,6 +218,17 @@ func (u *update) applyTo(l *record) error {
 	u.judgeRequests(true)
 	u.finish(l)
 	return err
+}
+
+// coversAll reports whether the report stands for the whole LSP. An ordinary
+// report about a few leaves may cross our request for a resync, and does not.
+func (u *update) coversAll(l *record) bool {
+	ofSync := u.report.Sync || u.answers != nil && u.answers.Op == OpResync
+	whole := ofSync && (l.is(isDue) || !l.is(isSeen)) || l.is(isStale) && !l.is(isSeen)
+	if ofSync {
+		l.set(isDue, false)
+	}
+	return whole
 }
 
 func (u *update) finish(l *record) {

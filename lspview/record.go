@@ -36,6 +36,7 @@ const (
 	isInitiated
 	isFromSync
 	isStale
+	isDue      // It has been stale, and no sync has reported it since.
 	isSeen     // Reported in the current session.
 	isFallen   // It is down, and was up on the same path just before.
 	isShutDown // Its A flag was set, and has been cleared.

@@ -274,6 +274,18 @@ func TestTriggeredResync(t *testing.T) {
 	equal(t, r.outcome(id)+" "+r.leafStates("tv-sports"), "confirmed lon:up")
 }
 
+func TestPartialReportThatCrossesAResyncDropsNoLeaf(t *testing.T) {
+	for _, plspID := range []uint32{0, 1} {
+		r := newRig(t, Options{})
+		p := r.connect("ams", p2mp(1, "t", r.leaves("lon", "par", "fra")))
+		id := p.ask(Ask{Key: Key{PLSPID: plspID}, SRPID: 1, Op: OpResync})
+		p.send(p2mp(1, "", r.fallen("par")))
+		equal(t, r.outcome(id)+" "+r.leafStates("t"), "pending, open fra:up lon:up par:down")
+		p.send(p2mp(1, "", r.leaves("lon")).answering(1))
+		equal(t, r.leafStates("t"), "lon:up")
+	}
+}
+
 func TestIgnoredResyncLeavesNothingStale(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams", r.sports(), r.p2p(2, "b", "fra"))

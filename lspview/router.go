@@ -177,13 +177,11 @@ func (s *Store) findRouter(text string) (*router, error) {
 // markStale marks or unmarks all of a router's LSPs.
 func (s *Store) markStale(r *router, stale bool) {
 	r.staleNames = nil
-	if !stale && r.counts.Stale == 0 {
-		return
-	}
 	s.eachOf(r, func(l *record) { s.setStale(l, stale) })
 }
 
 func (s *Store) setStale(l *record, stale bool) {
+	l.set(isDue, stale)
 	if l.is(isStale) != stale {
 		s.count(l, -1)
 		l.set(isStale, stale)
