@@ -70,7 +70,7 @@ func policy(p *lspview.Policy) string {
 	if p == nil {
 		return ""
 	}
-	text := fmt.Sprint("color ", p.Color)
+	text := fmt.Sprint("colour ", p.Color)
 	if p.Preference != 0 {
 		text += fmt.Sprint(", preference ", p.Preference)
 	}

@@ -93,7 +93,7 @@ func JournalColumns() []styled.Column[change.Entry] {
 // plainSuccess is a confirmation that came with no remark, such as leaves being down.
 func plainSuccess(e change.Entry) bool {
 	return (e.Result == change.Confirmed || e.Result == change.Sent) &&
-		!slices.ContainsFunc(e.Steps, func(s change.StepResult) bool { return s.Detail != "" })
+		!slices.ContainsFunc(e.Steps, func(s change.StepResult) bool { return s.Detail != "" || s.Signalling })
 }
 
 func result(e change.Entry) styled.Line {
@@ -115,6 +115,9 @@ func Progress(e change.Entry) styled.Line {
 		line := result(e).Add(styled.Plain, ": "+e.Title)
 		if len(e.Steps) == 1 && e.Steps[0].Detail != "" {
 			return line.Add(styled.Warn, "; "+e.Steps[0].Detail)
+		}
+		if len(e.Steps) == 1 && e.Steps[0].Signalling {
+			return line.Add(styled.Warn, "; still going up")
 		}
 		return styled.Concat(line, when(len(e.Steps) == 0 || len(e.Steps) > 1 && !plainSuccess(e), styled.Plain, "; "+e.Summary))
 	}

@@ -99,7 +99,8 @@ func Session(s lspview.Session, now time.Time, width int) []styled.Line {
 			when(s.Profile != "", styled.Plain, s.Profile+" profile"))},
 		field("Entity ID", s.Peer.EntityID),
 		styled.Field{Label: "Sync", Value: syncDetail(s)},
-		field("LSPs", fmt.Sprintf("%s: %s up, %s down, %s delegated", Number(s.LSPs), Number(s.LSPsUp), Number(s.LSPsDown), Number(s.Delegated))),
+		field("LSPs", fmt.Sprintf("%s: %s up, %s going up, %s down; %s delegated", Number(s.LSPs),
+			Number(s.LSPsUp), Number(s.LSPs-s.LSPsUp-s.LSPsDown), Number(s.LSPsDown), Number(s.Delegated))),
 		styled.Field{Label: "Stale", Value: when(s.Stale > 0, styled.Warn, Count(s.Stale, "LSP", "LSPs")+purge)},
 		field("Trees", fmt.Sprintf("%s: %s delegated, %s, %s down", Number(s.Trees), Number(s.TreesDelegated), Count(s.Leaves, "leaf", "leaves"), Number(s.LeavesDown))),
 	)

@@ -91,6 +91,8 @@ ams                           ams
 func TestARemarkIsNeverAPlainSuccess(t *testing.T) {
 	entry := change.Entry{Title: "add mad", Result: change.Confirmed, Steps: []change.StepResult{{Result: change.Confirmed}}}
 	expect(t, []styled.Line{Progress(entry)}, "● confirmed: add mad")
+	entry.Steps[0].Signalling = true
+	expect(t, []styled.Line{Progress(entry)}, "◐ confirmed: add mad; still going up")
 	entry.Steps[0].Detail = "mad is down"
 	expect(t, []styled.Line{Progress(entry)}, "◐ confirmed: add mad; mad is down")
 }

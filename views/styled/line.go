@@ -9,12 +9,11 @@ package styled
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"github.com/pcepcon/pcepcon/lspview"
 )
 
 // Style says what a piece of text means. The theme decides how that looks.
@@ -51,7 +50,7 @@ func (st Style) Text(s string) Line {
 	if isPrintableASCII(s) {
 		return Line{{text: s, width: len(s), style: st}}
 	}
-	s = Inert(s)
+	s = lspview.Inert(s)
 	return Line{{text: s, width: ansi.StringWidth(s), style: st}}
 }
 
@@ -67,23 +66,6 @@ func isPrintableASCII(s string) bool {
 		}
 	}
 	return true
-}
-
-// Inert spells out control characters, direction overrides and invalid UTF-8
-// the way Go source would, as in \x1b.
-func Inert(s string) string {
-	var b strings.Builder
-	for len(s) > 0 {
-		r, size := utf8.DecodeRuneInString(s)
-		if unicode.IsGraphic(r) && (r != utf8.RuneError || size > 1) {
-			b.WriteString(s[:size])
-		} else {
-			quoted := strconv.QuoteToASCII(s[:size])
-			b.WriteString(quoted[1 : len(quoted)-1])
-		}
-		s = s[size:]
-	}
-	return b.String()
 }
 
 // Space returns n blank cells.

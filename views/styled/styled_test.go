@@ -24,7 +24,7 @@ func environment(pairs ...string) func(string) string {
 
 func TestPeerTextIsSpelledOut(t *testing.T) {
 	got := Plain.Text("a\x1b[2J\n\xff\u202e\u009bé").String()
-	if want := `a\x1b[2J\n\xff\u202e\u009bé`; got != want {
+	if want := `a\x1b[2J\x0a\xff\u202e\u009bé`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
