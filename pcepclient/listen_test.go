@@ -69,7 +69,7 @@ func TestSessionsOverIPv4AndIPv6(t *testing.T) {
 			p.stop()
 			equal(t, "reason in the Close at shutdown", r.ExpectEnd(), 1)
 			equal(t, "reason shown", p.session(host).LastDownReason, "the PCE shut down")
-			equal(t, "SendRaw afterwards", errors.Is(p.SendRaw(lspview.PCC(host), EndOfSync()), pcepclient.ErrNoSession), true)
+			contains(t, "SendRaw afterwards", fmt.Sprint(p.SendRaw(lspview.PCC(host), EndOfSync())), "not up")
 		})
 	}
 }

@@ -72,9 +72,6 @@ func (r *Replay) Position() ReplayPosition {
 	return ReplayPosition{Index: index, Total: total, Time: r.tape.TimeAfter(index), Start: r.tape.TimeAfter(0), End: r.tape.TimeAfter(total)}
 }
 
-// Now is the capture's clock at the current position.
-func (r *Replay) Now() time.Time { return r.Position().Time }
-
 // Seek leaves the store as it was after that many steps, or as near as the
 // capture goes. If ctx ends first, the position is where it had got to.
 func (r *Replay) Seek(ctx context.Context, index int) error {

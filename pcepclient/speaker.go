@@ -22,11 +22,12 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 )
 
-// Errors of [Speaker.SendRaw] and [Speaker.NextSRPID]. After any of them nothing has been sent.
+// ErrBusy says that [Speaker.SendRaw] queued nothing, and may succeed later.
+var ErrBusy = errors.New("the router is not reading: too much is already waiting to be sent to it")
+
 var (
-	ErrReadOnly  = errors.New("the speaker is read-only")
-	ErrNoSession = errors.New("the session with the router is not up")
-	ErrBusy      = errors.New("the router is not reading: too much is already waiting to be sent to it")
+	errReadOnly  = errors.New("the speaker is read-only")
+	errNoSession = errors.New("the session with the router is not up")
 )
 
 // triggeredSyncs is how many of the routers that wait for our trigger synchronise at once.
@@ -148,7 +149,7 @@ func (s *Speaker) NextSRPID(pcc lspview.PCC) (uint32, error) {
 // It keeps the slices, and never waits for the router.
 func (s *Speaker) SendRaw(pcc lspview.PCC, messages ...[]byte) error {
 	if s.config.ReadOnly {
-		return ErrReadOnly
+		return errReadOnly
 	}
 	c, err := s.established(pcc)
 	if err != nil {
@@ -158,7 +159,7 @@ func (s *Speaker) SendRaw(pcc lspview.PCC, messages ...[]byte) error {
 	case errors.Is(err, session.ErrQueueFull):
 		return fmt.Errorf("%s: %w", pcc, ErrBusy)
 	case err != nil:
-		return fmt.Errorf("%s: %w", pcc, ErrNoSession)
+		return fmt.Errorf("%s: %w", pcc, errNoSession)
 	}
 	return nil
 }
@@ -169,5 +170,5 @@ func (s *Speaker) established(pcc lspview.PCC) (*conn, error) {
 	if c := s.roster.Holder(pcc); c != nil {
 		return c, nil
 	}
-	return nil, fmt.Errorf("%s: %w", pcc, ErrNoSession)
+	return nil, fmt.Errorf("%s: %w", pcc, errNoSession)
 }

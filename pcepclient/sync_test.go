@@ -260,7 +260,7 @@ func TestReadOnlySpeakerSendsNoUpdate(t *testing.T) {
 		equal(t, "trigger flags", statefulFlags(r.PeerOpen)&(CapF|CapT), 0)
 		r.Send(tunnelReport(1, S|D), EndOfSync())
 		p.settle()
-		equal(t, "SendRaw", p.SendRaw(head, Message(MsgUpdate, SRP(1), LSP(1, D), ERO())), pcepclient.ErrReadOnly)
+		contains(t, "SendRaw", fmt.Sprint(p.SendRaw(head, Message(MsgUpdate, SRP(1), LSP(1, D), ERO()))), "read-only")
 		p.quiet(r)
 		equal(t, "shown as read-only", p.summary().ReadOnly, true)
 	})

@@ -25,7 +25,7 @@ func OpenFault(local wire.Capabilities, open *wire.Open) *wire.Error {
 		return fatal(wire.ErrMalformedObject, "its Open has a malformed list of path setup types")
 	case setup != nil && !slices.ContainsFunc(peer.SetupTypes, local.Supports): // RFC 8408 §5
 		return fatal(wire.ErrSetupTypeMismatch, "it has no path setup type in common with us")
-	case version != nil && !ValidDBVersion(version.Version):
+	case version != nil && !validDBVersion(version.Version):
 		return fatal(wire.ErrInvalidDBVersion, "its Open has a reserved database version")
 	case countTLVs(open, wire.TLVSpeakerEntityID) > 0 && peer.EntityID == "": // RFC 8232 §3.3.2
 		return fatal(wire.ErrInvalidEntityID, "its speaker entity ID is empty")

@@ -84,15 +84,15 @@ func (s *Session) checkFirstReport(e *wire.Entry) *session.End {
 	return nil
 }
 
-// ValidDBVersion rules out the two reserved values (RFC 8232 §3.2).
-func ValidDBVersion(version uint64) bool { return version != 0 && version != math.MaxUint64 }
+// validDBVersion rules out the two reserved values (RFC 8232 §3.2).
+func validDBVersion(version uint64) bool { return version != 0 && version != math.MaxUint64 }
 
 // dbVersion returns the report's database version, or 0 where versions are not in use.
 func (s *Session) dbVersion(e *wire.Entry) uint64 {
 	if !s.agreed.Has(wire.CapDBVersion) {
 		return 0
 	}
-	if tlv := wire.Find[*wire.DBVersion](e.LSP.TLVs); tlv != nil && ValidDBVersion(tlv.Version) {
+	if tlv := wire.Find[*wire.DBVersion](e.LSP.TLVs); tlv != nil && validDBVersion(tlv.Version) {
 		return tlv.Version
 	}
 	return 0
