@@ -232,7 +232,7 @@ func (u *update) coversAll(l *record) bool {
 }
 
 func (u *update) finish(l *record) {
-	if u.edited && !(u.first && u.continued) {
+	if u.edited && (!u.first || !u.continued) {
 		l.revision++
 	}
 	if u.rerouted {

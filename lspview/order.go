@@ -107,7 +107,8 @@ func (s *Store) refresh(ctx context.Context, o *order) (err error) {
 		err = s.rebuild(ctx, o)
 	} else if len(changed) > 0 {
 		o.slots = isChanged.removeFrom(o.slots)
-		err = s.insert(ctx, o, changed)
+		// Giving up halfway would cost the next reader a whole sort.
+		err = s.insert(context.WithoutCancel(ctx), o, changed)
 	}
 	if err != nil {
 		s.locked(func() { o.outdated = true })
@@ -144,7 +145,7 @@ func (s *Store) rebuild(ctx context.Context, o *order) error {
 	}
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	if err := s.refresh(ctx, all); err != nil {
+	if err := s.refresh(context.WithoutCancel(ctx), all); err != nil { // The next key typed will need it too.
 		return err
 	}
 	o.slots = o.slots[:0]

@@ -332,7 +332,7 @@ func (q *inquiry) fellowName(v *victim, casualties []*casualty) string {
 
 func (q *inquiry) tellFailure() {
 	l := &q.lsp
-	if failure := l.body.failure(); failure != (Failure{}) && !(q.Healthy && q.leaf.IsValid()) {
+	if failure := l.body.failure(); failure != (Failure{}) && (!q.Healthy || !q.leaf.IsValid()) {
 		text := failure.String()
 		if name := q.net.nameAt(failure.RSVPNode); name != "" {
 			text = strings.Replace(text, " at "+failure.RSVPNode.String(), " at "+name, 1)
