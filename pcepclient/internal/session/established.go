@@ -16,7 +16,6 @@ func messageType(raw []byte) wire.MessageType { return wire.MessageType(raw[1]) 
 // established is the UP state.
 func (s *Session) established() (state, *End) {
 	s.tellWriter(func() { s.up = true })
-	s.enter(Up)
 	if s.config.Up != nil {
 		s.config.Up()
 	}
@@ -162,7 +161,7 @@ func (s *Session) reject(code wire.ErrorCode) *End {
 		s.unknown = s.unknown[1:]
 	}
 	s.unknown = append(s.unknown, s.readAt)
-	if len(s.unknown) >= s.config.MaxUnknown {
+	if len(s.unknown) >= maxUnknownMessages {
 		return &End{
 			Text:   fmt.Sprintf("%d unknown messages within a minute", len(s.unknown)),
 			Code:   code,

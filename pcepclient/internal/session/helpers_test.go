@@ -50,7 +50,7 @@ func padded(length int) []byte {
 }
 
 func pipe() (net.Conn, net.Conn) {
-	return Pipe(netip.MustParseAddrPort("192.0.2.100:4189"), netip.MustParseAddrPort("192.0.2.1:50000"))
+	return newPipe(netip.MustParseAddrPort("192.0.2.100:4189"), netip.MustParseAddrPort("192.0.2.1:50000"))
 }
 
 // running is a session under test.

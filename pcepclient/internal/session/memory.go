@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// pipeCapacity is how much one direction of a Pipe holds before Write waits,
+// pipeCapacity is how much one direction of a pipe holds before Write waits,
 // like a socket buffer.
 const pipeCapacity = 256 << 10
 
@@ -35,7 +35,7 @@ func NewMemoryListener(addr netip.AddrPort) *MemoryListener {
 func (l *MemoryListener) Dial(ctx context.Context, from netip.Addr) (net.Conn, error) {
 	const firstDynamicPort, dynamicPorts = 49152, 16384
 	port := uint16(firstDynamicPort + l.dials.Add(1)%dynamicPorts)
-	ours, theirs := Pipe(netip.AddrPortFrom(from, port), l.addr)
+	ours, theirs := newPipe(netip.AddrPortFrom(from, port), l.addr)
 	select {
 	case l.arrivals <- theirs:
 		return ours, nil
@@ -67,14 +67,14 @@ type memoryAddr struct{ netip.AddrPort }
 
 func (memoryAddr) Network() string { return "memory" }
 
-// Pipe returns the two ends of a connection between the addresses a and b.
+// newPipe returns the two ends of a connection between the addresses a and b.
 // Unlike net.Pipe it buffers, since both ends of PCEP write before they read.
-func Pipe(a, b netip.AddrPort) (net.Conn, net.Conn) {
+func newPipe(a, b netip.AddrPort) (net.Conn, net.Conn) {
 	ab, ba := newStream(), newStream()
 	return &pipeEnd{local: a, remote: b, in: ba, out: ab}, &pipeEnd{local: b, remote: a, in: ab, out: ba}
 }
 
-// A stream is one direction of a Pipe.
+// A stream is one direction of a pipe.
 type stream struct {
 	mu             sync.Mutex
 	changed        *sync.Cond

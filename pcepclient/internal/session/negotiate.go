@@ -16,7 +16,6 @@ type negotiation struct {
 
 // begin sends our Open, at once or in answer to the peer's.
 func (s *Session) begin() (state, *End) {
-	s.enter(OpenWait)
 	if s.config.Answer != nil {
 		impatient := &End{}
 		_, end := s.await(timer{holdTime, func() *End { return impatient }})
@@ -72,10 +71,8 @@ func (s *Session) negotiate(t timer) (state, *End) {
 	case s.localOK && s.remoteOK:
 		return s.established, nil
 	case s.remoteOK || s.proposed && !s.localOK:
-		s.enter(KeepWait)
 		return s.keepWait, nil
 	default:
-		s.enter(OpenWait)
 		return s.openWait, nil
 	}
 }
@@ -145,9 +142,6 @@ func (c *Config) nearestTimers(open wire.Open) wire.Open {
 	}
 	if open.Keepalive != asked || expiresEarly(&open) {
 		open.DeadTimer = uint8(min(4*int(open.Keepalive), 255)) // RFC 5440 §7.3
-	}
-	if open.Keepalive != 0 && open.DeadTimer != 0 {
-		open.DeadTimer = max(open.DeadTimer, c.MinDeadTimer)
 	}
 	return open
 }

@@ -2,7 +2,6 @@ package session
 
 import (
 	"errors"
-	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -71,8 +70,7 @@ func TestOpenWaitAndKeepWaitExpire(t *testing.T) {
 func TestCounterProposalsBothWays(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a, b := pipe()
-		var states []State
-		pce := run(t, a, Config{Open: &wire.Open{}, MinKeepalive: 10, State: func(s State) { states = append(states, s) }})
+		pce := run(t, a, Config{Open: &wire.Open{}, MinKeepalive: 10})
 		pcc := run(t, b, Config{Role: PCC, Open: &wire.Open{Keepalive: 1, DeadTimer: 4}, MaxKeepalive: 100})
 		pce.waitUp()
 		pcc.waitUp()
@@ -81,9 +79,6 @@ func TestCounterProposalsBothWays(t *testing.T) {
 		}
 		if got := pcc.Peer(); got.Keepalive != 100 || got.DeadTimer != 255 {
 			t.Errorf("the PCE ended with %+v", got)
-		}
-		if states[0] != OpenWait || !slices.Contains(states, KeepWait) || states[len(states)-1] != Up {
-			t.Errorf("states %v", states)
 		}
 		time.Sleep(time.Hour)
 		if err := errors.Join(pce.Send(report), pcc.Send(report)); err != nil {
@@ -101,7 +96,6 @@ func TestNearestTimers(t *testing.T) {
 		{Config{}, [2]uint8{0, 9}, [2]uint8{0, 9}},
 		{Config{}, [2]uint8{255, 255}, [2]uint8{255, 255}},
 		{Config{}, [2]uint8{30, 10}, [2]uint8{30, 120}},
-		{Config{MinDeadTimer: 60}, [2]uint8{2, 8}, [2]uint8{2, 60}},
 		{Config{MaxKeepalive: 30}, [2]uint8{60, 240}, [2]uint8{30, 120}},
 	} {
 		got := c.config.nearestTimers(wire.Open{Keepalive: c.asked[0], DeadTimer: c.asked[1]})

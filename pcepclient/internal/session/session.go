@@ -52,21 +52,6 @@ const (
 	Out
 )
 
-// State is how far a session has come.
-type State uint8
-
-// The states of a connected session, in order.
-const (
-	StartTLSWait State = iota
-	OpenWait
-	KeepWait
-	Up
-)
-
-func (s State) String() string {
-	return [...]string{"starttls-wait", "open-wait", "keep-wait", "up"}[s]
-}
-
 // Config describes one session. Only Open is required.
 //
 // The callbacks other than Tap run on Run's goroutine, one at a time. Keepalives
@@ -85,12 +70,12 @@ type Config struct {
 	// Accept judges the peer's Open once its timers are agreed.
 	Accept func(peer *wire.Open) error
 
-	// A peer whose timers, in seconds, lie outside these gets one
+	// A peer whose keepalive, in seconds, lies outside these gets one
 	// counter-proposal. Zero sets no bound.
-	MinKeepalive, MaxKeepalive, MinDeadTimer uint8
+	MinKeepalive, MaxKeepalive uint8
 
-	State func(State)
-	Up    func()
+	// Up is called once both Opens are agreed.
+	Up func()
 	// Message gets what the session does not consume itself: all but Open,
 	// Keepalive, Close, StartTLS and unknown types. raw is valid during the call.
 	Message func(raw []byte, at time.Time) error
@@ -101,8 +86,7 @@ type Config struct {
 	// during the call.
 	Tap func(dir Direction, raw []byte, at time.Time)
 
-	MaxQueued  int // bytes waiting to be sent; 32 MiB if zero
-	MaxUnknown int // unknown messages in a minute that close the session; 5 if zero
+	MaxQueued int // bytes waiting to be sent; 32 MiB if zero
 }
 
 // Session is one PCEP session. Its methods are safe for concurrent use.
@@ -138,9 +122,6 @@ type Session struct {
 func New(conn net.Conn, config Config) *Session {
 	if config.MaxQueued == 0 {
 		config.MaxQueued = defaultMaxQueued
-	}
-	if config.MaxUnknown == 0 {
-		config.MaxUnknown = maxUnknownMessages
 	}
 	return &Session{
 		config:     config,
@@ -195,12 +176,6 @@ func (s *Session) LocalAddr() netip.AddrPort { return addrPort(s.socket.LocalAdd
 
 // RemoteAddr is the peer's end of the connection.
 func (s *Session) RemoteAddr() netip.AddrPort { return addrPort(s.socket.RemoteAddr()) }
-
-func (s *Session) enter(state State) {
-	if s.config.State != nil {
-		s.config.State(state)
-	}
-}
 
 func (s *Session) tap(dir Direction, raw []byte, at time.Time) {
 	if s.config.Tap != nil {

@@ -17,7 +17,6 @@ func (s *Session) startTLS() *End {
 	if s.config.TLS == nil {
 		return nil
 	}
-	s.enter(StartTLSWait)
 	if s.config.Role == PCC {
 		if end := s.sendStartTLS(); end != nil {
 			return end
