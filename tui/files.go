@@ -111,7 +111,8 @@ func createFile(name string, write func(path string, w io.Writer) error) (path s
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if errors.Is(err, fs.ErrExist) {
 		return "", fmt.Errorf("%s exists already; choose another name", path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", err
 	}
 	if err := errors.Join(write(path, file), file.Close()); err != nil {

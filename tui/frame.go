@@ -117,7 +117,7 @@ func (m *model) tabLabels() []styled.Line {
 	for i, name := range tabNames {
 		number := strconv.Itoa(i + 1)
 		if m.size.width < 80 {
-			name = name[:4]
+			name = shortTabNames[i]
 		}
 		if i == m.tab {
 			labels[i] = styled.Badge.Text("[" + number + " " + name + "]")

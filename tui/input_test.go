@@ -100,7 +100,7 @@ func TestExportAndSaveNeverReplaceAFile(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press(openSports + "x").sees(`Export to: tv-sports.txt`).press("<enter>").sees(`saved tv-sports as text`)
 		d.press("x<enter>").sees(`exists\s+already`, `Export to: tv-sports.txt`).press("<ctrl+u>a.dot<enter>")
-		d.press("3x<ctrl+u>missing/g.json<enter>").sees(`no such\s+file|cannot find`).press("<ctrl+u>g.json<enter>")
+		d.press("3x<ctrl+u>missing/g.json<enter>").sees(`✕ open`, `Export to: missing/g.json`).press("<ctrl+u>g.json<enter>")
 		d.press("4x<ctrl+u>log.pcapng<enter>").sees(`saved \d+ messages`)
 	})
 	for name, want := range map[string]string{"tv-sports.txt": "lis", "a.dot": "digraph", "g.json": `"market-a"`, "log.pcapng": "tv-sports"} {

@@ -14,7 +14,7 @@ func (m *model) separate(key tea.KeyMsg) []tea.KeyMsg {
 		return []tea.KeyMsg{key}
 	}
 	var keys []tea.KeyMsg
-	if key.Alt && !(m.typing() && editsByWord(key)) {
+	if key.Alt && (!m.typing() || !editsByWord(key)) {
 		key.Alt = false
 		keys = append(keys, tea.KeyMsg{Type: tea.KeyEsc})
 	}

@@ -189,7 +189,7 @@ func timeKeys(b *testing.B, store *lspview.Store, setUp string, keys []string) {
 		times = append(times, press(keys[len(times)%len(keys)]))
 	}
 	stop()
-	keyboard.Close()
+	_ = keyboard.Close()
 	if err := <-done; err != nil {
 		b.Fatal(err)
 	}

@@ -41,7 +41,10 @@ type model struct {
 
 type size struct{ width, height int }
 
-var tabNames = []string{"Sessions", "LSPs", "Groups", "Messages", "Requests", "Problems", "Topology"}
+var (
+	tabNames      = []string{"Sessions", "LSPs", "Groups", "Messages", "Requests", "Problems", "Topology"}
+	shortTabNames = []string{"Sess", "LSPs", "Groups", "Msgs", "Reqs", "Probs", "Topo"}
+)
 
 const (
 	sessionsTab = iota

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -41,6 +42,9 @@ var screens = []struct{ name, keys string }{
 	{"quit", "q"},
 }
 
+// The routers dial in any order, so their ports vary.
+var ephemeralPort = regexp.MustCompile(`:49\d{3}\b`)
+
 // TestGoldenScreens keeps each view, at 80x24 and then wide, in testdata.
 func TestGoldenScreens(t *testing.T) {
 	inDemo(t, func(d demo) {
@@ -50,7 +54,7 @@ func TestGoldenScreens(t *testing.T) {
 			for _, at := range []size{{80, 24}, {160, 44}} {
 				fmt.Fprintf(&text, "%dx%d\n%s\n\n", at.width, at.height, d.resize(at.width, at.height).screen())
 			}
-			matchesFile(d.T, "testdata/"+s.name+".txt", text.String())
+			matchesFile(d.T, "testdata/"+s.name+".txt", ephemeralPort.ReplaceAllString(text.String(), ":49xxx"))
 			d.resize(80, 24)
 		}
 	})

@@ -118,7 +118,7 @@ func LSP(d lspview.LSPDetail, now time.Time, width int) []styled.Line {
 	}
 	out := styled.Fields(width, fields...)
 	if d.Kind != lspview.P2MP {
-		out = slices.Concat(out, []styled.Line{nil}, Paths(d.Paths, d.Names, width))
+		out = slices.Concat(out, []styled.Line{nil}, bothPaths(d.Paths, d.Names, width))
 	}
 	return out
 }
@@ -192,9 +192,9 @@ func association(a lspview.Association) string {
 	return text
 }
 
-// Paths sets the intended and the recorded path side by side, hop by hop, and
+// bothPaths sets the intended and the recorded path side by side, hop by hop, and
 // marks the hops that only one of them has.
-func Paths(p lspview.Paths, names map[netip.Addr]string, width int) []styled.Line {
+func bothPaths(p lspview.Paths, names map[netip.Addr]string, width int) []styled.Line {
 	other, title := p.Recorded, "RECORDED"
 	if len(other) == 0 && len(p.LastKnown) > 0 {
 		other, title = p.LastKnown, "LAST KNOWN"
@@ -239,5 +239,5 @@ func Leaf(l lspview.Leaf, names map[netip.Addr]string, now time.Time, width int)
 		styled.Field{Label: "Pending", Value: pending(l.Pending, now)},
 		styled.Field{Label: "Note", Value: when(l.Detached, styled.Warn, "its path starts at a node that is nowhere else in the tree")},
 	)
-	return slices.Concat(fields, []styled.Line{nil}, Paths(l.Paths, names, width))
+	return slices.Concat(fields, []styled.Line{nil}, bothPaths(l.Paths, names, width))
 }

@@ -54,7 +54,7 @@ func TestADeepTreeKeepsEveryLeafAndStatusInSight(t *testing.T) {
 
 func TestPathsMarkOnlyHopsThatDiffer(t *testing.T) {
 	names := map[netip.Addr]string{host(1): "fra", host(101): "fra", host(2): "muc", host(3): "prg", host(4): "vie"}
-	expect(t, Paths(lspview.Paths{Intended: through(1, 2, 4), Recorded: through(101, 3, 4)}, names, 80), `
+	expect(t, bothPaths(lspview.Paths{Intended: through(1, 2, 4), Recorded: through(101, 3, 4)}, names, 80), `
   INTENDED            RECORDED
   fra 10.0.0.1        fra 10.0.0.101
 ≠ muc 10.0.0.2      ≠ prg 10.0.0.3
@@ -65,7 +65,7 @@ func TestPathsMarkOnlyHopsThatDiffer(t *testing.T) {
 		"labels name no place":            {Intended: tree.Path{tree.SRLabel(16004)}, Recorded: through(1, 3, 4)},
 		"unnamed addresses may be one":    {Intended: through(7), Recorded: through(8)},
 	} {
-		if text := plain(Paths(paths, names, 80)); strings.Contains(text, "≠") {
+		if text := plain(bothPaths(paths, names, 80)); strings.Contains(text, "≠") {
 			t.Errorf("%s, yet:\n%s", name, text)
 		}
 	}

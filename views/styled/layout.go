@@ -58,14 +58,6 @@ func Beside(left []Line, leftWidth int, gap Line, right []Line) []Line {
 	return out
 }
 
-// Spread puts left and right at the two ends of a line. Left gives way.
-func Spread(left, right Line, width int) Line {
-	if len(right) == 0 {
-		return left.Cut(width)
-	}
-	return Concat(left.Fit(width-right.Width()-1), Space(1), right).Cut(width)
-}
-
 // Centre puts the lines in the middle of an area.
 func Centre(lines []Line, width, height int) []Line {
 	out := make([]Line, max(height-len(lines), 0)/2, max(height, len(lines)))

@@ -167,12 +167,6 @@ func (l Line) Fit(width int) Line {
 	return Concat(l, Space(width-l.Width()))
 }
 
-// FitRight is Fit with the padding on the left.
-func (l Line) FitRight(width int) Line {
-	l = l.Cut(width)
-	return Concat(Space(width-l.Width()), l)
-}
-
 // TrimEnd drops the blanks at the end of the line, unless they have a background.
 func (l Line) TrimEnd() Line {
 	for len(l) > 0 {
