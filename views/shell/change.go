@@ -2,7 +2,6 @@ package shell
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
@@ -27,11 +26,7 @@ func (p Page) Outcome(e change.Entry) []styled.Line {
 	if len(e.Steps) > 1 && e.Result != change.Confirmed {
 		return p.Change(e)
 	}
-	line := views.Progress(e)
-	if slices.ContainsFunc(e.Steps, func(s change.StepResult) bool { return s.Signalling }) {
-		line = line.Add(styled.Pending, "; still going up")
-	}
-	return line.Add(styled.Faint, fmt.Sprintf(" (change %d)", e.ID)).Wrap(p.Width)
+	return views.Progress(e).Add(styled.Faint, fmt.Sprintf(" (change %d)", e.ID)).Wrap(p.Width)
 }
 
 // Change is one entry of the journal.

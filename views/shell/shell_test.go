@@ -57,8 +57,7 @@ func TestAnEmptyListSaysWhy(t *testing.T) {
 
 func TestOutcomeNamesTheChangeOnceAndAFailedStep(t *testing.T) {
 	entry := change.Entry{ID: 7, Title: "repair group 20", Result: change.Confirmed, Steps: []change.StepResult{{Result: change.Confirmed}}}
-	entry.Steps[0].Signalling = true
-	if got := text(pipe.Outcome(entry)); !strings.HasSuffix(got, "confirmed: repair group 20; still going up (change 7)") {
+	if got := text(pipe.Outcome(entry)); !strings.HasSuffix(got, "confirmed: repair group 20 (change 7)") {
 		t.Error(got)
 	}
 	entry.Result, entry.Steps = change.Refused, append(entry.Steps, change.StepResult{Result: change.Refused, Detail: "PCErr 24/1"})

@@ -75,13 +75,8 @@ type Console struct {
 
 // Load reads the file at path. With no path it reads the one in the XDG place, which need not exist.
 func Load(path string) (Config, error) {
-	optional := path == ""
-	if optional {
-		if path = defaultPath(); path == "" {
-			return Config{}, nil
-		}
-		// A home that is missing, or closed to this user, holds no configuration.
-		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || !homeIsOpen(path, err) {
+	if path == "" {
+		if path = defaultPath(); path == "" || isAbsent(path) {
 			return Config{}, nil
 		}
 	}
@@ -102,13 +97,15 @@ func Load(path string) (Config, error) {
 	return c, nil
 }
 
-// homeIsOpen is false if err says that not even the file's directory can be seen.
-func homeIsOpen(path string, err error) bool {
+// isAbsent is also true in a home that is closed to this user, where not even the file's
+// directory can be seen. A directory that is there but closed is an error to be told.
+func isAbsent(path string) bool {
+	_, err := os.Lstat(path)
 	if errors.Is(err, fs.ErrPermission) {
 		_, err = os.Lstat(filepath.Dir(path))
-		return err == nil
+		return err != nil
 	}
-	return true
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
 }
 
 func defaultPath() string {

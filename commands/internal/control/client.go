@@ -47,9 +47,6 @@ func newClient(path string, dial func(context.Context) (net.Conn, error)) *Clien
 	}}
 }
 
-// Path is the socket's.
-func (c *Client) Path() string { return c.path }
-
 func call[Out, In any](ctx context.Context, c *Client, name string, in In) (out Out, err error) {
 	request, err := json.Marshal(in)
 	if err != nil {

@@ -42,7 +42,7 @@ func bindPrivately(path string) (net.Listener, error) {
 		err = os.Rename(private+name, path)
 	}
 	if err != nil {
-		listener.Close()
+		_ = listener.Close()
 		return nil, err
 	}
 	return listener, nil
