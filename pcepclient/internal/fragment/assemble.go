@@ -17,6 +17,8 @@ const (
 
 	// maxSeries bounds the entries that one peer may have unfinished at once.
 	maxSeries = 4096
+	// patience is for how many timeouts more the rest of an overdue entry is watched for.
+	patience = 10
 )
 
 // Limits bound what one session may leave unfinished. Zero means the default.
@@ -51,6 +53,9 @@ type series struct {
 	// failed means that the peer was told, and that the rest is to be dropped
 	// lest the last fragment pass for a whole entry.
 	failed bool
+	// overdue means that it has failed, and that nothing came for a whole timeout.
+	overdue bool
+	likeness
 }
 
 // NewAssembler returns an empty Assembler.
@@ -89,6 +94,10 @@ func (a *Assembler) Wants(t wire.MessageType, e *wire.Entry) bool {
 func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whole, *Failure) {
 	k, _ := keyOf(t, e)
 	s := a.waiting[k]
+	if s != nil && s.failed && t == wire.MsgReport && s.givesWayTo(e) {
+		delete(a.waiting, k)
+		s = nil
+	}
 	if s == nil {
 		a.started++
 		s = &series{key: k, order: a.started, id: k.id, deadline: now.Add(a.limits.Timeout)}
@@ -103,8 +112,14 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whol
 		s.id = cmp.Or(e.SRP.ID, s.id)
 	}
 	failure := a.keep(s, e)
+	if t == wire.MsgReport {
+		s.remember(e)
+		if s.overdue { // It may be a new report after all, so it must not go unremarked.
+			failure = a.fail(s, "what seems to be the rest of it came too late")
+		}
+	}
 	if s.failed { // it is dropped for as long as it keeps coming
-		s.deadline = now.Add(a.limits.Timeout)
+		s.deadline, s.overdue = now.Add(a.limits.Timeout), false
 	}
 	if e.Fragment() {
 		return nil, failure
@@ -182,15 +197,13 @@ func (a *Assembler) Expire(now time.Time) []*Failure {
 	slices.SortFunc(overdue, func(x, y *series) int { return cmp.Compare(x.order, y.order) })
 	var failures []*Failure
 	for _, s := range overdue {
-		// The next report for the LSP may be a new one, and must be heard. The ID
-		// of anything else is not used again, so what follows is the late rest.
-		if s.failed || s.t == wire.MsgReport {
+		if s.overdue {
 			delete(a.waiting, s.key)
 		}
 		if !s.failed {
 			failures = append(failures, a.fail(s, fmt.Sprintf("its last part did not come within %s", a.limits.Timeout)))
-			s.deadline = now.Add(10 * a.limits.Timeout)
 		}
+		s.deadline, s.overdue = now.Add(patience*a.limits.Timeout), true
 	}
 	return failures
 }

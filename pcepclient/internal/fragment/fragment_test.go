@@ -191,15 +191,57 @@ func TestALostLastFragmentTimesOut(t *testing.T) {
 			t.Errorf("%s: answered %s, want %s", of, wire.Summary(b), want)
 		}
 		last := parts[len(parts)-1]
-		if late := a.Wants(of, last); late == (of == wire.MsgReport) {
-			t.Errorf("%s: a late last fragment is wanted: %v", of, late)
-		} else if late {
-			if whole, failure := a.Add(deadline, of, last); whole != nil || failure != nil {
-				t.Errorf("%s: a late last fragment gives %v, %v", of, whole, failure)
-			}
+		if !a.Wants(of, last) {
+			t.Fatalf("%s: a late last fragment passes for a whole entry", of)
+		}
+		if whole, failure := a.Add(deadline, of, last); whole != nil || (failure != nil) != (of == wire.MsgReport) {
+			t.Errorf("%s: a late last fragment gives %v, %v", of, whole, failure)
 		}
 		if _, waiting := a.Deadline(); waiting {
 			t.Errorf("%s: something still waits", of)
+		}
+	}
+}
+
+func TestTheLateRestOfAReportIsToldFromANewReport(t *testing.T) {
+	e, _ := bigTree(wire.MsgReport, 9, 30)
+	for name, c := range map[string]struct {
+		from     int // the first fragment that comes after the timeout
+		change   func(*wire.Entry)
+		timeouts int
+		isNew    bool
+	}{
+		"the rest":           {from: 1, timeouts: patience},
+		"long after":         {from: 1, timeouts: patience + 2, isNew: true},
+		"the same again":     {from: 0, timeouts: 2, isNew: true},
+		"another SRP-ID":     {from: 1, timeouts: 2, isNew: true, change: func(e *wire.Entry) { e.SRP.ID++ }},
+		"a synchronisation":  {from: 1, timeouts: 2, isNew: true, change: func(e *wire.Entry) { e.LSP.Flags |= wire.LSPSync }},
+		"another LSP-ID":     {from: 1, timeouts: 2, isNew: true, change: func(e *wire.Entry) { wire.Find[*wire.P2MPIdentifiers](e.LSP.TLVs).LSPID++ }},
+		"the tree's removal": {from: 1, timeouts: 2, isNew: true, change: func(e *wire.Entry) { e.LSP.Flags |= wire.LSPRemove }},
+	} {
+		for cause, fault := range map[string]*wire.Error{"overdue": nil, "faulty": {Code: wire.ErrS2LSMissing}} {
+			a, first := NewAssembler(Limits{Timeout: time.Minute}), pieces(t, wire.MsgReport, e, 300)[0]
+			first.Err = fault
+			a.Add(start, wire.MsgReport, first)
+			now := start
+			for range c.timeouts {
+				now = now.Add(time.Minute)
+				a.Expire(now)
+			}
+			var whole *Whole
+			failures := 0
+			for _, piece := range pieces(t, wire.MsgReport, e, 300)[c.from:] {
+				if c.change != nil {
+					c.change(piece)
+				}
+				var failure *Failure
+				if whole, failure = a.Add(now, wire.MsgReport, piece); failure != nil {
+					failures++
+				}
+			}
+			if (whole != nil) != c.isNew || (failures == 0) != c.isNew || failures > 1 || len(a.waiting) != 0 {
+				t.Errorf("%s, %s: taken %v, %d errors, %d waiting", cause, name, whole != nil, failures, len(a.waiting))
+			}
 		}
 	}
 }
