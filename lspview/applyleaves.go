@@ -12,7 +12,11 @@ import (
 func (u *update) applyLeaves(t *leafSet) {
 	r := u.report
 	if u.first {
-		t.reserve(r.Leaves)
+		parts := 1.0
+		if !u.continued && len(r.Leaves) > 0 {
+			parts = max(min(r.Parts, float64(u.opts.MaxTreeLeaves/len(r.Leaves))), 1)
+		}
+		t.reserve(r.Leaves, parts)
 	} else if u.whole && !u.continued {
 		for i := range t.all {
 			t.all[i].flags |= leafUnseen

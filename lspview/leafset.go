@@ -3,6 +3,7 @@ package lspview
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"net/netip"
 	"slices"
 
@@ -118,13 +119,14 @@ func (t *leafSet) index(addr netip.Addr, i int) {
 }
 
 // reserve makes room for the leaves of a first report, so that most trees have none to spare.
-func (t *leafSet) reserve(leaves []LeafReport) {
+func (t *leafSet) reserve(leaves []LeafReport, parts float64) {
 	const usualHopSize, usualRest = 5, 8
 	size := 0
 	for i := range leaves {
 		size += usualRest + usualHopSize*max(len(leaves[i].Intended), len(leaves[i].Recorded))
 	}
-	t.all, t.data = withRoom(t.all, len(leaves)), withRoom(t.data, size)
+	times := func(n int) int { return int(math.Ceil(float64(n) * parts)) }
+	t.all, t.data = withRoom(t.all, times(len(leaves))), withRoom(t.data, times(size))
 }
 
 // withRoom doubles where append would grow by a quarter, which for a tree that

@@ -27,6 +27,9 @@ type Report struct {
 	// that it is never expanded in memory as a whole. Every part carries the
 	// fields above; attributes and associations may come with any part.
 	More bool
+	// Parts estimates how many parts of the first one's size the report makes, so
+	// that a new tree is allocated once. It may be zero.
+	Parts float64
 
 	Identifiers Identifiers
 	// Source and Destination come from END-POINTS, where there is one.

@@ -24,6 +24,15 @@ func (w *Whole) Pieces() iter.Seq2[*wire.Entry, bool] {
 	}
 }
 
+// Parts is the size of the whole, in fragments the size of its first.
+func (w *Whole) Parts() float64 {
+	size := 0
+	for _, piece := range w.pieces {
+		size += len(piece)
+	}
+	return float64(size) / float64(len(w.pieces[0]))
+}
+
 func decodePiece(d *wire.Decoder, piece []byte) *wire.Entry {
 	_, _ = d.Decode(piece) // these bytes were encoded from a message that decoded
 	return &d.Entries()[0]

@@ -26,7 +26,7 @@ func (s *Session) report(e *wire.Entry) *session.End {
 	case s.assembler.Wants(wire.MsgReport, e):
 		return s.reportFragment(e)
 	case e.Err == nil:
-		return s.apply(e, false)
+		return s.apply(e, 1, false)
 	}
 	s.lostReport = true
 	if s.breach(e, e.Err.Code, e.Err.Reason) && e.Err.Fatal {
@@ -54,8 +54,9 @@ func (s *Session) reportFragment(e *wire.Entry) *session.End {
 	if whole == nil {
 		return nil
 	}
+	parts := whole.Parts()
 	for piece, more := range whole.Pieces() {
-		if end := s.apply(piece, more); end != nil {
+		if end := s.apply(piece, parts, more); end != nil {
 			return end
 		}
 	}
@@ -187,9 +188,10 @@ func bindingFault(lsp *wire.LSP) *wire.Error {
 }
 
 // apply stores a report, or one fragment of it, and sends the errors that leave it standing.
-func (s *Session) apply(e *wire.Entry, more bool) *session.End {
+func (s *Session) apply(e *wire.Entry, parts float64, more bool) *session.End {
 	s.checkRecordedRoute(e)
 	r := s.convert(e, more)
+	r.Parts = parts
 	if r.Delegated && !r.Remove && !more && !s.agreed.Has(wire.CapUpdate) { // RFC 8231 §5.4
 		r.Delegated = !s.breach(e, wire.ErrNotDelegated, "an LSP is delegated, but the two ends did not agree on updates")
 	}
