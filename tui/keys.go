@@ -3,9 +3,27 @@ package tui
 import (
 	"slices"
 	"strings"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 )
+
+// longWait is when a key that waits for its rows is worth a notice.
+const longWait = time.Second
+
+// hold queues a key. Once the wait has been announced, esc gives up the queue.
+func (m *model) hold(key tea.KeyMsg) {
+	if key.Type == tea.KeyEsc && m.keysAreStuck() {
+		m.held = nil
+		return
+	}
+	if len(m.held) == 0 {
+		m.heldAt = time.Now()
+	}
+	m.held = append(m.held, m.separate(key)...)
+}
+
+func (m *model) keysAreStuck() bool { return len(m.held) > 0 && time.Since(m.heldAt) >= longWait }
 
 // separate splits what fast typing joined: several letters in one message, and
 // esc followed by a letter, which reads as alt. A paste stays whole.
@@ -127,7 +145,7 @@ func (m *model) mouse(event tea.MouseMsg) tea.Cmd {
 			return m.showTab(i)
 		}
 	case at.y >= 0 && at.y < m.bodySize().height && target.click(at):
-		m.held = append(m.held, tea.KeyMsg{Type: tea.KeyEnter})
+		m.hold(tea.KeyMsg{Type: tea.KeyEnter})
 	}
 	return nil
 }

@@ -145,7 +145,9 @@ func TestKeysAreNotBlockedByASlowFilter(t *testing.T) {
 		l.press("<enter>").sees(`!LSPs ›`) // that row is not the one meant
 		l.pass(11 * time.Second)
 		l.sees(`LSPs › lsp-0402`).press("<esc>/<ctrl+u>lsp-03<enter>:info<enter>").pass(11 * time.Second)
-		l.sees(`LSPs › lsp-0300`)
+		l.sees(`LSPs › lsp-0300`).press("<esc>s<enter>").pass(3 * time.Second)
+		l.sees(`enter is waiting`).press("<esc>").pass(10 * time.Second)
+		l.sees(`!waiting`, `!LSPs ›`)
 	})
 }
 

@@ -34,6 +34,7 @@ type model struct {
 
 	// Keys typed ahead of the data they act on wait in held, in order.
 	held     []tea.KeyMsg
+	heldAt   time.Time
 	awaiting int                // commands that the next key must wait for
 	planning context.CancelFunc // set while a plan is being made
 	touched  int                // counts keys and clicks
@@ -130,7 +131,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		if msg.Type == tea.KeyCtrlC {
 			return m, tea.Quit
 		}
-		m.held = append(m.held, m.separate(msg)...)
+		m.hold(msg)
 	case tea.MouseMsg:
 		cmd = m.mouse(msg)
 	case tea.ResumeMsg:

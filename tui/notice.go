@@ -40,6 +40,8 @@ func failure(err error) styled.Line { return styled.Bad.Text("✕ " + err.Error(
 // noticeText is what most needs saying now.
 func (m *model) noticeText() styled.Line {
 	switch s := &m.status; {
+	case m.keysAreStuck():
+		return styled.Pending.Textf("◌ %s is waiting for the speaker's answer", m.held[0]).Add(styled.Faint, " (esc cancels)")
 	case m.prompt != nil:
 		return m.prompt.advice(m.size.width - 2)
 	case m.planning != nil:
