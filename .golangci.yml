@@ -67,6 +67,12 @@ linters:
           files: ["!**/tui/**"]
           deny:
             - {pkg: github.com/charmbracelet/bubbletea, desc: only tui imports Bubble Tea}
+  exclusions:
+    rules:
+      # An interface fixes the first signature, and chaining the second.
+      - {linters: [unparam], text: '\)\.intent - |\(\*text\)\.'}
+      # A test's helper reads better with its subject named at each call.
+      - {linters: [unparam], path: _test\.go, text: always receives}
 
 formatters:
   enable: [gofmt]

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/netip"
@@ -82,7 +83,7 @@ func (p *decodePrinter) printAll(input io.Reader) error {
 			err = p.flush()
 		}
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return nil
 	}
 	return err
@@ -203,5 +204,6 @@ func (p *decodePrinter) jsonLine(m *capture.Message) {
 		out = m.From.AppendTo(append(out, `,"from":"`...))
 		out = append(m.To.AppendTo(append(out, `","to":"`...)), '"')
 	}
-	p.out = append(out, "}\n"...)
+	out = append(out, "}\n"...)
+	p.out = out
 }

@@ -39,7 +39,7 @@ func (u *update) selectInstance(l *record) (shown bool) {
 	if current == 0 || current == id {
 		return true
 	}
-	known, _ := u.takeInstance(l, id)
+	known := u.takeInstance(l, id)
 	advantage := liveliness(u.report.Status) - liveliness(l.status)
 	// A tree's leaves are merged, not kept for each instance, so none may be missed.
 	if advantage > 0 || !known.superseded && (advantage == 0 || l.leaves != nil) {
@@ -59,17 +59,17 @@ func (u *update) selectInstance(l *record) (shown bool) {
 	return false
 }
 
-func (s *Store) takeInstance(l *record, id uint16) (instance, bool) {
+func (s *Store) takeInstance(l *record, id uint16) instance {
 	all := s.instances[l.slot]
 	i := slices.IndexFunc(all, func(in instance) bool { return in.lspID == id })
 	if i < 0 {
-		return instance{}, false
+		return instance{}
 	}
 	found := all[i]
 	if s.instances[l.slot] = slices.Delete(all, i, i+1); len(all) == 1 {
 		delete(s.instances, l.slot)
 	}
-	return found, true
+	return found
 }
 
 func (s *Store) fileInstance(l *record, in instance) {

@@ -16,7 +16,7 @@ func (s *Store) Summary(context.Context) (Summary, error) {
 		RequestsPending: s.requests.pending, Speaker: s.speaker, HasTopology: s.net.Topology != nil, Now: s.now()}
 	sum.Listen = slices.Clone(sum.Listen)
 	for _, r := range s.routers {
-		sum.Counts.add(r.counts)
+		sum.add(r.counts)
 		sum.Sessions += int(one(r.up))
 		sum.Synced += int(one(r.synced()))
 		sum.SessionsDown += int(one(!r.up && r.connects > 0))

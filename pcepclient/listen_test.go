@@ -294,7 +294,8 @@ func TestPCEPS(t *testing.T) {
 		connect := func(from string, id testcert.Identity) {
 			secure := must(session.LoadTLS(session.TLSFiles{Cert: id.Cert, Key: id.Key, CA: ca.Cert}))(t)
 			open := must(decodeOpen(CapableOpen(0)))(t)
-			go session.New(p.connect(from), session.Config{Role: session.PCC, Open: open, TLS: secure}).Run(t.Context())
+			router := session.New(p.connect(from), session.Config{Role: session.PCC, Open: open, TLS: secure})
+			go func() { _ = router.Run(t.Context()) }()
 		}
 		connect(head, ca.Issue(t, "router"))
 		s := p.session(head)

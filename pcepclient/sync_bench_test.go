@@ -77,7 +77,9 @@ func benchmarkSync(b *testing.B, reports []byte, items int) {
 		}
 		conn.Close()
 		stop()
-		<-served
+		if err := <-served; err != nil {
+			b.Fatal(err)
+		}
 		b.StartTimer()
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*items), "ns/item")

@@ -97,14 +97,14 @@ func (p *packets) read(s *segment) bool {
 	}
 	if p.pcap != nil {
 		data, info, p.err = p.pcap.ZeroCopyReadPacketData()
-		if link = p.pcap.LinkType(); p.err == io.EOF { // there was at least a byte
+		if link = p.pcap.LinkType(); errors.Is(p.err, io.EOF) { // there was at least a byte
 			p.err = io.ErrUnexpectedEOF
 		}
 	} else if data, info, options, p.err = p.pcapng.ZeroCopyReadPacketDataWithOptions(); p.err == nil {
 		link, _ = info.AncillaryData[0].(layers.LinkType)
 	}
 	if p.err != nil {
-		if _, system := errors.AsType[*fs.PathError](p.err); !system && p.err != io.EOF && !errors.Is(p.err, io.ErrUnexpectedEOF) {
+		if _, system := errors.AsType[*fs.PathError](p.err); !system && !errors.Is(p.err, io.EOF) && !errors.Is(p.err, io.ErrUnexpectedEOF) {
 			p.err = damageError{p.err}
 		}
 		return false

@@ -69,10 +69,10 @@ func NewReader(input io.Reader) (*Reader, error) {
 // peek returns the start of the input, without waiting for more than four bytes of it.
 func peek(in *bufio.Reader) ([]byte, error) {
 	start, err := in.Peek(4)
-	if len(start) == 0 && err == io.EOF {
+	if len(start) == 0 && errors.Is(err, io.EOF) {
 		return nil, errors.New("it is empty")
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	return in.Peek(min(in.Buffered(), 512))
@@ -141,7 +141,7 @@ func (r *Reader) fromRaw(in io.Reader) {
 func (r *Reader) stop(err error) {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		r.found.add(Message{Problem: "the file is cut short"})
-	} else if err != io.EOF {
+	} else if !errors.Is(err, io.EOF) {
 		r.err = err
 	}
 }

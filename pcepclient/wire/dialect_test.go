@@ -114,7 +114,7 @@ func TestDiscovery(t *testing.T) {
 			t.Errorf("%s: decoded %+v, %s, %v", igp, got, found, err)
 		}
 	}
-	if got := fmt.Sprint(d.Capabilities.Bits()); got != "[P2MP computation active stateful P2MP passive stateful P2MP P2MP initiation]" {
+	if got := fmt.Sprintf("%v", d.Capabilities.Bits()); got != "[P2MP computation active stateful P2MP passive stateful P2MP P2MP initiation]" {
 		t.Errorf("the bits are %s", got)
 	}
 }

@@ -232,7 +232,7 @@ func DecodeDiscovery(b []byte) (*Discovery, IGP, error) {
 		if err != nil {
 			return nil, p, fmt.Errorf("at byte %d: %w", at, err)
 		}
-		if once := t == subScope || t == subCapabilities; !(once && seen[t]) && !d.read(p, t, value) {
+		if once := t == subScope || t == subCapabilities; (!once || !seen[t]) && !d.read(p, t, value) {
 			return nil, p, fmt.Errorf("at byte %d: sub-TLV %d cannot have the value %x", at, t, value)
 		}
 		subs, seen[t] = rest, true

@@ -20,7 +20,7 @@ func (e *Error) Error() string {
 }
 
 // inside puts an outer element before the path. It passes nil on.
-func (e *Error) inside(outer string) *Error {
+func (e *Error) inside(outer string) {
 	switch {
 	case e == nil:
 	case e.Path == "":
@@ -28,7 +28,6 @@ func (e *Error) inside(outer string) *Error {
 	default:
 		e.Path = outer + " > " + e.Path
 	}
-	return e
 }
 
 // An ErrorCode is the type and value of a PCEP-ERROR object. Zero is no error.

@@ -243,7 +243,8 @@ func (in *Inspector) AppendFields(dst []byte) []byte {
 
 func (t *text) margin(offset, depth int) *text {
 	const blanks = "                                "
-	b := append(t.b, blanks[:8+2*min(depth, 12)]...)
+	b := t.b
+	b = append(b, blanks[:8+2*min(depth, 12)]...)
 	column := b[len(t.b):][:6]
 	for i, n := 5, uint(offset); i == 5 || n > 0 && i >= 0; i, n = i-1, n/10 {
 		column[i] = '0' + byte(n%10)

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -108,7 +109,7 @@ func ReadMessage(r io.Reader, buf []byte) ([]byte, error) {
 	}
 	buf = slices.Grow(buf, length-HeaderSize)[:length]
 	n, err := io.ReadFull(r, buf[HeaderSize:])
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	return buf[:HeaderSize+n], err
@@ -155,7 +156,8 @@ func (d *Decoder) decode(b []byte, t *trace) *Error {
 		c.err = nil
 		c.fail(2, "its length is %d, but there are %d bytes", length, len(b))
 	}
-	return c.err.inside(m.Type.String())
+	c.err.inside(m.Type.String())
+	return c.err
 }
 
 // Entries is [Message.Entries] for the message decoded last. The result is
@@ -180,7 +182,8 @@ func (m *Message) AppendBinary(dst []byte) ([]byte, error) {
 	c.setLength(len(dst), len(c.buf)-len(dst))
 	if c.err != nil {
 		c.err.Offset -= len(dst)
-		return dst, c.err.inside(m.Type.String())
+		c.err.inside(m.Type.String())
+		return dst, c.err
 	}
 	return c.buf, nil
 }

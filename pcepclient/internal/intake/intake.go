@@ -142,7 +142,9 @@ func (s *Session) Deadline() time.Time {
 func (s *Session) Expire(now time.Time) *session.End {
 	s.at, s.id = now, 0
 	for _, failure := range s.assembler.Expire(now) {
-		s.dropFragments(failure)
+		if end := s.dropFragments(failure); end != nil {
+			return end
+		}
 	}
 	return s.expireSync()
 }
