@@ -41,8 +41,8 @@ func runProgram(ctx context.Context, m tea.Model, out io.Writer, options ...tea.
 	// Signals are the caller's, through ctx: Bubble Tea's own handler can hang if ctx ends first.
 	options = append(options, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(out), tea.WithFPS(1))
 	_, err := tea.NewProgram(&painter{Model: m, out: out}, options...).Run()
-	if !errors.Is(err, tea.ErrProgramPanic) && ctx.Err() != nil {
-		return nil
+	if errors.Is(err, tea.ErrProgramPanic) || ctx.Err() == nil {
+		return err
 	}
-	return err
+	return nil // being told to stop is no failure
 }

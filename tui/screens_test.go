@@ -89,6 +89,11 @@ func TestEmptyScreensSayWhatToDo(t *testing.T) {
 		store.Refuse(time.Now(), numbered(10, 9), "10.0.0.9 is not allowed; add --allow 10.0.0.9/32")
 		c.press("1").pass(time.Second)
 		c.sees(`refused 10.0.0.9.*--allow 10.0.0.9/32`)
+		for n := range 5 {
+			store.Refuse(time.Now(), numbered(11, n), "not allowed")
+		}
+		c.pass(time.Second)
+		c.sees(`6 refusals`)
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -17,7 +18,7 @@ import (
 // change. The functions in a selection run later, in Update.
 
 const (
-	mostRefusalsShown = 3
+	mostRefusalsShown = 2
 	peekTreeRows      = 60
 	memberTreeRows    = 200
 	mostEvidence      = 24
@@ -59,7 +60,13 @@ func fixed(title, text string) source {
 func (m *model) refusalsSource() source {
 	return func(ctx context.Context) (document, error) {
 		page, err := m.Reader.Refusals(ctx, lspview.Window{Limit: mostRefusalsShown})
-		return document{draw: plainly(func(now time.Time, width int) []styled.Line { return views.Refusals(page.Rows, now, width) })}, err
+		var heading []styled.Line
+		if page.Total > len(page.Rows) {
+			heading = append(heading, styled.Bad.Textf("%s refusals; pcepcon show refusals lists them all.", views.Number(page.Total)))
+		}
+		return document{draw: plainly(func(now time.Time, width int) []styled.Line {
+			return slices.Concat(heading, views.Refusals(page.Rows, now, width))
+		})}, err
 	}
 }
 
