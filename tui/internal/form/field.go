@@ -30,13 +30,32 @@ type field struct {
 	paste func(text string) (string, error)
 	// tally, if set, sums up a value that is in order.
 	tally func(text string) string
+	// preset, if set, gives the text that the field starts with. It is asked
+	// again once the names are known, unless something has been typed.
+	preset func() string
 
 	input *huh.Input
 }
 
 func (f *field) open(theme *huh.Theme) {
-	f.input = huh.NewInput().Prompt("").Placeholder(cmp.Or(f.fallback, f.placeholder)).Value(&f.text)
+	if f.preset != nil {
+		f.text = f.preset()
+	}
+	f.input = huh.NewInput().Prompt("").Placeholder(f.whileEmpty()).Value(&f.text)
 	f.input.WithTheme(theme)
+}
+
+// whileEmpty is in brackets, so that without colour it is not taken for typed text.
+func (f *field) whileEmpty() string {
+	if text := cmp.Or(f.fallback, f.placeholder); text != "" {
+		return "(" + text + ")"
+	}
+	return ""
+}
+
+func (f *field) set(text string) {
+	f.text = text
+	f.input.Value(&f.text).Update(tea.KeyMsg{Type: tea.KeyEnd})
 }
 
 func (f *field) value() string { return cmp.Or(strings.TrimSpace(f.text), f.fallback) }
@@ -58,6 +77,7 @@ func (f *field) edit(key tea.KeyMsg) error {
 		}
 		key.Runes = []rune(text)
 	}
+	f.preset = nil
 	f.input.Update(key)
 	return nil
 }
@@ -99,7 +119,6 @@ func (f *field) complete() bool {
 	if len(agreed) < len(word) || agreed == word {
 		return f.fault() != nil
 	}
-	f.text = strings.TrimSuffix(f.text, word) + agreed
-	f.input.Value(&f.text).Update(tea.KeyMsg{Type: tea.KeyEnd})
+	f.set(strings.TrimSuffix(f.text, word) + agreed)
 	return true
 }

@@ -158,9 +158,9 @@ func policyFields(now lspview.Attributes) []*field {
 	return []*field{binding, color, preference}
 }
 
-func objectiveField() *field {
+func objectiveField(unlessGiven string) *field {
 	return planned("Objective", "spt for the shortest path to each leaf, mct for the cheapest tree",
-		func(in *change.Intent, text string) { in.Constraints.Objective = text }, "spt", "mct").otherwise("spt")
+		func(in *change.Intent, text string) { in.Constraints.Objective = text }, "spt", "mct").otherwise(unlessGiven)
 }
 
 func constraintFields(k *known) []*field {

@@ -25,8 +25,8 @@ type Context struct {
 	PCC    string
 	LSP    lspview.LSP
 	Leaves []netip.Addr
-	// Group is a group's name or RowID.
-	Group string
+	// Group is a group's RowID, and GroupName what the operator calls it.
+	Group, GroupName string
 }
 
 // Submitted says that the form is filled in. The Model keeps what was typed, so
@@ -89,6 +89,11 @@ func (m *Model) Update(msg tea.Msg) tea.Cmd {
 	case loaded:
 		if msg.form == m {
 			*m.known = msg.known
+			for _, f := range m.fields {
+				if f.preset != nil {
+					f.set(f.preset())
+				}
+			}
 		}
 	case tea.KeyMsg:
 		return m.press(msg)

@@ -183,7 +183,7 @@ func TestChangePathShowsThePresentPath(t *testing.T) {
 	if !strings.Contains(m.View(), "mad=lon,mad") {
 		t.Errorf("no present path:\n%s", m.View())
 	}
-	if got, _ := typeIn(m, "mil,mad\n").(Submitted); !slices.Equal(got.Intent.Leaves, []string{"192.0.2.3=mil,mad"}) {
+	if got, _ := typeIn(m, "mil,mad\n").(Submitted); !slices.Equal(got.Intent.Leaves, []string{"mad=mil,mad"}) {
 		t.Errorf("got %v", got.Intent.Leaves)
 	}
 }
@@ -217,6 +217,44 @@ func TestEveryFormFitsItsAreaWithTheFocusInView(t *testing.T) {
 				}
 				typeIn(m, "↓")
 			}
+		}
+	}
+}
+
+func TestNamesThatComeLateLeaveTypedTextAlone(t *testing.T) {
+	m := New(ChangePath, Context{Reader: network{}, Theme: &styled.Theme{}, LSP: sports, Leaves: []netip.Addr{addr(3)}})
+	typeIn(m, "mil,")
+	m.Update(m.Init()())
+	if got, _ := typeIn(m, "mad\n").(Submitted); !slices.Equal(got.Intent.Leaves, []string{"192.0.2.3=mil,mad"}) {
+		t.Errorf("got %v", got.Intent.Leaves)
+	}
+}
+
+func TestAnEmptyFieldSaysInBracketsWhatItStandsFor(t *testing.T) {
+	m := open(CreatePair)
+	typeIn(m, "live\n")
+	for _, want := range []string{"> Router          (ams)", "Objective       (mct)"} {
+		if view := ansi.Strip(m.View()); !strings.Contains(view, want) {
+			t.Errorf("the form lacks %q:\n%s", want, view)
+		}
+	}
+}
+
+func TestTheMouseMovesTheFocus(t *testing.T) {
+	m := open(CreateTree)
+	m.SetSize(80, 9)
+	for _, c := range []struct {
+		do   func()
+		want string
+	}{
+		{func() { m.Wheel(-3) }, "Name"},
+		{func() { m.Click(4) }, "Setup priority"},
+		{func() { m.Click(0) }, "Leaves"}, // The fields have scrolled.
+		{func() { m.Click(7) }, "Leaves"},
+		{func() { m.Wheel(3) }, "Bandwidth"},
+	} {
+		if c.do(); !strings.Contains(m.View(), "> "+c.want) {
+			t.Fatalf("the focus is not on %s:\n%s", c.want, m.View())
 		}
 	}
 }

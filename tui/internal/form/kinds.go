@@ -47,7 +47,7 @@ func identityFields(c Context, k *known) []*field {
 func createTree(c Context, k *known) layout {
 	return layout{title: "New tree", intent: change.Intent{Action: change.Create}, fields: slices.Concat(
 		identityFields(c, k), []*field{leavesField(k, anyLeaf, fillLeaves)},
-		attributeFields(lspview.Attributes{}), []*field{objectiveField()}, constraintFields(k),
+		attributeFields(lspview.Attributes{}), []*field{objectiveField("spt; in a group, mct")}, constraintFields(k),
 		[]*field{groupField(k), rootField(k)},
 	)}
 }
@@ -88,18 +88,24 @@ func addLeaves(c Context, k *known) layout {
 	return onLSP(c, "Add leaves to", change.Add, append([]*field{leaves}, constraintFields(k)...)...)
 }
 
-func selectedLeavesField(c Context, k *known) *field {
+// selectedLeavesField starts with the selection. If that is one leaf, afterOne follows it.
+func selectedLeavesField(c Context, k *known, afterOne string) *field {
 	f := completing(leavesField(k, oldLeaf, fillLeaves), k, func() []string { return k.leafNames })
-	words := make([]string, len(c.Leaves))
-	for i, addr := range c.Leaves {
-		words[i] = addr.String()
+	f.preset = func() string {
+		words := make([]string, len(c.Leaves))
+		for i, addr := range c.Leaves {
+			words[i] = k.name(addr)
+		}
+		if len(words) == 1 {
+			return words[0] + afterOne
+		}
+		return strings.Join(words, " ")
 	}
-	f.text = strings.Join(words, " ")
 	return f
 }
 
 func prune(c Context, k *known) layout {
-	leaves := selectedLeavesField(c, k)
+	leaves := selectedLeavesField(c, k, "")
 	leaves.required, leaves.hint = false, "the leaves to remove, with spaces between; a list can be pasted"
 	branches := nodesField("Branches", "nodes to cut off, with every leaf at or behind them", k,
 		func(in *change.Intent, words []string) { in.Branches = words })
@@ -113,8 +119,8 @@ func changePath(c Context, k *known) layout {
 		if c.LSP.Destination.IsValid() {
 			paths.text = cmp.Or(asWord(c.LSP.DestinationNode), c.LSP.Destination.String()) + "="
 		}
-	} else if paths = selectedLeavesField(c, k); len(c.Leaves) == 1 {
-		paths.text += "="
+	} else {
+		paths = selectedLeavesField(c, k, "=")
 	}
 	paths.hint = "ADDR=HOP,HOP,... with the hops after the root; without hops the path is computed"
 	l := onLSP(c, "Change paths of", change.Update, append([]*field{paths}, constraintFields(k)...)...)
@@ -153,7 +159,7 @@ func joinGroup(c Context, k *known) layout {
 	if c.Group == "" {
 		l.fields = []*field{groupField(k).needed()}
 	} else {
-		l.title, l.intent.Group.Name = "Add members to group "+c.Group, c.Group
+		l.title, l.intent.Group.Name = "Add members to group "+cmp.Or(c.GroupName, c.Group), c.Group
 	}
 	l.fields = append(l.fields, membersField(k, c.LSP).needed(), shortestField())
 	return l
@@ -172,7 +178,7 @@ func createPair(c Context, k *known) layout {
 		setEnds(&in.Members[0], text)
 		setEnds(&in.Members[1], text)
 	})
-	leaves.hint = "several leaves make two trees, a single one two point-to-point LSPs"
+	leaves.hint = "with spaces between; for two point-to-point LSPs, give just one"
 	secondRouter := routerField("Router of b", "", k, func(in *change.Intent, text string) { in.Members[1].PCC = text })
 	secondLeaves := leavesField(k, anyLeaf, func(in *change.Intent, text string) { setEnds(&in.Members[1], text) })
 	secondLeaves.label = "Leaves of b"
@@ -181,7 +187,7 @@ func createPair(c Context, k *known) layout {
 	}
 	return layout{title: "New disjoint pair", intent: change.Intent{Action: change.GroupCreate}, fields: slices.Concat(
 		[]*field{name, router, leaves, secondRouter, secondLeaves}, disjointnessFields(),
-		[]*field{shortestField(), bandwidthField(lspview.Attributes{}), objectiveField(), constraintFields(k)[0]},
+		[]*field{shortestField(), bandwidthField(lspview.Attributes{}), objectiveField("mct"), constraintFields(k)[0]},
 	)}
 }
 

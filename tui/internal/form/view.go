@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -48,10 +49,27 @@ func (m *Model) SetSize(width, height int) {
 	}
 }
 
-// View draws the fields around the focus, and under them advice on the focused one.
+// window is the fields that there is room for, around the focus.
+func (m *Model) window() (first, shown int) {
+	shown = min(len(m.fields), max(m.height-adviceHeight, 1))
+	return min(max(m.focus-shown/2, 0), len(m.fields)-shown), shown
+}
+
+// Click puts the focus on the field in that row of the View.
+func (m *Model) Click(row int) {
+	if first, shown := m.window(); row >= 0 && row < shown {
+		m.focusOn(first + row)
+	}
+}
+
+// Wheel moves the focus one field in the direction given, and stops at the ends.
+func (m *Model) Wheel(by int) {
+	m.focusOn(min(max(m.focus+cmp.Compare(by, 0), 0), len(m.fields)-1))
+}
+
+// View draws the fields, and under them advice on the focused one.
 func (m *Model) View() string {
-	shown := min(len(m.fields), max(m.height-adviceHeight, 1))
-	first := min(max(m.focus-shown/2, 0), len(m.fields)-shown)
+	first, shown := m.window()
 	var rows []string
 	for i := first; i < first+shown; i++ {
 		rows = append(rows, m.row(i))
@@ -75,8 +93,8 @@ func (m *Model) row(i int) string {
 		return label + strings.Repeat(" ", gutter-ansi.StringWidth(label)) + strings.TrimRight(f.input.View(), " ")
 	case f.fault() != nil:
 		label, value = styled.Bad.Text(" ✕ "+f.label), styled.Bad.Text(f.text)
-	case f.text == "" && f.fallback+f.placeholder != "":
-		value = styled.Faint.Text("(" + f.fallback + f.placeholder + ")")
+	case f.text == "":
+		value = styled.Faint.Text(f.whileEmpty())
 	}
 	return theme.Render(styled.Concat(label.Fit(gutter), value).Cut(m.width))
 }
