@@ -113,6 +113,9 @@ func (u *update) judgeChange(req *request, answer bool) {
 		a.compare(u.net, u.lsp, r)
 	}
 	a.stillDown = len(a.Path) > 0 && a.status.failed() && u.lsp.since.at <= stampOf(req.Sent) && !a.Path.Equal(r.Intended)
+	if t := u.lsp.leaves; t != nil && len(a.leaves) == 0 {
+		a.newlyDown = t.down - a.oldDown
+	}
 	if answer || r.Failure != (Failure{}) {
 		a.failure = r.Failure
 		a.failure.RSVPText = plainName(a.failure.RSVPText)

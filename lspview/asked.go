@@ -19,10 +19,14 @@ type asked struct {
 	adminUp    *bool
 	leaves     map[netip.Addr]*askedLeaf
 	leafStates [leafStateCount]int
+	// When it was sent: the LSP's recorded path, or how many of its leaves were down.
+	oldRecord []byte
+	oldDown   int
 
 	heard       bool // A report has answered it.
 	status      Status
 	stillDown   bool // As leafStillDown, of a point-to-point LSP.
+	newlyDown   int  // Leaves lost to a change of attributes.
 	failure     Failure
 	differences [aspectCount]string
 	removed     int  // For OpDeleteAll.
@@ -30,9 +34,10 @@ type asked struct {
 }
 
 type askedLeaf struct {
-	op    Op
-	path  []byte
-	state leafState
+	op        Op
+	path      []byte
+	oldRecord []byte
+	state     leafState
 }
 
 type leafState uint8
@@ -73,6 +78,20 @@ func newAsked(ask Ask) *asked {
 	}
 	a.leafStates[leafWaiting] = len(a.leaves)
 	return a
+}
+
+// noteOldState remembers what an answer that changes nothing would repeat.
+func (a *asked) noteOldState(l *record) {
+	if l.leaves == nil {
+		a.oldRecord = slices.Clone(l.body.paths().recorded)
+		return
+	}
+	a.oldDown = l.leaves.down
+	for addr, want := range a.leaves {
+		if leaf := l.leaves.find(addr); leaf != nil && want.op == OpUpdate {
+			want.oldRecord = slices.Clone(l.leaves.paths(leaf).recorded)
+		}
+	}
 }
 
 // movesLeaf reports whether the request, which may be nil, gives the leaf a path.
@@ -122,7 +141,7 @@ func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr, sent sta
 		return leafStillDown
 	case leaf.status.failed():
 		return leafIsDown
-	case !bytes.Equal(want.path, got.intended) && takesOtherPath(net, l, unpack(want.path), unpack(got.intended), unpack(got.recorded)):
+	case !bytes.Equal(want.path, got.intended) && takesOtherPath(net, l, unpack(want.path), unpack(got.intended), unpack(got.recorded), want.oldRecord):
 		return leafElsewhere
 	case leaf.status == GoingUp:
 		return leafSignalling
@@ -131,14 +150,15 @@ func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr, sent sta
 }
 
 // takesOtherPath holds an intended path to the letter of what was asked. A
-// recorded one may name the same way differently, so it gets the benefit of doubt.
-func takesOtherPath(net network, l *record, want, intended, recorded tree.Path) bool {
+// recorded one may name the same way differently, so it gets the benefit of doubt,
+// unless it is the very one that the request was to replace.
+func takesOtherPath(net network, l *record, want, intended, recorded tree.Path, oldRecord []byte) bool {
 	if len(intended) > 0 {
 		strays, _ := net.strays(net.rootOf(l), want, intended)
 		return strays
 	}
 	strays, certain := net.strays(net.rootOf(l), want, recorded)
-	return strays && certain
+	return strays && (certain || recorded.Equal(unpack(oldRecord)))
 }
 
 // compare notes how an answer differs from what was asked, in what it gives.
@@ -153,16 +173,20 @@ func (a *asked) compare(net network, l *record, r *Report) {
 		if len(got) == 0 {
 			got = r.Recorded
 		}
-		note(aspectPath, takesOtherPath(net, l, a.Path, r.Intended, r.Recorded), "path %s instead of %s", net.describe(got), net.describe(a.Path))
+		note(aspectPath, takesOtherPath(net, l, a.Path, r.Intended, r.Recorded, a.oldRecord), "path %s instead of %s", net.describe(got), net.describe(a.Path))
 	}
 	if a.adminUp != nil {
 		note(aspectAdmin, *a.adminUp != r.AdminUp, "its administrative state is unchanged")
 	}
 	want, got := &a.attributes, &r.Attributes
-	if want.Bandwidth != nil && got.Bandwidth != nil {
+	bandwidth := got.Bandwidth
+	if bandwidth == nil && r.Status.IsUp() { // The intended attributes are optional (RFC 8623 §6.1).
+		bandwidth = got.ActualBandwidth
+	}
+	if want.Bandwidth != nil && bandwidth != nil {
 		// The wire holds bytes a second in single precision.
-		note(aspectBandwidth, float32(*want.Bandwidth/8) != float32(*got.Bandwidth/8),
-			"bandwidth %s instead of %s", topology.FormatBandwidth(*got.Bandwidth), topology.FormatBandwidth(*want.Bandwidth))
+		note(aspectBandwidth, float32(*want.Bandwidth/8) != float32(*bandwidth/8),
+			"bandwidth %s instead of %s", topology.FormatBandwidth(*bandwidth), topology.FormatBandwidth(*want.Bandwidth))
 	}
 	if w, g := want.Priorities, got.Priorities; w != nil && g != nil {
 		note(aspectPriorities, *w != *g, "other affinities or protection")
@@ -245,6 +269,8 @@ func (a *asked) verdict(net network) (Outcome, string) {
 		return OutcomeDown, fmt.Sprintf("%s %s down%s", a.leavesIn(net, leafIsDown, leafStillDown), agree(down, "is", "are"), because)
 	case len(a.leaves) == 0 && a.status.failed() && !shutDown:
 		return OutcomeDown, "the LSP is down" + because
+	case a.newlyDown > 0 && !shutDown:
+		return OutcomeDown, plural(a.newlyDown, "leaf", "leaves") + " went down" + because
 	case len(differences) > 0:
 		return OutcomeDiffers, "the router reports " + joinComma(differences)
 	}

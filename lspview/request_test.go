@@ -147,6 +147,44 @@ func TestMoveAnsweredWithOnlyTheRecordedPath(t *testing.T) {
 	equal(t, r.lsp("t").Leaves[0].Strayed, false)
 }
 
+func TestOldRecordedPathConfirmsNoMove(t *testing.T) {
+	r := newRig(t, Options{})
+	r.SetTopology(nil)
+	recorded := func(hops string) []LeafReport {
+		return []LeafReport{{Address: r.path(hops).End(), Status: Up, Recorded: r.path(hops)}}
+	}
+	tunnel := r.p2p(2, "a", "fra par").with(func(r *Report) { r.Intended, r.Recorded = nil, r.Intended })
+	p := r.connect("ams", p2mp(1, "t", append(recorded("fra par"), recorded("lon")...)), tunnel)
+	for i, c := range []struct{ answer, want string }{
+		{"fra par", "confirmed-different"}, {"lon", "partial"}, {"10.1.0.3 10.10.0.4 par", "confirmed"},
+	} {
+		id := p.ask(r.askLeaves(uint32(i+1), OpUpdate, "lon par"))
+		p.send(p2mp(1, "", recorded(c.answer)).answering(uint32(i + 1)))
+		equal(t, string(r.request(id).Outcome), c.want)
+		r.pass(time.Hour)
+	}
+	id := p.ask(Ask{Key: Key{PLSPID: 2}, SRPID: 9, Op: OpUpdate, Path: r.path("lon par")})
+	p.send(tunnel.answering(9))
+	equal(t, r.request(id).Outcome, OutcomeDiffers)
+}
+
+func TestAnswersToAChangeOfATreesBandwidth(t *testing.T) {
+	for want, change := range map[string]func(*rig, *Report){
+		"":                 func(_ *rig, answer *Report) { answer.Attributes.ActualBandwidth = new(2e7) },
+		"1 leaf went down": func(r *rig, answer *Report) { answer.Leaves = r.fallen("dub", "lon") },
+		"the router reports bandwidth 1 Mb/s instead of 20 Mb/s": func(_ *rig, answer *Report) { answer.Attributes.ActualBandwidth = new(1e6) },
+	} {
+		r := newRig(t, Options{})
+		p := r.connect("ams", p2mp(1, "t", append(r.leaves("fra", "lon"), r.fallen("dub")...)))
+		id := p.ask(Ask{Key: Key{PLSPID: 1}, SRPID: 1, Op: OpUpdate, Attributes: Attributes{Bandwidth: new(2e7)}})
+		answer := p2mp(1, "", r.leaves("fra")).answering(1)
+		change(r, &answer)
+		p.send(answer)
+		equal(t, r.request(id).Detail, want)
+		equal(t, r.request(id).Outcome == OutcomeConfirmed, want == "")
+	}
+}
+
 func TestFailedRerouteOfWhatIsDownIsARefusal(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams", p2mp(1, "t", r.fallen("par")), r.p2p(2, "a", "").being(Down))

@@ -90,6 +90,7 @@ func (s *Store) follow(req *request, r *router, ask Ask) {
 	switch {
 	case l != nil:
 		req.Name = cmp.Or(req.Name, l.name)
+		req.asked.noteOldState(l)
 		s.watch(req, l)
 	case req.Op == OpCreate:
 		if r.creating == nil {
