@@ -202,6 +202,16 @@ func (u *update) judgeRemoval() {
 	}
 }
 
+// judgeAbandoned runs when a router removes an LSP's new instance and keeps the old.
+func (u *update) judgeAbandoned() {
+	for _, req := range u.requests.byLSP[u.lsp.slot] {
+		if req.Op != OpCreate && req.Signalling {
+			req.hear(u.cause)
+			u.conclude(req, u.cause, OutcomeRefused, "the router gave up the new path, and keeps the old")
+		}
+	}
+}
+
 func (u *update) removedInstead() string {
 	if u.report.Failure != (Failure{}) {
 		return "the router removed the LSP, and gives " + u.report.Failure.String()

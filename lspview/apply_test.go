@@ -179,6 +179,34 @@ func TestMakeBeforeBreakOfATree(t *testing.T) {
 	equal(t, r.describe(r.lsp("t").Leaves[0].Path), "lon par")
 }
 
+func TestATreeKeepsTheLeavesOfTheInstanceThatStays(t *testing.T) {
+	r := newRig(t, Options{})
+	old := p2mp(1, "t", r.leaves("fra par")).instance(1)
+	trying := p2mp(1, "", []LeafReport{r.leaf(GoingUp, "lon par"), r.leaf(GoingUp, "lon")}).instance(2).being(GoingUp).answering(1)
+	failed, made := p2mp(1, "", r.fallen("par", "lon")).instance(2).being(Down), p2mp(1, "", r.leaves("lon par")).instance(2)
+	for name, c := range map[string]struct {
+		reports []Report
+		want    string
+	}{
+		"new is given up":      {[]Report{trying, trying.removed()}, "up par:up by fra par, refused"},
+		"new fails":            {[]Report{trying, failed, failed.removed()}, "up par:up by fra par, confirmed-down"},
+		"old is heard between": {[]Report{trying, old, made, old.removed()}, "up lon:going-up par:up by lon par, confirmed"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, Options{})
+			p := r.connect("ams", old)
+			id := p.ask(r.askLeaves(1, OpUpdate, "lon par"))
+			for _, report := range c.reports {
+				p.send(report)
+			}
+			l := r.lsp("t")
+			path := r.describe(l.Leaves[len(l.Leaves)-1].Path)
+			equal(t, fmt.Sprintf("%s %s by %s, %s", l.Status, r.leafStates("t"), path, r.request(id).Outcome), c.want)
+			equal(t, r.summary().Leaves, len(l.Leaves))
+		})
+	}
+}
+
 func TestLimitsChangeNothing(t *testing.T) {
 	r := newRig(t, Options{MaxLSPs: 2, MaxTreeLeaves: 6, MaxLeaves: 7})
 	p := r.connect("ams", r.sports(), p2mp(2, "small", r.leaves("lon")))

@@ -48,6 +48,7 @@ func (u *update) applyLeaves(t *leafSet) {
 }
 
 func (u *update) applyLeaf(t *leafSet, addr netip.Addr, given *LeafReport) {
+	u.saveLeaf(t, addr)
 	leaf, status := t.find(addr), given.Status.known()
 	unasked := u.report.SRPID == 0 && !u.whole && !u.first
 	switch {

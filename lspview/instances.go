@@ -1,6 +1,10 @@
 package lspview
 
-import "slices"
+import (
+	"maps"
+	"net/netip"
+	"slices"
+)
 
 const maxInstances = 4
 
@@ -11,7 +15,16 @@ type instance struct {
 	lspID      uint16
 	status     Status
 	body       body
-	superseded bool // It was shown before the current one.
+	superseded bool // It is older than the one shown.
+	// leaves has those of a tree's leaves that the instance shown has changed, as
+	// they were. It is nil once a newer instance is up.
+	leaves map[netip.Addr]savedLeaf
+}
+
+type savedLeaf struct {
+	present, detached bool
+	status            Status
+	paths             packedPaths
 }
 
 // liveliness ranks the states in which an instance can be.
@@ -37,13 +50,20 @@ func (u *update) selectInstance(l *record) (shown bool) {
 	}
 	current := l.body.identifiers().LSPID
 	if current == 0 || current == id {
+		u.forgetSavedLeaves(l)
 		return true
 	}
 	known := u.takeInstance(l, id)
 	advantage := liveliness(u.report.Status) - liveliness(l.status)
 	// A tree's leaves are merged, not kept for each instance, so none may be missed.
 	if advantage > 0 || !known.superseded && (advantage == 0 || l.leaves != nil) {
-		u.fileInstance(l, instance{current, l.status, l.body, true})
+		displaced := instance{lspID: current, status: l.status, body: l.body, superseded: !known.superseded}
+		if l.leaves != nil {
+			displaced.leaves = map[netip.Addr]savedLeaf{}
+		}
+		u.fileInstance(l, displaced)
+		u.forgetSavedLeaves(l)
+		u.restoreLeaves(l.leaves, known.leaves)
 		return true
 	}
 	d := &u.scratch.draft
@@ -55,8 +75,48 @@ func (u *update) selectInstance(l *record) (shown bool) {
 	d.parts[partIntended], d.parts[partRecorded], d.parts[partLastKnown] = given.intended, given.recorded, nil
 	d.putEnds(u.report)
 	d.putAttributes(&u.report.Attributes)
-	u.fileInstance(l, instance{id, u.report.Status.known(), d.body(known.body), known.superseded})
+	u.fileInstance(l, instance{id, u.report.Status.known(), d.body(known.body), known.superseded, known.leaves})
 	return false
+}
+
+// saveLeaf keeps a leaf that is about to change for the instances that may come back.
+func (u *update) saveLeaf(t *leafSet, addr netip.Addr) {
+	for _, in := range u.instances[u.lsp.slot] {
+		if _, saved := in.leaves[addr]; saved || in.leaves == nil {
+			continue
+		}
+		var saved savedLeaf
+		if leaf := t.find(addr); leaf != nil {
+			saved = savedLeaf{true, leaf.flags&leafDetached != 0, leaf.status, t.paths(leaf)}
+		}
+		in.leaves[addr] = saved
+	}
+}
+
+// forgetSavedLeaves bounds the cost of a router that never removes its old instances.
+func (u *update) forgetSavedLeaves(l *record) {
+	for i, in := range u.instances[l.slot] {
+		if in.superseded && u.report.Status.IsUp() {
+			u.instances[l.slot][i].leaves = nil
+		}
+	}
+}
+
+func (u *update) restoreLeaves(t *leafSet, leaves map[netip.Addr]savedLeaf) {
+	for _, addr := range slices.SortedFunc(maps.Keys(leaves), netip.Addr.Compare) {
+		saved := leaves[addr]
+		if !saved.present && t.find(addr) == nil {
+			continue
+		}
+		u.applyLeaf(t, addr, &LeafReport{
+			Remove: !saved.present, Status: saved.status, Detached: saved.detached,
+			Intended: unpack(saved.paths.intended), Recorded: unpack(saved.paths.recorded),
+		})
+		if saved.present { // Nothing of the other instance's paths is merged in.
+			t.setPaths(t.find(addr), saved.paths)
+		}
+		u.drawingOf(u.lsp.slot).touch(addr)
+	}
 }
 
 func (s *Store) takeInstance(l *record, id uint16) instance {
@@ -95,13 +155,18 @@ func (u *update) removeInstance(l *record) bool {
 		return false
 	}
 	if id != current {
-		u.takeInstance(l, id)
+		if in := u.takeInstance(l, id); in.lspID == id && !in.superseded {
+			u.judgeAbandoned()
+		}
 		return true
 	}
 	for _, in := range slices.Backward(u.instances[l.slot]) {
 		if !in.superseded || !in.status.failed() {
 			u.takeInstance(l, in.lspID)
 			u.promote(l, in)
+			if in.superseded {
+				u.judgeAbandoned()
+			}
 			return true
 		}
 	}
@@ -113,6 +178,7 @@ func (u *update) promote(l *record, in instance) {
 	if next := in.body.paths(); l.body.paths().moved(next) {
 		u.note(pathChange(noLeaf, next.route()))
 	}
+	u.restoreLeaves(l.leaves, in.leaves)
 	u.applyStatus(l, in.status)
 	d := &u.scratch.draft
 	d.load(in.body)
