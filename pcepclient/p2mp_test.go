@@ -143,11 +143,27 @@ func TestPCETakesTheWholeTreeFromASync(t *testing.T) {
 
 func TestPCEPrefersTheStateBesideTheActualPath(t *testing.T) {
 	simulate(t, setup{}, func(t *testing.T, p *pce) {
-		p.synced(Report(treeLSP(1, S|Up),
+		r := p.synced(Report(treeLSP(1, S|Up),
 			Leaves(LeafMustStay, head, tail), S2LS(GoingUp), ERO("loose:"+tail),
 			Leaves(LeafMustStay, head, tail), S2LS(Active), RRO(mid, tail)))
 		equal(t, "leaves", p.leaves("tree1"), ".3 active [.2 .3]")
 		equal(t, "intended path", hopsOf(p.lsp("tree1").Leaves[0].Intended), "loose:"+tail)
+
+		r.Send(Report(treeLSP(1, Down), upLeaves(LeafMustStay, tail), Leaves(LeafMustStay, head, tail), S2LS(Down), RRO()))
+		equal(t, "leaves of a tree that is down", p.leaves("tree1"), ".3 down [.2 .3]")
+		p.quiet(r)
+	})
+}
+
+func TestPCEFindsTheLeavesOfAStateWithoutEndPoints(t *testing.T) {
+	simulate(t, setup{}, func(t *testing.T, p *pce) {
+		r := p.synced(Report(treeLSP(1, S|Up),
+			Leaves(LeafMustStay, head, tail), S2LS(GoingUp), ERO(tail), Leaves(LeafMustStay, head, tail2), S2LS(Down), ERO(),
+			S2LS(Up), RRO(mid, tail)))
+		equal(t, "by the end of the path", p.leaves("tree1"), ".3 up [.2 .3]; .4 down []")
+		r.Send(Report(treeLSP(1, Up), Leaves(LeafMustStay, head, tail2), S2LS(GoingUp), ERO(tail2), S2LS(Active), RRO("10.0.0.4")))
+		equal(t, "by the last END-POINTS", p.leaves("tree1"), ".3 up [.2 .3]; .4 active [10.0.0.4]")
+		p.quiet(r)
 	})
 }
 

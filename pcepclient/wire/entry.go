@@ -43,6 +43,8 @@ type LeafGroup struct {
 	S2LS     *S2LS    // reports only
 	Intended []*Route // EROs and SEROs
 	Actual   []*Route // RROs and SRROs
+
+	implied bool // while it is parsed: it has no END-POINTS object of its own
 }
 
 // Attributes are the constraints and properties of a path.

@@ -69,14 +69,30 @@ func (e *Entry) checkReport() ErrorCode {
 	if !e.everyLeafHasStatus() {
 		return ErrS2LSMissing
 	}
-	for i := range e.Groups {
-		g := &e.Groups[i]
-		up := g.S2LS != nil && (g.S2LS.Status == StatusUp || g.S2LS.Status == StatusActive)
-		if up && g.Type != LeafRemove && e.LSP.Status == StatusDown {
-			return ErrStatusMismatch
-		}
+	if e.LSP.Status == StatusDown && e.hasLiveLeaf() {
+		return ErrStatusMismatch
 	}
 	return 0
+}
+
+// hasLiveLeaf goes by the state beside a leaf's actual path where it has two (RFC 8623 §6.1).
+func (e *Entry) hasLiveLeaf() bool {
+	live := map[netip.Addr]bool{}
+	for _, actual := range []bool{false, true} {
+		for _, g := range e.Groups {
+			if g.S2LS == nil || g.Type == LeafRemove || actual != (len(g.Actual) > 0) {
+				continue
+			}
+			for _, leaf := range g.Leaves {
+				if g.S2LS.Status == StatusUp || g.S2LS.Status == StatusActive {
+					live[leaf] = true
+				} else if actual {
+					delete(live, leaf)
+				}
+			}
+		}
+	}
+	return len(live) > 0
 }
 
 // everyLeafHasStatus allows a group without S2LS if its leaves have one in another group.

@@ -29,6 +29,7 @@ func (m *Message) appendEntries(entries []Entry) []Entry {
 		*e = Entry{Groups: e.Groups[:0], Attributes: Attributes{Metrics: e.Metrics[:0]}}
 		to := from + e.parse(m.Type, m.Objects[from:])
 		e.Received = m.Objects[from:to:to]
+		e.placeImplied()
 		if code := e.check(m.Type); code != 0 {
 			e.Err = &Error{
 				Path:   fmt.Sprintf("%s > entry %d", m.Type, len(entries)),
@@ -152,6 +153,7 @@ func (e *Entry) addStatus(status *S2LS) bool {
 			return false
 		}
 		e.openGroup(g.Type, g.Source, g.Leaves)
+		e.lastGroup().implied = true
 	}
 	e.lastGroup().S2LS = status
 	return true
@@ -178,12 +180,16 @@ func (e *Entry) addRoute(t MessageType, r *Route) bool {
 			return r.Kind == RRO && place(&e.RRO, r)
 		}
 	}
-	if g := e.lastGroup(); r.Kind.Recorded() {
+	e.lastGroup().addRoute(r)
+	return true
+}
+
+func (g *LeafGroup) addRoute(r *Route) {
+	if r.Kind.Recorded() {
 		g.Actual = append(g.Actual, r)
 	} else {
 		g.Intended = append(g.Intended, r)
 	}
-	return true
 }
 
 func (a *Attributes) add(object Object) bool {

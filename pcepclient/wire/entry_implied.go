@@ -1,0 +1,62 @@
+package wire
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// placeImplied finds the leaves of each S2LS object that came without END-POINTS
+// (RFC 8623 §6.1): they are those at which its paths end. Where that does not
+// tell, they stay those of the END-POINTS object before it.
+func (e *Entry) placeImplied() {
+	if !slices.ContainsFunc(e.Groups, func(g LeafGroup) bool { return g.implied }) {
+		return
+	}
+	types := map[netip.Addr]LeafType{}
+	var groups []LeafGroup
+	for _, g := range e.Groups {
+		if g.implied {
+			groups = append(groups, g.byPathEnds(types)...)
+			continue
+		}
+		for _, leaf := range g.Leaves {
+			types[leaf] = g.Type
+		}
+		groups = append(groups, g)
+	}
+	e.Groups = groups
+}
+
+func (g LeafGroup) byPathEnds(types map[netip.Addr]LeafType) (groups []LeafGroup) {
+	g.implied = false
+	for _, r := range slices.Concat(g.Intended, g.Actual) {
+		leaf := r.lastAddress()
+		t, isLeaf := types[leaf]
+		if !isLeaf {
+			return []LeafGroup{g}
+		}
+		if len(groups) == 0 || groups[len(groups)-1].Type != t {
+			groups = append(groups, LeafGroup{Type: t, Source: g.Source, S2LS: g.S2LS})
+		}
+		last := &groups[len(groups)-1]
+		last.Leaves = append(last.Leaves, leaf)
+		last.addRoute(r)
+	}
+	if groups == nil {
+		return []LeafGroup{g}
+	}
+	return groups
+}
+
+// lastAddress returns the address at which a route ends, if it ends at one.
+func (r *Route) lastAddress() netip.Addr {
+	for _, sub := range slices.Backward(r.Subobjects) {
+		if hop, ok := sub.(*IPPrefix); ok {
+			return hop.Addr
+		}
+		if sub.Code() != SubobjectLabel {
+			break
+		}
+	}
+	return netip.Addr{}
+}
