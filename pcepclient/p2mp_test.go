@@ -251,6 +251,22 @@ func TestPCETimesOutUnfinishedReport(t *testing.T) {
 	})
 }
 
+func TestPCEDropsALateLastFragment(t *testing.T) {
+	simulate(t, setup{}, func(t *testing.T, p *pce) {
+		r := p.synced(treeReport(1, S, tail))
+		r.Send(treeReport(1, F, tail2))
+		p.pass(29 * time.Second)
+		r.ExpectError(18, 2)
+		r.Send(treeReport(1, 0, tail3))
+		r.ExpectError(18, 2)
+		equal(t, "leaves", p.leaves("tree1"), ".3 up [.2 .3]")
+
+		r.Send(treeReport(1, F, tail2), treeReport(1, 0, tail3))
+		equal(t, "leaves once it is sent again", p.leaves("tree1"), ".3 up [.2 .3]; .4 up [.2 .4]; .5 up [.2 .5]")
+		p.quiet(r)
+	})
+}
+
 func TestPCECapsReassembly(t *testing.T) {
 	simulate(t, setup{Config: pcepclient.Config{Limits: pcepclient.Limits{ReassemblyBytes: 5000}}}, func(t *testing.T, p *pce) {
 		r := p.synced()
