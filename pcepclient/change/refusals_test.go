@@ -92,6 +92,17 @@ func TestWhatCannotBeIsRefusedHere(t *testing.T) {
 	})
 }
 
+func TestATreeWithoutLeavesGetsNoUpdateWithoutEndPoints(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		p, pcc := usual(t, settings{})
+		lsp := pt.LSP(p.lsp("tv").PLSPID, ours|pt.N, pt.TreeIdentifiers(head, 1))
+		tell(pcc, pt.Report(lsp, pt.Leaves(pt.LeafRemove, head, "10.0.0.5", "10.0.0.6", "10.0.0.7"), pt.S2LS(pt.Down), pt.ERO()))
+		p.refuses(set("tv", attrs{Bandwidth: "1M"}), change.ErrRefused, "add a leaf first")
+		p.plan(on(change.Add, "tv", "10.0.0.5"))
+		quiet(pcc)
+	})
+}
+
 // RFC 8623 §5.2 and §9, and the same for RFC 8231, 8232, 8281 and 8664.
 func TestAMissingCapabilityOrASmallMSDIsRefusedBeforeSending(t *testing.T) {
 	const all = pt.CapU | pt.CapI | pt.CapN | pt.CapM | pt.CapP | pt.CapT
