@@ -66,7 +66,10 @@ func TestMistakesInTheConfiguration(t *testing.T) {
 		"dead_timer must be": {Settings: pcepclient.Settings{Keepalive: new(uint8(0)), DeadTimer: new(uint8(9))}},
 		"run.pcapng":         {Record: filepath.Join(t.TempDir(), "absent", "run.pcapng")},
 	} {
-		_, err := pcepclient.New(lspview.New(lspview.Options{}), config)
+		speaker, err := pcepclient.New(lspview.New(lspview.Options{}), config)
+		if err == nil {
+			err = speaker.StartRecording()
+		}
 		contains(t, "error", fmt.Sprint(err), want)
 	}
 }

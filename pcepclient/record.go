@@ -10,8 +10,11 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/capture"
 )
 
-func (s *Speaker) startRecording() (err error) {
-	if s.config.Record == "" {
+// StartRecording creates the recording, if one is configured, and moves an earlier
+// capture aside. [Speaker.Serve] does that too, and alone closes it. Call this
+// just before, once nothing else can fail, to learn of a failure early.
+func (s *Speaker) StartRecording() (err error) {
+	if s.config.Record == "" || s.recorder != nil {
 		return nil
 	}
 	if s.recorder, err = capture.Create(s.config.Record, func(err error) { s.notice(aboutRecording, err.Error()) }); err != nil {

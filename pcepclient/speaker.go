@@ -56,8 +56,7 @@ type Speaker struct {
 	lastRefusal refusal
 }
 
-// New checks the configuration, reads its keys and creates the recording. It
-// starts nothing, but only [Speaker.Serve] closes the recording.
+// New checks the configuration and reads its keys. It starts nothing, and writes no file.
 func New(store *lspview.Store, config Config) (*Speaker, error) {
 	config, err := config.withDefaults()
 	if err != nil {
@@ -81,9 +80,6 @@ func New(store *lspview.Store, config Config) (*Speaker, error) {
 	if err := s.terms.loadKeys(config.Dir); err != nil {
 		return nil, err
 	}
-	if err := s.startRecording(); err != nil {
-		return nil, err
-	}
 	store.UpdateSpeaker(func(about *lspview.Speaker) { about.ReadOnly = config.ReadOnly })
 	return s, nil
 }
@@ -95,6 +91,10 @@ func New(store *lspview.Store, config Config) (*Speaker, error) {
 func (s *Speaker) Serve(ctx context.Context, listeners ...net.Listener) error {
 	if s.served.Swap(true) {
 		return errors.New("the speaker has already served")
+	}
+	if err := s.StartRecording(); err != nil {
+		closeAll(listeners)
+		return err
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -119,12 +119,16 @@ func (s *Speaker) Serve(ctx context.Context, listeners ...net.Listener) error {
 	}
 
 	<-ctx.Done()
-	for _, listener := range listeners {
-		listener.Close()
-	}
+	closeAll(listeners)
 	s.running.Wait()
 	s.stopRecording()
 	return cmp.Or(failures...)
+}
+
+func closeAll(listeners []net.Listener) {
+	for _, listener := range listeners {
+		listener.Close()
+	}
 }
 
 // Profile says how messages for a router are to be written, whether or not it is connected.

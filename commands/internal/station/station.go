@@ -56,7 +56,7 @@ func Open(ctx context.Context, options Options) (*Station, error) {
 	s := &Station{options: options, store: lspview.New(storeOptions(options.Config))}
 	s.Services = control.Services{Version: options.Version, Reader: s.store}
 	// The socket comes first: a speaker started twice by mistake must touch none of the first one's files.
-	steps := []func(context.Context) error{s.openSocket, s.openTopology, s.openSpeaker, s.openLab, s.openStateDir, s.openPlanner}
+	steps := []func(context.Context) error{s.openSocket, s.openTopology, s.openSpeaker, s.openLab, s.openStateDir, s.openPlanner, s.openRecording}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			_ = s.close()
@@ -65,6 +65,9 @@ func Open(ctx context.Context, options Options) (*Station, error) {
 	}
 	return s, nil
 }
+
+// openRecording comes last, so that a start that fails leaves an earlier capture where it is.
+func (s *Station) openRecording(context.Context) error { return s.speaker.StartRecording() }
 
 func storeOptions(c config.Config) lspview.Options {
 	return lspview.Options{
