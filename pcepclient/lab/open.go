@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pcepcon/pcepcon/pcepclient/internal/assoc"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -61,33 +62,12 @@ func (c *conn) checkOpen(open *wire.Open) error {
 		code = wire.ErrSRCapabilityMissing
 	case c.ours.SRv6 != nil && theirs.Supports(wire.SetupSRv6) && theirs.SRv6 == nil: // RFC 9603 §5.1
 		code = wire.ErrSRv6CapabilityMissing
-	case repeated(open.TLVs, wire.TLVAssociationTypes), repeated(open.TLVs, wire.TLVAssociationRanges),
-		!validRanges(theirs.AssociationRanges): // RFC 8697 §4.1.1 and §5.1
+	case assoc.ListsTwice(open), !assoc.ValidRanges(theirs.AssociationRanges, wire.AssociationDisjoint):
 		code = wire.ErrInvalidOpen
 	default:
 		return nil
 	}
 	return &session.End{Text: "the PCE's Open earns " + code.String(), Code: code}
-}
-
-func repeated(tlvs []wire.TLV, t wire.TLVType) bool {
-	is := func(tlv wire.TLV) bool { return tlv.Code() == t }
-	first := slices.IndexFunc(tlvs, is)
-	return first >= 0 && slices.ContainsFunc(tlvs[first+1:], is)
-}
-
-func validRanges(ranges []wire.AssociationRange) bool {
-	next := 1
-	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b wire.AssociationRange) int { return cmp.Compare(a.Start, b.Start) }) {
-		if r.Type != wire.AssociationDisjoint {
-			continue
-		}
-		if r.Count == 0 || int(r.Start) < next || int(r.Start)+int(r.Count) > wire.AllAssociations {
-			return false
-		}
-		next = int(r.Start) + int(r.Count)
-	}
-	return true
 }
 
 func (c *conn) agreed(setup wire.SetupType) bool {

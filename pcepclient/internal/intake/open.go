@@ -1,11 +1,10 @@
 package intake
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/assoc"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
@@ -17,9 +16,9 @@ func OpenFault(local wire.Capabilities, open *wire.Open) *wire.Error {
 	peer := open.Capabilities()
 	setup, version := wire.Find[*wire.SetupCapability](open.TLVs), wire.Find[*wire.DBVersion](open.TLVs)
 	switch {
-	case countTLVs(open, wire.TLVAssociationTypes) > 1, countTLVs(open, wire.TLVAssociationRanges) > 1: // RFC 8697 §4.1.1, §5.1
+	case assoc.ListsTwice(open):
 		return fatal(wire.ErrInvalidOpen, "its Open lists association types or ranges twice")
-	case !validRanges(local, peer.AssociationRanges):
+	case !assoc.ValidRanges(peer.AssociationRanges, local.AssociationTypes...):
 		return fatal(wire.ErrInvalidOpen, "its Open has an association range that is empty, reserved or overlapping")
 	case countTLVs(open, wire.TLVSetupCapability) > 0 && (setup == nil || len(setup.Types) == 0): // RFC 8408 §3
 		return fatal(wire.ErrMalformedObject, "its Open has a malformed list of path setup types")
@@ -42,22 +41,6 @@ func countTLVs(open *wire.Open, t wire.TLVType) (n int) {
 		}
 	}
 	return n
-}
-
-// validRanges applies RFC 8697 §5.1 to the association types that we support.
-func validRanges(local wire.Capabilities, ranges []wire.AssociationRange) bool {
-	ranges = slices.SortedFunc(slices.Values(ranges), func(a, b wire.AssociationRange) int { return cmp.Compare(a.Start, b.Start) })
-	taken := map[wire.AssociationType]int{} // The highest ID so far; 0 is reserved.
-	for _, r := range ranges {
-		if !slices.Contains(local.AssociationTypes, r.Type) {
-			continue
-		}
-		if r.Count == 0 || int(r.Start) <= taken[r.Type] || int(r.Start)+int(r.Count) > math.MaxUint16 {
-			return false
-		}
-		taken[r.Type] = int(r.Start) + int(r.Count) - 1
-	}
-	return true
 }
 
 // srv6Fault applies RFC 9603 §5.1.
