@@ -111,7 +111,7 @@ func capabilityObstacle(action Action, p2mp bool, s lspview.Session) obstacle {
 		name                 string
 	}{
 		{initiates && p2mp, peer.P2MPInitiate, local.P2MPInitiate, "P2MP initiation capability (P)"},
-		{updates && p2mp, peer.P2MPUpdate, local.P2MPUpdate, "P2MP update capability (M)"},
+		{(updates || action == Resync) && p2mp, peer.P2MPUpdate, local.P2MPUpdate, "P2MP update capability (M)"},
 		{action == Create && p2mp, peer.P2MPReport, local.P2MPReport, "P2MP report capability (N)"},
 		{initiates, peer.Initiate, local.Initiate, "LSP initiation capability (I)"},
 		{updates, peer.Update, local.Update, "LSP update capability (U)"},

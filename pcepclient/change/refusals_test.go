@@ -115,6 +115,7 @@ func TestAMissingCapabilityOrASmallMSDIsRefusedBeforeSending(t *testing.T) {
 		"P2MP initiation capability (P)":  {without(pt.CapP), create("x", "10.0.0.5")},
 		"capability (P)":                  {without(pt.CapP), on(change.Delete, "tv")},
 		"P2MP update capability (M)":      {without(pt.CapM), on(change.Add, "tv", "10.0.0.8")},
+		"capability (M)":                  {without(pt.CapM), on(change.Resync, "tv")},
 		"LSP initiation capability (I)":   {without(pt.CapI), createTo("x", "10.0.0.5", attrs{})},
 		"triggered resync capability (T)": {without(pt.CapT), on(change.Resync, "tv")},
 		"capability for sr-mpls":          {without(0), createTo("x", "10.0.0.5=16010", attrs{})},
