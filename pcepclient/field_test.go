@@ -181,7 +181,7 @@ func TestFieldReconnectBeforeTheOldSessionEnds(t *testing.T) {
 		p.quiet(old) // Only a valid Open displaces a session.
 
 		r := p.synced(tunnelReport(2, S))
-		old.ExpectError(9, 0)
+		old.ExpectError(9, 1)
 		old.ExpectEnd()
 		old.Drop()
 		s := p.session(head)

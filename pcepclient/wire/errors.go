@@ -71,7 +71,7 @@ const (
 	ErrPolicyMissing          ErrorCode = 6<<8 | 22
 	ErrSyncRequestMissing     ErrorCode = 7 << 8
 	ErrUnknownRequest         ErrorCode = 8 << 8
-	ErrSecondSession          ErrorCode = 9 << 8
+	ErrSecondSession          ErrorCode = 9<<8 | 1 // the value is in RFC 5440 §7.15, though not in the registry
 
 	ErrProcessFlag             ErrorCode = 10<<8 | 1
 	ErrBadLabel                ErrorCode = 10<<8 | 2

@@ -84,7 +84,7 @@ func TestEstablishedSessionEnds(t *testing.T) {
 		"wrong version": {sent: messages{report, {0x40, 10, 0, 4}}, want: messages{closing(3)}, words: "version is 2"},
 		"late StartTLS": {sent: messages{startTLS}, want: messages{pcErr(25, 1), closing(1)}, words: "StartTLS after"},
 		"undecodable":   {config: fail(errors.New("bad object")), sent: messages{report}, want: messages{closing(3)}, words: "malformed message: bad object"},
-		"handler's End": {config: fail(&End{Text: "no", Code: wire.ErrSecondSession}), sent: messages{report}, want: messages{pcErr(9, 0), closing(1)}, words: "no"},
+		"handler's End": {config: fail(&End{Text: "no", Code: wire.ErrSecondSession}), sent: messages{report}, want: messages{pcErr(9, 1), closing(1)}, words: "no"},
 		"unknown messages": {
 			sent: slices.Repeat(messages{unknown}, 9),
 			want: append(slices.Repeat(messages{pcErr(2, 0)}, 5), closing(5)), words: "5 unknown messages",

@@ -34,7 +34,7 @@ func TestFailedNegotiation(t *testing.T) {
 		},
 		"proposal without OPEN": {sent: messages{pcErr(1, 4)}, want: messages{pcErr(1, 6)}, words: "nothing that we can use"},
 		"second proposal":       {sent: messages{proposal(5, 20), proposal(6, 24)}, want: messages{open(5, 20), pcErr(1, 6)}, words: "nothing that we can use"},
-		"refused":               {sent: messages{pcErr(9, 0)}, words: "the peer refused"},
+		"refused":               {sent: messages{pcErr(9, 1)}, words: "the peer refused"},
 		"StartTLS unsupported":  {sent: messages{startTLS}, want: messages{pcErr(1, 1)}, words: "TLS, which is not configured"},
 		"StartTLS after Open":   {sent: messages{open(30, 120), startTLS}, want: messages{keepalive, pcErr(25, 1)}, words: "StartTLS after"},
 	} {
@@ -130,6 +130,6 @@ func TestRefuseSendsOneError(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		ours, theirs := pipe()
 		Refuse(ours, wire.ErrSecondSession)
-		scripted{t, theirs}.expect(pcErr(9, 0), nil)
+		scripted{t, theirs}.expect(pcErr(9, 1), nil)
 	})
 }
