@@ -76,7 +76,11 @@ func (b commandBar) Complete(ctx context.Context, line string) []string {
 	head := line[:len(line)-len(last.raw)]
 	var completed []string
 	for _, word := range complete[barGrammar](liveNames{ctx, b.reader, b.operator}, done, last.text) {
-		completed = append(completed, head+quoteWord(word))
+		// As in a shell, a finished word is followed by its space, and a directory is not.
+		if word = quoteWord(word); !strings.HasSuffix(strings.TrimSuffix(word, `"`), "/") {
+			word += " "
+		}
+		completed = append(completed, head+word)
 	}
 	return completed
 }

@@ -74,11 +74,11 @@ func TestBarCompletesWholeLines(t *testing.T) {
 	store := lspview.New(lspview.Options{})
 	store.SetTopology(lab.Demo().Topology())
 	for line, want := range map[string][]string{
-		"pru":                 {"prune"},
-		"group re":            {"group remove", "group repair"},
-		`add "a b"  m`:        {`add "a b"  mad`, `add "a b"  mil`, `add "a b"  muc`},
-		"mark par--mad d":     {"mark par--mad down", "mark par--mad drained"},
-		"reroute t --avoid z": {"reroute t --avoid zrh"},
+		"pru":                 {"prune "},
+		"group re":            {"group remove ", "group repair "},
+		`add "a b"  m`:        {`add "a b"  mad `, `add "a b"  mil `, `add "a b"  muc `},
+		"mark par--mad d":     {"mark par--mad down ", "mark par--mad drained "},
+		"reroute t --avoid z": {"reroute t --avoid zrh "},
 		"proposal accept ":    nil,
 	} {
 		if got := (commandBar{reader: store}).Complete(t.Context(), line); !slices.Equal(got, want) {
