@@ -206,6 +206,16 @@ func TestDisjointTreesAreCreatedBrokenAndRepaired(t *testing.T) {
 	})
 }
 
+func TestUndoingARepairShowsEachMemberOnce(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(onGroup(change.GroupRepair, "20"))
+		undo := n.plan(change.Intent{Action: change.Undo})
+		equal(t, "members that move back", len(undo.Steps), 2)
+		equal(t, "members said to stay", len(undo.Kept), 0)
+	})
+}
+
 func TestARepairThatIsPartlyRefusedSaysWhatItLeaves(t *testing.T) {
 	bubble(t, "", func(t *testing.T) {
 		n := rfcLab(t, figure4WithoutR5, `lsps:

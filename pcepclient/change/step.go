@@ -216,7 +216,29 @@ func (d *draft) finish() {
 		d.Confirm = string(d.Intent.Action)
 	}
 	d.Notes, d.Warnings = distinct(d.Notes), distinct(d.Warnings)
+	d.dropChangedFromKept()
 	d.nameNodes()
+}
+
+// dropChangedFromKept is for plans made an LSP at a time, in which one step may
+// note a member that another step changes or has noted already.
+func (d *draft) dropChangedFromKept() {
+	type identity struct {
+		pcc    lspview.PCC
+		plspID uint32
+		name   string
+	}
+	shown := map[identity]bool{}
+	repeated := func(s Step) bool {
+		id := identity{s.PCC, s.PLSPID, s.Name}
+		was := shown[id]
+		shown[id] = true
+		return was
+	}
+	for _, s := range d.Steps {
+		repeated(s)
+	}
+	d.Kept = slices.DeleteFunc(d.Kept, repeated)
 }
 
 func distinct(lines []string) []string {
