@@ -71,6 +71,8 @@ type action struct {
 	run     func(*model, selection) tea.Cmd
 }
 
+func (a *action) label() string { return strings.ReplaceAll(a.name, "-", " ") }
+
 // sections are those of one screen, in the order in which keys are looked up.
 func (m *model) sections(s screen) []section {
 	return slices.DeleteFunc(slices.Clone(m.actions), func(sec section) bool {
@@ -136,7 +138,7 @@ func (m *model) unavailable(a *action, s selection) string {
 func (m *model) perform(a *action) tea.Cmd {
 	s := m.page().selection()
 	if why := m.unavailable(a, s); why != "" {
-		return m.warn(cmp.Or(a.name, a.keys[0]) + " is unavailable: " + why)
+		return m.warn(cmp.Or(a.label(), a.keys[0]) + " is unavailable: " + why)
 	}
 	return a.run(m, s)
 }
@@ -151,7 +153,7 @@ func (m *model) hints() []hint {
 	s, readOnly := m.page().selection(), m.Replay != nil || m.status.ReadOnly
 	for key := range strings.FieldsSeq(keys) {
 		if a := m.boundTo(key); a != nil && (!a.writes || !readOnly) {
-			hints = append(hints, hint{key, strings.ReplaceAll(a.name, "-", " "), m.unavailable(a, s) != ""})
+			hints = append(hints, hint{key, a.label(), m.unavailable(a, s) != ""})
 		}
 	}
 	return hints

@@ -62,6 +62,11 @@ func needsOperator(m *model, _ selection) string {
 	return ""
 }
 
+// needsRouters lets a key through until the first summary has been read.
+func needsRouters(m *model, _ selection) string {
+	return unless(m.status.Sessions > 0 || m.status.Now.IsZero(), "no router is connected")
+}
+
 func needsLog(m *model, _ selection) string {
 	return unless(m.Log != nil, "this log cannot be saved from here")
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -182,7 +183,7 @@ func TestSendAnything(t *testing.T) {
 func TestTopologyMarks(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press("7/par mad<enter>").sees(`would hit 1 LSP, with 2 leaves`, `tv-sports .* (mad, lis|lis, mad)`)
-		d.press("D").sees(`par--mad +◐ drained`).press("d").sees(`par--mad +✕ down`).press("d").sees(`par--mad +● up`)
+		d.press("D").sees(`par--mad +◐ drained`).press("d").sees(`par--mad +✕ down`).press("d").sees(`par--mad +no `)
 		d.press("R").sees(`read 16 nodes`)
 		d.press("<enter><enter>").sees(`7/7 leaves up`)
 	})
@@ -225,5 +226,62 @@ func TestTheTourShowsWhatItSays(t *testing.T) {
 		if n := d.requests(); n != 1 {
 			d.Fatalf("%d requests were sent, and one was confirmed", n)
 		}
+	})
+}
+
+// onlyWhy is a command bar that knows "why NAME".
+type onlyWhy struct{}
+
+func (onlyWhy) Parse(line string) (Command, error) {
+	return Command{Why: &lspview.WhyQuery{Name: strings.TrimPrefix(line, "why ")}}, nil
+}
+
+func (onlyWhy) Complete(context.Context, string) []string { return nil }
+
+func TestWhatIsExplainedCanBeRepairedThere(t *testing.T) {
+	withWhy := func(o *Options) { o.Commands = onlyWhy{} }
+	for _, way := range []string{openSports + "w", "6", "6<enter>", ":why tv-sports<enter>"} {
+		inDemo(t, func(d demo) {
+			d.press(":fail par--mad<enter>").pass(2 * time.Second)
+			d.press(way).sees(`par–mad`, `r repair`).press("r").sees(`reroute mad and lis of tv-sports`)
+			d.confirm().sees(`confirmed: reroute`, `!leaves down`)
+		}, withWhy)
+	}
+	inDemo(t, func(d demo) {
+		d.press(":why tv-news<enter>r").sees(`repair is unavailable`)
+		d.press(":why 20<enter>r").sees(`repair group 20`, `SRP-ID chosen on sending`).confirm().sees(`!group violated`)
+		d.press("5w").sees(`› why request`, `voice-. on .* was confirmed`)
+	}, withWhy)
+}
+
+func TestAMemberThatStaysIsDrawnOnce(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.resize(80, 60).press(":lsp market-a<enter>awaw<enter>").sees(`market-b stays as it is`)
+		for _, once := range []string{"BEFORE", "add waw to market-a"} {
+			if screen := d.screen(); strings.Count(screen, once) != 1 {
+				d.Errorf("want %q once:\n%s", once, screen)
+			}
+		}
+	})
+}
+
+func TestAGroupsFormCallsItByName(t *testing.T) {
+	inDemo(t, func(d demo) { d.press("3a").sees(`Add members to group 10 `) })
+}
+
+func TestCreationIsNotOfferedWhereItCannotWork(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("n").sees(`new tree is unavailable: no router is connected`)
+		d.press("3N").sees(`new pair is unavailable: no router is connected`)
+	}, func(o *Options) { o.Reader = lspview.New(lspview.Options{}) })
+	alone(t, func(c *console, _ *lspview.Store) {
+		c.press("3").sees(`None can be created here`, `!Press n`)
+	})
+}
+
+func TestAClickChoosesAFormsField(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("a").send(tea.MouseMsg{X: 5, Y: bodyTop + 3, Action: tea.MouseActionPress, Button: tea.MouseButtonLeft})
+		d.sees(`^ > Via`)
 	})
 }

@@ -24,10 +24,7 @@ func (keysOnly) wheel(point, int) {}
 func (keysOnly) click(point) bool { return false }
 
 // formDialog holds one of the forms.
-type formDialog struct {
-	keysOnly
-	form *form.Model
-}
+type formDialog struct{ form *form.Model }
 
 func (m *model) openForm(kind form.Kind, c form.Context) tea.Cmd {
 	c.Reader, c.Theme = m.Reader, m.theme
@@ -53,6 +50,14 @@ func (m *model) forwardToForms(msg tea.Msg) tea.Cmd {
 }
 
 func (d *formDialog) fit(body size) { d.form.SetSize(body.width, body.height-1) }
+
+func (d *formDialog) wheel(_ point, rows int) { d.form.Wheel(rows) }
+
+// click never submits the form. The first row of the body is blank.
+func (d *formDialog) click(at point) bool {
+	d.form.Click(at.y - 1)
+	return false
+}
 
 func (d *formDialog) press(_ *model, key tea.KeyMsg) tea.Cmd { return d.form.Update(key) }
 

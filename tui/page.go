@@ -49,7 +49,8 @@ type filterable interface{ criteria() *criteria }
 type selection struct {
 	open func() page // what enter leads to
 	why  *lspview.WhyQuery
-	at   time.Time // when it happened, for a replay to go to
+	cure *change.Intent // what may put right the problem that is shown
+	at   time.Time      // when it happened, for a replay to go to
 
 	// key is the router and, unless its PLSP-ID is 0, the LSP that is concerned.
 	key    lspview.Key

@@ -41,6 +41,14 @@ func (m *model) noSessions() []string {
 	return append(text, "No routers at hand? Try pcepcon demo.")
 }
 
+// withInvitation follows a fact with the keys that would change it, where they work.
+func (m *model) withInvitation(fact, invitation string) []string {
+	if why := m.cannotWrite(); why != "" {
+		return []string{fact, "None can be created here: " + why + "."}
+	}
+	return []string{fact, invitation}
+}
+
 func (m *model) lspsPage(filter string) page {
 	p := newTablePage(m, table[lspview.LSP]{
 		label: "LSPs", kind: onLSPs, list: lspview.ListLSPs,
@@ -55,7 +63,7 @@ func (m *model) lspsPage(filter string) page {
 			if m.status.Sessions == 0 {
 				return m.noSessions()
 			}
-			return []string{"The routers have reported no LSPs.", "Press n to create a tree, or N for a point-to-point LSP."}
+			return m.withInvitation("The routers have reported no LSPs.", "Press n to create a tree, or N for a point-to-point LSP.")
 		},
 	})
 	p.by.filter, p.by.given = filter, filter
@@ -72,7 +80,9 @@ func (m *model) groupsPage() page {
 			sel.open = func() page { return m.groupPage(g.RowID()) }
 			return sel
 		},
-		empty: sentences("No LSP is in a disjoint group.", "Press n to group LSPs that exist, or N to create a disjoint pair."),
+		empty: func() []string {
+			return m.withInvitation("No LSP is in a disjoint group.", "Press n to group LSPs that exist, or N to create a disjoint pair.")
+		},
 	})
 }
 
@@ -82,7 +92,8 @@ func (m *model) requestsPage() page {
 		id: lspview.Request.RowID, fetch: m.Reader.Requests, columns: views.RequestColumns,
 		peek: func(r lspview.Request) source { return m.requestSource(r.ID) },
 		choose: func(r lspview.Request) selection {
-			return selection{key: r.Key, at: r.Sent, open: func() page { return newDocumentPage(onText, "request", m.requestSource(r.ID)) }}
+			return selection{key: r.Key, at: r.Sent, why: &lspview.WhyQuery{Request: r.ID},
+				open: func() page { return newDocumentPage(onText, "request", m.requestSource(r.ID)) }}
 		},
 		empty: sentences("Nothing has been asked of a router.", "Each change that is sent is listed here, with the router's answer."),
 	})
@@ -94,7 +105,7 @@ func (m *model) problemsPage() page {
 		id: lspview.Problem.RowID, fetch: m.Reader.Problems, columns: views.ProblemColumns,
 		peek: m.problemSource,
 		choose: func(p lspview.Problem) selection {
-			return selection{why: &p.Why, at: p.Since, open: func() page { return newDocumentPage(onWhy, "why", m.problemSource(p)) }}
+			return selection{why: &p.Why, cure: cureFor(p.Why), at: p.Since, open: func() page { return newDocumentPage(onWhy, "why", m.problemSource(p)) }}
 		},
 		empty: sentences("Nothing is known to be wrong.", "Down leaves, lost sessions, violated groups and refused requests are listed here, one row for each cause."),
 	})

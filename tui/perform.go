@@ -64,6 +64,17 @@ func reroute(m *model, s selection) tea.Cmd {
 	return then(s.chosenLeaves())
 }
 
+// cureFor is the change that may mend what a query is about, or nil if none can.
+func cureFor(q lspview.WhyQuery) *change.Intent {
+	switch {
+	case q.Group != "":
+		return &change.Intent{Action: change.GroupRepair, Group: change.Group{Name: q.Group}}
+	case q.LSP.Name != "" || q.LSP.PLSPID != 0:
+		return &change.Intent{Action: change.Reroute, Name: q.LSP.Name, PCC: q.LSP.PCC, PLSPID: q.LSP.PLSPID}
+	}
+	return nil
+}
+
 func delegationAction(s selection) change.Action {
 	switch {
 	case s.lsp == nil || s.lsp.Delegated:
@@ -88,7 +99,7 @@ func groupForm(kind form.Kind) deed {
 	return func(m *model, s selection) tea.Cmd {
 		var c form.Context
 		if kind == form.JoinGroup {
-			c.Group = s.group.RowID()
+			c.Group, c.GroupName = s.group.RowID(), views.GroupName(s.group.Name, s.group.GroupKey)
 		}
 		return m.openForm(kind, c)
 	}

@@ -224,11 +224,31 @@ func (m *model) whySource(query lspview.WhyQuery) source {
 			evidence[message.ID] = message
 		}
 		d := document{title: "why " + e.Subject, draw: func(_ time.Time, width int) views.Document { return views.Why(e, evidence, width) }}
+		if !e.Healthy {
+			d.about.cure = cureFor(m.resolved(ctx, query))
+		}
 		for _, id := range ids {
-			d.items = append(d.items, m.aboutEvidence(id, evidence[id].At))
+			item := m.aboutEvidence(id, evidence[id].At)
+			item.cure = d.about.cure
+			d.items = append(d.items, item)
 		}
 		return d, err
 	}
+}
+
+// resolved says whether a bare name, as typed after :why, is that of an LSP or a group.
+func (m *model) resolved(ctx context.Context, query lspview.WhyQuery) lspview.WhyQuery {
+	if query.Name == "" {
+		return query
+	}
+	ref := lspview.Ref{PCC: cmp.Or(query.LSP.PCC, query.PCC), Name: query.Name}
+	if _, err := m.Reader.LSP(ctx, lspview.LSPQuery{Ref: ref, NoLeaves: true}); err == nil {
+		return lspview.WhyQuery{LSP: ref}
+	}
+	if g, err := m.Reader.Group(ctx, query.Name); err == nil {
+		return lspview.WhyQuery{Group: g.RowID()}
+	}
+	return query
 }
 
 // problemSource gives a problem's whole text, which the table may have cut, and then its explanation.

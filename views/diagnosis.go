@@ -102,10 +102,11 @@ func usageColumns[R any](usage func(R) lspview.Usage) []styled.Column[R] {
 	}
 }
 
+// marked does not call what is unmarked up: the PCE does not know that it is.
 func marked(state string) styled.Line {
 	switch state {
 	case "up":
-		return good(state)
+		return styled.Faint.Text("no")
 	case "down":
 		return bad(state)
 	}

@@ -12,7 +12,12 @@ import (
 func GroupColumns() []styled.Column[lspview.Group] {
 	type row = lspview.Group
 	return []styled.Column[row]{
-		{Title: "GROUP", Min: 8, Shrinks: true, Cell: func(g row) styled.Line { return named(g.Name, GroupName("", g.GroupKey)) }},
+		{Title: "GROUP", Min: 8, Shrinks: true, Cell: func(g row) styled.Line {
+			if g.Name == "" {
+				return named("", GroupName("", g.GroupKey))
+			}
+			return named(g.Name, "("+GroupName("", g.GroupKey)+")")
+		}},
 		{Title: "SOURCE", Minor: 2, Cell: func(g row) styled.Line { return styled.Faint.Text(address(g.Source)) }},
 		{Title: "ASKED", Cell: func(g row) styled.Line { return styled.Plain.Text(asked(g.Disjointness)) }},
 		{Title: "STATUS", Cell: func(g row) styled.Line { return verdict(g.Status) }},

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
@@ -25,20 +26,22 @@ const (
 func Preview(p change.Plan, width int) []styled.Line {
 	out := Faults(p.Warnings, width)
 	names := namesAsTopology(p.Names)
-	steps := slices.Concat(p.Steps, p.Kept)
-	for i, s := range steps {
+	for _, s := range p.Steps {
 		if len(out) > 0 {
 			out = append(out, nil)
 		}
-		kept := i >= len(p.Steps)
-		if kept {
-			s.Title, s.After = LSPName(s.Name, s.PLSPID)+" stays as it is", s.Before
-		}
-		if len(steps) > 1 {
+		if len(p.Steps)+len(p.Kept) > 1 && s.Title != p.Title {
 			out = append(out, styled.Accent.Text(s.Title).Wrap(width)...)
 		}
-		out = append(out, beforeAndAfter(s, names, len(steps) > 1, width)...)
-		out = append(out, attributeChanges(s.Changes, width)...)
+		out = append(out, beforeAndAfter(s, names, len(p.Steps) > 1, width)...)
+		out = append(out, attributeChanges(s, width)...)
+	}
+	for _, s := range p.Kept {
+		if len(out) > 0 {
+			out = append(out, nil)
+		}
+		out = append(out, styled.Accent.Text(LSPName(s.Name, s.PLSPID)+" stays as it is").Wrap(width)...)
+		out = append(out, side(s, s.Before, len(s.Before) <= wholeTreeLeaves, names, width)...)
 	}
 	if len(p.Notes) > 0 && len(out) > 0 {
 		out = append(out, nil)
@@ -114,7 +117,9 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names *topology.Topol
 			out[i] = styled.Concat(out[i].Fit(widest+2), markWords[marks[r.Leaf.Address]])
 		}
 	}
-	if rest := len(leaves) - len(drawn); rest > 0 {
+	if rest := len(leaves) - len(drawn); rest > 0 && len(drawn) < mostLeavesDrawn {
+		out = append(out, styled.Faint.Text("… "+Count(rest, "leaf", "leaves")+" unchanged"))
+	} else if rest > 0 {
 		out = append(out, styled.Faint.Text("… "+Count(rest, "leaf", "leaves")+" not drawn"))
 	}
 	return out
@@ -140,10 +145,11 @@ func namesAsTopology(names map[netip.Addr]string) *topology.Topology {
 	return t
 }
 
-func attributeChanges(changes []change.AttributeChange, width int) []styled.Line {
-	fields := make([]styled.Field, len(changes))
-	for i, c := range changes {
-		fields[i] = styled.Field{Label: c.Name, Value: styled.Plain.Text(cmp.Or(c.Old, "not set")+" → ").Add(styled.Strong, cmp.Or(c.New, "not set"))}
+func attributeChanges(s change.Step, width int) []styled.Line {
+	fields := make([]styled.Field, len(s.Changes))
+	for i, c := range s.Changes {
+		old := when(s.Action != change.Create, styled.Plain, cmp.Or(c.Old, "not set")+" → ")
+		fields[i] = styled.Field{Label: c.Name, Value: old.Add(styled.Strong, cmp.Or(c.New, "not set"))}
 	}
 	return styled.Fields(width, fields...)
 }
@@ -158,6 +164,9 @@ func messages(s change.Step, names map[netip.Addr]string, width int) []styled.Li
 		out = append(out, nil, styled.Accent.Text(m.Type).Add(styled.Plain, " to "+named(names[addr], string(s.PCC)).String()).
 			Add(styled.Faint, ", "+Count(len(m.Bytes), "byte", "bytes")))
 		for _, object := range m.Objects {
+			if strings.HasPrefix(object, "SRP ") && (m.Type == "PCUpd" || m.Type == "PCInitiate") {
+				object = strings.Replace(object, "SRP-ID 0", "SRP-ID chosen on sending", 1)
+			}
 			lines := styled.Plain.Text(object).Wrap(width - 4)
 			out = append(append(out, styled.Indent(2, lines[:1])...), styled.Indent(4, lines[1:])...)
 		}

@@ -84,8 +84,8 @@ func TestPreviewOfALargeTreeDrawsOnlyItsChanges(t *testing.T) {
 
 BEFORE                        AFTER
 ams                           ams
-└─ fra ─ 10.0.0.1  - pruned   … 4,999 leaves not drawn
-… 4,999 leaves not drawn`)
+└─ fra ─ 10.0.0.1  - pruned   … 4,999 leaves unchanged
+… 4,999 leaves unchanged`)
 }
 
 func TestARemarkIsNeverAPlainSuccess(t *testing.T) {
