@@ -27,6 +27,7 @@ type asked struct {
 	status      Status
 	stillDown   bool // As leafStillDown, of a point-to-point LSP.
 	newlyDown   int  // Leaves lost to a change of attributes.
+	unreported  bool // The answer leaves out the bandwidth or the priorities that were asked for.
 	failure     Failure
 	differences [aspectCount]string
 	removed     int  // For OpDeleteAll.
@@ -183,6 +184,7 @@ func (a *asked) compare(net network, l *record, r *Report) {
 	if bandwidth == nil && r.Status.IsUp() { // The intended attributes are optional (RFC 8623 §6.1).
 		bandwidth = got.ActualBandwidth
 	}
+	a.unreported = want.Bandwidth != nil && bandwidth == nil || want.Priorities != nil && got.Priorities == nil
 	if want.Bandwidth != nil && bandwidth != nil {
 		// The wire holds bytes a second in single precision.
 		note(aspectBandwidth, float32(*want.Bandwidth/8) != float32(*bandwidth/8),
@@ -258,6 +260,9 @@ func (a *asked) verdict(net network) (Outcome, string) {
 	}
 	// An update that fails is answered with the old state and an error (RFC 8231 §7.3.3).
 	oldState := len(differences) > 0 || a.stillDown || len(a.leaves) > 0 && a.count(leafWaiting, leafStillDown) == len(a.leaves)
+	// An old state need not have the attributes. While all is up, an error can only be about them.
+	allUp := a.status.IsUp() && down+a.oldDown+a.newlyDown == 0
+	oldState = oldState || a.unreported && allUp && len(a.leaves) == 0
 	switch {
 	case !a.creation && (a.failure.refuses() || because != "" && oldState):
 		return OutcomeRefused, "the router gives " + a.failure.String()
