@@ -148,8 +148,10 @@ func (f *changeFlags) follow(ctx context.Context, std *streams, operator change.
 	switch {
 	case lost != nil:
 		return unconfirmedf("change %d was sent, but the wait for its confirmation ended: %w", entry.ID, cmp.Or(context.Cause(ctx), lost))
-	case entry.Result == change.Refused, entry.Result == change.Differs:
+	case f.JSON && (entry.Result == change.Refused || entry.Result == change.Differs):
 		return errors.New(entry.Summary)
+	case entry.Result == change.Refused, entry.Result == change.Differs:
+		return fmt.Errorf("not done as asked; 'pcepcon show change %d' has the details", entry.ID) // The reason has just been printed.
 	case entry.Result == change.Unconfirmed:
 		return unconfirmedf("sent but not confirmed. A late answer still counts; see 'pcepcon show change %d'", entry.ID)
 	}

@@ -94,6 +94,8 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 	err = parsed.Run(flagsOf(parsed))
 	if errors.Is(err, control.ErrNoSpeaker) {
 		err = fmt.Errorf("%w\nStart one with 'pcepcon', 'pcepcon serve' or 'pcepcon demo', or name its socket with --socket", err)
+	} else if err != nil && exitStatus(err) == exitFailed {
+		err = withNearestName(ctx, err, parsed)
 	}
 	return err
 }
