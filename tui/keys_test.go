@@ -58,7 +58,7 @@ preview is shown again.
 
 ## The mouse
 
-A click selects a row, a tab, a pane or a button, and a click on the selected row opens it. The wheel scrolls. To
+A click selects a row, a tab, a pane, a field or a button, and a click on the selected row opens it. The wheel scrolls. To
 select text, hold shift as most terminals expect, or start with ~--no-mouse~.
 
 ## Signs

@@ -229,3 +229,12 @@ func TestATreeIsFoundAgainUnderANewPLSPID(t *testing.T) {
 		c.sees(`LSPs › film`, `!11.0.0.3`, `Press esc`)
 	})
 }
+
+func TestProblemsDoesNotContradictTheSpeakersNotice(t *testing.T) {
+	alone(t, func(c *console, store *lspview.Store) {
+		c.press("6").sees(`Nothing is known to be wrong`)
+		store.UpdateSpeaker(func(s *lspview.Speaker) { s.Notice = "a wrong key" })
+		c.pass(time.Second)
+		c.sees(`Apart from the notice below`, `a wrong key`)
+	})
+}

@@ -107,7 +107,13 @@ func (m *model) problemsPage() page {
 		choose: func(p lspview.Problem) selection {
 			return selection{why: &p.Why, cure: cureFor(p.Why), at: p.Since, open: func() page { return newDocumentPage(onWhy, "why", m.problemSource(p)) }}
 		},
-		empty: sentences("Nothing is known to be wrong.", "Down leaves, lost sessions, violated groups and refused requests are listed here, one row for each cause."),
+		empty: func() []string {
+			verdict := "Nothing is known to be wrong."
+			if m.status.Notice != "" {
+				verdict = "Apart from the notice below, nothing is known to be wrong."
+			}
+			return []string{verdict, "Down leaves, lost sessions, violated groups and refused requests are listed here, one row for each cause."}
+		},
 	})
 }
 

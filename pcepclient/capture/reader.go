@@ -185,7 +185,7 @@ func (r *Reader) fromHex(in io.Reader) error {
 	}
 	dumps, err := wire.ParseHex(text)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w (it is not pcap, pcapng or raw PCEP, so it was read as hex)", err)
 	}
 	if message := withHeader(dumps[0]); message != nil && len(dumps) == 1 {
 		r.found.add(Message{Problem: "these are objects with no common header; they are shown in a message of type 0"})

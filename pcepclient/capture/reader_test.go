@@ -299,7 +299,7 @@ func TestFormatsAreToldApart(t *testing.T) {
 	}
 	for input, want := range map[string]string{
 		"":                 "it is empty",
-		"hello, world\n":   "found no hex bytes",
+		"hello, world\n":   "found no hex bytes (it is not pcap",
 		"PK\x03\x04":       "unpack it first",
 		"\xd4\xc3\xb2\xa1": "cut short inside its file header",
 		"\x1f\x8b\x08\x00": "reading gzip",
