@@ -226,6 +226,21 @@ func TestComputedPathsKeepOffLinksThatAreFull(t *testing.T) {
 	})
 }
 
+func TestALooseLeafIsNotPreviewedOnTheRouteThatFailed(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(on(change.Add, "tv-sports", "203.0.113.4")) // The lab hangs it off mad.
+		n.fail("par--mad")
+		moved := map[string]string{}
+		for _, leaf := range n.plan(on(change.Reroute, "tv-sports")).Steps[0].After {
+			if leaf.Mark == change.Moved {
+				moved[leaf.Address.String()] = leaf.Path[0].String()
+			}
+		}
+		equal(t, "its first hop", moved["203.0.113.4"], "loose:203.0.113.4")
+	})
+}
+
 func TestRerouteSendsOnlyTheLeavesThatMove(t *testing.T) {
 	reroute := on(change.Reroute, "tv-sports")
 	bubble(t, "round a failure that only the reports show", func(t *testing.T) {

@@ -145,6 +145,9 @@ func leavesOf(l *spec.LSP, marks map[netip.Addr]Mark) []Leaf {
 	leaves := make([]Leaf, len(l.Leaves))
 	for i, leaf := range l.Leaves {
 		leaves[i] = Leaf{leaf.Addr, leaf.Route, marks[leaf.Addr]}
+		if leaf.Resignal && len(leaf.Path) > 0 {
+			leaves[i].Path = leaf.Path // The router expands its loose hops afresh.
+		}
 	}
 	return leaves
 }
