@@ -258,3 +258,12 @@ func TestTheMouseMovesTheFocus(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlySegmentRoutingIsOfferedAColour(t *testing.T) {
+	for setup, want := range map[lspview.SetupType]bool{lspview.RSVPTE: false, lspview.SRMPLS: true} {
+		view := New(ChangeAttributes, Context{Theme: &styled.Theme{}, LSP: lspview.LSP{Kind: lspview.P2P, Setup: setup}}).View()
+		if strings.Contains(view, "Colour") != want || !strings.Contains(view, "Binding SID") {
+			t.Errorf("%s:\n%s", setup, view)
+		}
+	}
+}

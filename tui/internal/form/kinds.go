@@ -134,8 +134,10 @@ func changeAttributes(c Context, _ *known) layout {
 		admin.placeholder = "up"
 	}
 	fields := append(attributeFields(c.LSP.Attributes), admin)
-	if c.LSP.Kind == lspview.P2P {
-		fields = append(fields, policyFields(c.LSP.Attributes)...)
+	if policy := policyFields(c.LSP.Attributes); c.LSP.Kind == lspview.P2P && c.LSP.Setup == lspview.RSVPTE {
+		fields = append(fields, policy[0]) // It can have a binding SID, but is in no SR Policy.
+	} else if c.LSP.Kind == lspview.P2P {
+		fields = append(fields, policy...)
 	}
 	return onLSP(c, "Change attributes of", change.Update, fields...)
 }
