@@ -55,7 +55,7 @@ func BenchmarkStart(b *testing.B) {
 		{"add tv-sports muc --dry-run", "PCUpd"},
 		{"compute tree --topology ../../../docs/examples/network.yaml --root ams --leaf mil", "mil"},
 		{"attach", "routers up"},
-		{"demo", "Sessions"},
+		{"demo --socket " + p.socket() + "2", "Sessions"},
 	} {
 		b.Run(strings.Fields(c.line)[0], func(b *testing.B) {
 			var times samples
