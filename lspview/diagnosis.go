@@ -99,6 +99,7 @@ type Link struct {
 	Reserved  float64  `json:"reserved_bps,omitempty"` // By the LSPs on it, in the fuller direction.
 	SRLGs     []uint32 `json:"srlgs,omitempty"`
 	State     string   `json:"state"`
+	Suspect   bool     `json:"suspect,omitempty"` // The reports suggest that it has failed.
 	Usage
 }
 

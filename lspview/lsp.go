@@ -133,12 +133,20 @@ type LSP struct {
 	LeavesDown int `json:"leaves_down,omitempty"`
 
 	Attributes
-	Groups  []GroupKey `json:"groups,omitempty"`  // Its disjoint groups.
-	Pending *Pending   `json:"pending,omitempty"` // Its latest unanswered request.
+	Groups []GroupKey `json:"groups,omitempty"` // Its disjoint groups.
+	// GroupLabels has one for each of Groups.
+	GroupLabels []GroupLabel `json:"group_labels,omitempty"`
+	Pending     *Pending     `json:"pending,omitempty"` // Its latest unanswered request.
 
 	Since       time.Time `json:"since"`       // When the status last changed.
 	Transitions int       `json:"transitions"` // Changes of status.
 	Flaps       int       `json:"flaps"`       // Times it went down.
+}
+
+// GroupLabel is what an LSP's row says of one of its groups.
+type GroupLabel struct {
+	Name         string       `json:"name"` // The operator's, or else the association ID.
+	Disjointness Disjointness `json:"disjointness"`
 }
 
 // LSPDetail is all that is known of one LSP.

@@ -102,13 +102,13 @@ func (s *Store) Links(ctx context.Context, w Window) (Page[Link], error) {
 	if err != nil {
 		return Page[Link]{}, err
 	}
-	rows := make([]Link, len(o.links))
+	rows, suspects := make([]Link, len(o.links)), s.suspects(ctx, o.net)
 	for i, load := range o.links {
 		id := topology.LinkID(i)
 		link := o.net.Link(id)
 		rows[i] = Link{Index: i, Name: Inert(o.net.LinkName(id)), A: o.net.nodeName(link.A.Node), B: o.net.nodeName(link.B.Node),
 			Metric: link.Metric, Bandwidth: link.Bandwidth, Reserved: max(load.reserved[0], load.reserved[1]),
-			SRLGs: slices.Clone(link.SRLGs), State: link.State.String(), Usage: load.Usage}
+			SRLGs: slices.Clone(link.SRLGs), State: link.State.String(), Suspect: slices.Contains(suspects, id), Usage: load.Usage}
 	}
 	return pick(linkList, rows, w, itself)
 }

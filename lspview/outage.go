@@ -336,8 +336,15 @@ func (o *outage) victims() (all []*victim, counts []int) {
 // Suspects returns the links of the current topology among which the reports
 // place a failure, for a new path to keep clear of.
 func (s *Store) Suspects() []topology.LinkID {
-	o, err := s.outages(context.Background())
-	if err != nil || o.net.Topology == nil || o.net.Topology != s.Topology() {
+	var net network
+	s.locked(func() { net = s.net })
+	return s.suspects(context.Background(), net)
+}
+
+// suspects returns none if net has been replaced meanwhile.
+func (s *Store) suspects(ctx context.Context, net network) []topology.LinkID {
+	o, err := s.outages(ctx)
+	if err != nil || o.net.Topology == nil || o.net != net {
 		return nil
 	}
 	var links []topology.LinkID

@@ -1,10 +1,12 @@
 package lspview
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/netip"
 	"slices"
+	"strconv"
 )
 
 // title is how an LSP is called in a sentence.
@@ -125,10 +127,12 @@ func (s *Store) lspRow(l *record) LSP {
 	if l.leaves != nil {
 		row.LeafCount, row.LeavesUp, row.LeavesDown = len(l.leaves.all), l.leaves.up, l.leaves.down
 	}
-	for _, g := range s.groups.of(l) {
+	groups := slices.Clone(s.groups.of(l))
+	slices.SortFunc(groups, func(a, b *group) int { return a.key.compare(b.key) })
+	for _, g := range groups {
 		row.Groups = append(row.Groups, g.key)
+		row.GroupLabels = append(row.GroupLabels, GroupLabel{cmp.Or(g.name(), strconv.Itoa(int(g.key.ID))), g.flags})
 	}
-	slices.SortFunc(row.Groups, GroupKey.compare)
 	return row
 }
 

@@ -38,6 +38,9 @@ func TestWhyNamesTheLinkThatOnlyDownLeavesUse(t *testing.T) {
 	contains(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lis"}), "lis of tv-sports went down at 14:02:11.", "par–mad", "mad broke there at the same time.")
 	equal(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lon"}), "lon of tv-sports has been up since 14:00:00.")
 	equal(t, r.Suspects(), must(r.topo.FindLinks("par--mad")))
+	for _, link := range must(r.Links(t.Context(), Window{})).Rows {
+		equal(t, link.Suspect, link.Name == "par--mad")
+	}
 	equal(t, r.problems(), "critical: par–mad has probably failed, which hits tv-sports (2 leaves)")
 }
 

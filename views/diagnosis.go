@@ -84,6 +84,7 @@ func LinkColumns() []styled.Column[lspview.Link] {
 	type row = lspview.Link
 	return append([]styled.Column[row]{
 		{Title: "LINK", Min: 12, Shrinks: true, Cell: func(l row) styled.Line { return styled.Strong.Text(l.Name) }},
+		{Title: "REPORTS SAY", Optional: true, Cell: func(l row) styled.Line { return when(l.Suspect, styled.Bad, "may be down") }},
 		{Title: "MARKED", Min: 9, Cell: func(l row) styled.Line { return marked(l.State) }},
 		{Title: "METRIC", Minor: 1, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Textf("%d", l.Metric) }},
 		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Bandwidth)) }},

@@ -26,7 +26,7 @@ func LSPColumns(now time.Time) []styled.Column[lspview.LSP] {
 		{Title: "TO", Min: 13, Keep: 25, Shrinks: true, Cell: reach},
 		{Title: "CONTROL", Minor: 2, Cell: control},
 		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(l.Bandwidth)) }},
-		{Title: "GROUP", Optional: true, Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(groupIDs(l.Groups)) }},
+		{Title: "GROUP", Optional: true, Minor: 3, Cell: func(l row) styled.Line { return styled.Plain.Text(listOf(l.GroupLabels, groupName)) }},
 		{Title: "FOR", Minor: 5, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(age(l.Since, now)) }},
 		{Title: "FLAPS", Minor: 8, Right: true, Cell: func(l row) styled.Line { return figure(l.Flaps, styled.Warn) }},
 		{Title: "POLICY", Optional: true, Minor: 9, Shrinks: true, Min: 12, Cell: func(l row) styled.Line { return styled.Plain.Text(policy(l.Policy)) }},
@@ -62,9 +62,9 @@ func control(l lspview.LSP) styled.Line {
 	return styled.Faint.Text("router")
 }
 
-func groupIDs(groups []lspview.GroupKey) string {
-	return listOf(groups, func(g lspview.GroupKey) string { return GroupName("", g) })
-}
+func groupName(g lspview.GroupLabel) string { return g.Name }
+
+func groupWithType(g lspview.GroupLabel) string { return g.Name + " (" + g.Disjointness.String() + ")" }
 
 func policy(p *lspview.Policy) string {
 	if p == nil {
@@ -88,7 +88,7 @@ func Headline(l lspview.LSP, now time.Time) styled.Line {
 	}
 	return styled.Join(gap, styled.Plain.Text(Router(l.Node, l.PCC)), styled.Plain.Text(strings.ToUpper(string(l.Kind))),
 		delegation, status(l.Status, l.Stale), to, pending(l.Pending, now), styled.Plain.Text(bandwidth(l.Bandwidth)),
-		when(len(l.Groups) > 0, styled.Plain, "group "+groupIDs(l.Groups)))
+		when(len(l.Groups) > 0, styled.Plain, "group "+listOf(l.GroupLabels, groupWithType)))
 }
 
 // LSP draws an LSP's flags, identifiers and attributes, and for a point-to-point

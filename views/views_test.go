@@ -124,3 +124,13 @@ func TestHexColumnFindsEachByte(t *testing.T) {
 		}
 	}
 }
+
+func TestHeadlineNamesAGroupAndItsType(t *testing.T) {
+	l := lspview.LSP{
+		Groups:      []lspview.GroupKey{{ID: 1}},
+		GroupLabels: []lspview.GroupLabel{{Name: "live", Disjointness: lspview.Disjointness{Link: true}}},
+	}
+	if got := Headline(l, time.Time{}).String(); !strings.HasSuffix(got, "group live (link)") {
+		t.Errorf("got %q", got)
+	}
+}

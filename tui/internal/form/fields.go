@@ -184,7 +184,7 @@ func groupField(k *known) *field {
 	return &field{
 		label: "Group", hint: "a disjoint group to join, by name or ID",
 		fill:    func(in *change.Intent, text string) { in.Group.Name = text },
-		choices: func() []string { return k.groupNames },
+		choices: func() []string { return k.groupNames }, check: k.checkGroup,
 	}
 }
 

@@ -43,6 +43,10 @@ func (network) Sessions(context.Context, lspview.Window) (lspview.Page[lspview.S
 	}}, nil
 }
 
+func (network) Groups(context.Context, lspview.Window) (lspview.Page[lspview.Group], error) {
+	return lspview.Page[lspview.Group]{Rows: []lspview.Group{{GroupKey: lspview.GroupKey{ID: 10}, Name: "live"}}, Matched: 1}, nil
+}
+
 func (network) Complete(context.Context, lspview.CompleteQuery) ([]string, error) {
 	return []string{"sports", "voice"}, nil
 }
@@ -127,6 +131,7 @@ func TestMistakesShowAsTheyAreTypedAndHoldTheFormBack(t *testing.T) {
 		{CreateTree, "tv\nrom", `no router called "rom"`},
 		{CreateTree, "tv\nlon", "the session with lon is down"},
 		{CreateLSP, "call\n\nmad mil", "one far end"},
+		{JoinGroup, "11", `there is no group "11"`},
 		{ChangeAttributes, "↓8", "0 to 7"},
 	} {
 		m := open(c.kind)

@@ -11,10 +11,12 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
+	"github.com/pcepcon/pcepcon/views"
 )
 
 const (
 	mostNames   = 5000
+	mostGroups  = 500
 	mostPaths   = 4
 	loadTimeout = 10 * time.Second
 )
@@ -31,6 +33,9 @@ type known struct {
 	sessionsLoaded bool
 	routerNames    []string
 
+	groups          []lspview.Group
+	allGroupsLoaded bool
+
 	lspNames, groupNames, leafNames []string
 	leaves                          map[netip.Addr]bool
 	allLeavesLoaded                 bool
@@ -45,7 +50,7 @@ func load(c Context) known {
 	k.loadNodes(ctx, c.Reader)
 	k.loadRouters(ctx, c.Reader)
 	k.lspNames, _ = c.Reader.Complete(ctx, lspview.CompleteQuery{Kind: lspview.NameLSP, Limit: mostNames})
-	k.groupNames, _ = c.Reader.Complete(ctx, lspview.CompleteQuery{Kind: lspview.NameGroup, Limit: mostNames})
+	k.loadGroups(ctx, c.Reader)
 	if c.LSP.PLSPID != 0 {
 		k.loadLSP(ctx, c)
 	}
@@ -79,6 +84,14 @@ func (k *known) loadRouters(ctx context.Context, r lspview.Reader) {
 		default:
 			k.routerNames = append(k.routerNames, string(s.PCC))
 		}
+	}
+}
+
+func (k *known) loadGroups(ctx context.Context, r lspview.Reader) {
+	page, err := r.Groups(ctx, lspview.Window{Limit: mostGroups})
+	k.groups, k.allGroupsLoaded = page.Rows, err == nil && len(page.Rows) == page.Matched
+	for _, g := range k.groups {
+		k.groupNames = append(k.groupNames, views.GroupName(g.Name, g.GroupKey))
 	}
 }
 
@@ -160,4 +173,12 @@ func (k *known) checkRouter(text string) error {
 		return nil
 	}
 	return fmt.Errorf("no router called %q is connected", text)
+}
+
+func (k *known) checkGroup(text string) error {
+	called := func(g lspview.Group) bool { return text == g.Name || text == g.RowID() || text == fmt.Sprint(g.ID) }
+	if k.allGroupsLoaded && !slices.ContainsFunc(k.groups, called) {
+		return fmt.Errorf("there is no group %q", text)
+	}
+	return nil
 }
