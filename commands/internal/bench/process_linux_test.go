@@ -71,10 +71,11 @@ func (p programs) serve(b *testing.B, flags ...string) (*exec.Cmd, string) {
 	return cmd, free.Addr().String()
 }
 
-// await asks for what `show summary` prints, every millisecond, until done accepts it.
+// await asks for what `show summary` prints, every 5 ms, until done accepts it. Asking
+// more often would take much of one of two cores from the work being timed.
 func (p programs) await(b *testing.B, done func(lspview.Summary) bool) {
 	client := control.NewClient(p.socket())
-	ticks, deadline := time.NewTicker(time.Millisecond), time.Now().Add(patience)
+	ticks, deadline := time.NewTicker(5*time.Millisecond), time.Now().Add(patience)
 	defer ticks.Stop()
 	for now := range ticks.C {
 		summary, err := client.Summary(b.Context())
