@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"reflect"
 	"slices"
 	"strings"
 	"syscall"
@@ -20,6 +21,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/commands/internal/quietterm"
+	"github.com/pcepcon/pcepcon/commands/internal/station"
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
@@ -66,7 +68,7 @@ func run(ctx context.Context, args []string, std *streams) int {
 		err = errors.New("interrupted")
 	}
 	if !errors.Is(err, errSilent) {
-		fmt.Fprintf(std.err, "%s: %s\n", programName, inert(err.Error()))
+		fmt.Fprintf(std.err, "%s: %s\n", programName, inert(withoutGoType(err.Error())))
 	}
 	return exitStatus(err)
 }
@@ -98,6 +100,19 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 		err = withNearestName(ctx, err, parsed)
 	}
 	return err
+}
+
+// withoutGoType drops the name of the parameter's type, which kong puts before the error of a provider.
+func withoutGoType(message string) string {
+	provided := []reflect.Type{
+		reflect.TypeFor[lspview.Reader](), reflect.TypeFor[change.Operator](), reflect.TypeFor[*control.Client](), reflect.TypeFor[station.Replay](),
+	}
+	for _, t := range provided {
+		if rest, found := strings.CutPrefix(message, t.String()+": "); found {
+			return withoutGoType(rest)
+		}
+	}
+	return message
 }
 
 // inKongsOrder accepts "help show" for "show --help", and --json before the command that has it.
