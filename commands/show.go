@@ -170,7 +170,7 @@ func (c *showMessageCmd) Run(ctx context.Context, std *streams, reader lspview.R
 		}
 		return err
 	}
-	return c.print(std, message, func(page shell.Page) lines { return page.Message(message, wire.Inspect(message.Raw)) })
+	return c.print(std, message, func(page shell.Page) lines { return page.Message(message) })
 }
 
 func (c *showMessageCmd) inConsole() tui.Command { return tui.Command{Message: c.ID} }

@@ -1,6 +1,7 @@
 package lspview
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"time"
@@ -18,6 +19,7 @@ type logEntry struct {
 	raw, subjects uint32 // Where they start; they end where the next entry's do.
 	kind          MessageType
 	sent, bad     bool
+	renumbered    bool // Its bytes are followed by a copy with the standard numbers.
 }
 
 // logChunk is a run of messages. The log gives up a whole chunk at a time and
@@ -107,13 +109,17 @@ func (g *messageLog) chunkFor(size int) *logChunk {
 }
 
 func (g *messageLog) add(e logEntry, t *Traffic) MessageID {
-	size := entrySize + len(t.Raw) + len(e.note) + subjectSize*len(t.Subjects)
+	var standard []byte
+	if e.renumbered = len(t.Standard) == len(t.Raw) && !bytes.Equal(t.Standard, t.Raw); e.renumbered {
+		standard = t.Standard
+	}
+	size := entrySize + len(t.Raw) + len(standard) + len(e.note) + subjectSize*len(t.Subjects)
 	if e.feed.lastMessage == 0 {
 		size += feedSize
 	}
 	c := g.chunkFor(size)
 	e.raw, e.subjects = uint32(len(c.raw)), uint32(len(c.subjects))
-	c.entries, c.raw, c.subjects = append(c.entries, e), append(c.raw, t.Raw...), append(c.subjects, t.Subjects...)
+	c.entries, c.raw, c.subjects = append(c.entries, e), append(append(c.raw, t.Raw...), standard...), append(c.subjects, t.Subjects...)
 	c.size += size
 	g.size += size
 	g.next++

@@ -44,6 +44,7 @@ type Traffic struct {
 	At       time.Time
 	Sent     bool   // By us.
 	Raw      []byte // The whole message; its type is read from here.
+	Standard []byte // Raw with the standard numbers in place of a draft's, and as long. May be nil.
 	Subjects []Subject
 	Note     string // An error or a reason for closing in words, or why it is malformed.
 	Bad      bool   // It is malformed, or earned a PCErr.
@@ -70,6 +71,9 @@ type Message struct {
 	RemoteAddr netip.AddrPort `json:"remote_addr,omitzero"`
 	LocalAddr  netip.AddrPort `json:"local_addr,omitzero"`
 	Raw        []byte         `json:"raw,omitempty"`
+
+	// Standard is Raw with the standard numbers, where the router uses a draft's and they differ.
+	Standard []byte `json:"standard,omitempty"`
 
 	// Related are the request and the answers that share an SRP-ID or request ID
 	// with it, oldest first. Only [Reader.Message] fills it.

@@ -8,6 +8,10 @@ import (
 
 func (s *Store) messageRow(m logged, withRaw bool) Message {
 	raw, subjects := m.contents()
+	var standard []byte
+	if m.renumbered {
+		raw, standard = raw[:len(raw)/2], raw[len(raw)/2:]
+	}
 	row := Message{ID: m.id(), At: m.at.time(), PCC: m.feed.pcc, Node: m.feed.router.nodeName, Sent: m.sent,
 		Type: m.kind, Name: m.kind.String(), Length: len(raw), LSP: m.lsp, Note: m.note, Bad: m.bad,
 		RemoteAddr: m.feed.remote, LocalAddr: m.feed.local}
@@ -15,7 +19,7 @@ func (s *Store) messageRow(m logged, withRaw bool) Message {
 		row.Subjects = slices.Clone(subjects)
 	}
 	if withRaw {
-		row.Raw = slices.Clone(raw)
+		row.Raw, row.Standard = slices.Clone(raw), slices.Clone(standard)
 	}
 	return row
 }

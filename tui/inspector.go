@@ -97,7 +97,7 @@ func (p *inspector) readMessage(reader lspview.Reader) read {
 		if err != nil || message.ID == shown.ID && bytes.Equal(message.Raw, shown.Raw) { // only its related messages can have changed
 			return func() { p.message = message }, err
 		}
-		inspection := wire.Inspect(message.Raw)
+		inspection := views.Inspect(message)
 		return func() {
 			p.message, p.inspection = message, inspection
 			p.fields.show(inspection)

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -285,7 +284,7 @@ func (m *model) eventSource(e lspview.Event) source {
 			d, _ := fixed(string(e.Kind), e.Text)(ctx)
 			return d, err
 		}
-		inspection := wire.Inspect(messages[0].Raw)
+		inspection := views.Inspect(messages[0])
 		return document{title: messages[0].Name + " " + e.Message.String(), draw: plainly(func(_ time.Time, width int) []styled.Line {
 			lines := append(styled.Plain.Text(e.Text).Wrap(width), nil)
 			for _, row := range views.FieldTree(inspection, func(string) bool { return false }, width) {

@@ -64,10 +64,26 @@ func about(m lspview.Message) styled.Line {
 func Summarized(m lspview.Message) lspview.Message {
 	if m.Note == "" {
 		// The LSP's name leads the row, so the summary need not repeat it.
-		m.Note, m.Subjects = strings.Replace(wire.Summary(m.Raw), " "+strconv.Quote(m.LSP), "", 1), nil
+		m.Note, m.Subjects = strings.Replace(wire.Summary(standardBytes(m)), " "+strconv.Quote(m.LSP), "", 1), nil
 	}
-	m.Raw = nil
+	m.Raw, m.Standard = nil, nil
 	return m
+}
+
+func standardBytes(m lspview.Message) []byte {
+	if m.Standard != nil {
+		return m.Standard
+	}
+	return m.Raw
+}
+
+// Inspect names the fields of a logged message as its router means them.
+func Inspect(m lspview.Message) wire.Inspection {
+	in := wire.Inspect(standardBytes(m))
+	if m.Standard != nil {
+		in.Notes = append(in.Notes, wire.Note{Text: "the router uses a draft's numbers: the fields show the standard ones, and the bytes its own"})
+	}
+	return in
 }
 
 // HexWidth is the width of a hex dump with perRow bytes in a row.

@@ -2,7 +2,6 @@ package shell
 
 import (
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -10,9 +9,9 @@ import (
 const hexPerRow = 16
 
 // Message draws a logged message: its row of the log, every field, and the bytes.
-func (p Page) Message(m lspview.Message, inspection wire.Inspection) []styled.Line {
+func (p Page) Message(m lspview.Message) []styled.Line {
 	var fields []styled.Line
-	for _, row := range views.FieldTree(inspection, func(string) bool { return true }, p.Width) {
+	for _, row := range views.FieldTree(views.Inspect(m), func(string) bool { return true }, p.Width) {
 		fields = append(fields, row.Text)
 	}
 	return paragraphs(

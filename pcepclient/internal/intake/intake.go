@@ -101,7 +101,7 @@ func (s *Session) receive(raw []byte, at time.Time) *session.End {
 	if err == nil {
 		entries = decoder.Entries()
 	}
-	*traffic = lspview.Traffic{At: at, Raw: raw, Subjects: traffic.Subjects[:0]}
+	*traffic = lspview.Traffic{At: at, Raw: raw, Standard: standard, Subjects: traffic.Subjects[:0]}
 	describe(traffic, message, entries, err)
 	s.at, s.id = at, s.Feed.Log(traffic)
 	if err != nil {

@@ -12,8 +12,8 @@ import (
 // Log puts a message in the store's log with what it is about. It is safe for
 // concurrent use.
 func Log(feed *lspview.Feed, numbers *wire.Translator, sent bool, raw []byte, at time.Time) {
-	traffic := lspview.Traffic{At: at, Sent: sent, Raw: raw}
-	message, err := wire.Decode(numbers.ToStandard(raw))
+	traffic := lspview.Traffic{At: at, Sent: sent, Raw: raw, Standard: numbers.ToStandard(raw)}
+	message, err := wire.Decode(traffic.Standard)
 	var entries []wire.Entry
 	if err == nil {
 		entries = message.Entries()
