@@ -56,7 +56,7 @@ type conn struct {
 func (s *Speaker) newConn(socket net.Conn, t *terms, signed bool) *conn {
 	c := &conn{
 		speaker: s, terms: t, signed: signed, sessionID: uint8(s.sessionID.Add(1)),
-		remote: addrPort(socket.RemoteAddr()), local: addrPort(socket.LocalAddr()),
+		remote: session.AddrPort(socket.RemoteAddr()), local: session.AddrPort(socket.LocalAddr()),
 	}
 	c.feed = s.store.Connect(time.Now(), lspview.PCC(c.remote.Addr().String()), c.remote, c.local)
 	c.session = session.New(socket, session.Config{

@@ -118,14 +118,9 @@ func pause(ctx context.Context, length time.Duration) {
 	}
 }
 
-func addrPort(addr net.Addr) netip.AddrPort {
-	parsed, _ := netip.ParseAddrPort(addr.String())
-	return netip.AddrPortFrom(parsed.Addr().Unmap(), parsed.Port())
-}
-
 // admit starts a session on a connection, or refuses it.
 func (s *Speaker) admit(ctx context.Context, listener net.Listener, socket net.Conn) {
-	from := addrPort(socket.RemoteAddr()).Addr()
+	from := session.AddrPort(socket.RemoteAddr()).Addr()
 	t, listed := s.terms.find(from)
 	_, keyed := listener.(keyedListener)
 	inMemory := listener.Addr().Network() == "memory"
@@ -149,7 +144,7 @@ func (s *Speaker) admit(ctx context.Context, listener net.Listener, socket net.C
 
 func (s *Speaker) allows(listener net.Listener, from netip.Addr) bool {
 	if len(s.config.Allow) == 0 {
-		return addrPort(listener.Addr()).Addr().IsLoopback() && from.IsLoopback()
+		return session.AddrPort(listener.Addr()).Addr().IsLoopback() && from.IsLoopback()
 	}
 	return slices.ContainsFunc(s.config.Allow, func(p netip.Prefix) bool { return p.Contains(from.WithZone("")) })
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/frr"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/intake"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 )
@@ -60,7 +61,7 @@ func (d *draft) addRaw(router compose.Router, message []byte, continues bool) (f
 		return entry.Fragment()
 	}
 	step.PLSPID, step.Name = entry.LSP.PLSPID, lspview.Inert(entry.LSP.Name())
-	q.ask = lspview.Ask{Op: opOf(kind, entry), SRPID: entry.SRP.ID}
+	q.ask = lspview.Ask{Op: intake.Operation(kind, entry), SRPID: entry.SRP.ID}
 	if q.verbatim = entry.SRP.ID != 0; !q.verbatim {
 		d.notef("SRP-ID 0 is replaced by the session's next")
 	}
@@ -78,23 +79,4 @@ func requestIn(message []byte) (*wire.Entry, wire.MessageType) {
 		return nil, 0
 	}
 	return &m.Entries()[0], m.Type
-}
-
-func opOf(kind wire.MessageType, e *wire.Entry) lspview.Op {
-	initiates, removes := kind == wire.MsgInitiate, e.SRP.Flags.Has(wire.SRPRemove)
-	switch {
-	case initiates && removes && e.LSP.PLSPID == 0:
-		return lspview.OpDeleteAll
-	case initiates && removes:
-		return lspview.OpDelete
-	case initiates && e.LSP.PLSPID == 0:
-		return lspview.OpCreate
-	case initiates || e.SRP.Flags.Has(wire.SRPControl):
-		return lspview.OpControl
-	case e.LSP.Flags.Has(wire.LSPSync):
-		return lspview.OpResync
-	case !e.LSP.Flags.Has(wire.LSPDelegate):
-		return lspview.OpReturn
-	}
-	return lspview.OpUpdate
 }

@@ -37,7 +37,7 @@ func (s *Session) Overhear(raw []byte, at time.Time) (asks []lspview.Ask) {
 }
 
 func ask(t wire.MessageType, e *wire.Entry, at time.Time) lspview.Ask {
-	a := lspview.Ask{At: at, SRPID: e.SRP.ID, Op: operation(t, e), Name: e.LSP.Name(), Setup: setupOf(e)}
+	a := lspview.Ask{At: at, SRPID: e.SRP.ID, Op: Operation(t, e), Name: e.LSP.Name(), Setup: setupOf(e)}
 	a.PLSPID, a.Summary = e.LSP.PLSPID, string(a.Op)
 	if a.Op != lspview.OpCreate && a.Op != lspview.OpUpdate {
 		return a
@@ -68,7 +68,8 @@ func ask(t wire.MessageType, e *wire.Entry, at time.Time) lspview.Ask {
 	return a
 }
 
-func operation(t wire.MessageType, e *wire.Entry) lspview.Op {
+// Operation says what an entry of a PCUpd or PCInitiate asks for. It needs the SRP and LSP objects.
+func Operation(t wire.MessageType, e *wire.Entry) lspview.Op {
 	initiate, remove := t == wire.MsgInitiate, e.SRP.Flags.Has(wire.SRPRemove)
 	switch {
 	case initiate && remove && e.LSP.PLSPID == 0:

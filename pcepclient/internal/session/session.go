@@ -172,10 +172,10 @@ func (s *Session) Peer() *wire.Open { return s.peer }
 func (s *Session) PeerCertificate() *x509.Certificate { return s.certificate }
 
 // LocalAddr is our end of the connection.
-func (s *Session) LocalAddr() netip.AddrPort { return addrPort(s.socket.LocalAddr()) }
+func (s *Session) LocalAddr() netip.AddrPort { return AddrPort(s.socket.LocalAddr()) }
 
 // RemoteAddr is the peer's end of the connection.
-func (s *Session) RemoteAddr() netip.AddrPort { return addrPort(s.socket.RemoteAddr()) }
+func (s *Session) RemoteAddr() netip.AddrPort { return AddrPort(s.socket.RemoteAddr()) }
 
 func (s *Session) tap(dir Direction, raw []byte, at time.Time) {
 	if s.config.Tap != nil {

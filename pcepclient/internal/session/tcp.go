@@ -86,8 +86,8 @@ func setKeys(network string, socket syscall.RawConn, keys []MD5Key) error {
 	return nil
 }
 
-// addrPort gives a connection's address with IPv4 unmapped.
-func addrPort(addr net.Addr) netip.AddrPort {
+// AddrPort gives a connection's address with IPv4 unmapped.
+func AddrPort(addr net.Addr) netip.AddrPort {
 	parsed, _ := netip.ParseAddrPort(addr.String())
 	return netip.AddrPortFrom(parsed.Addr().Unmap(), parsed.Port())
 }
