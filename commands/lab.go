@@ -3,14 +3,10 @@ package commands
 import (
 	"context"
 	"errors"
-	"fmt"
-	"os"
-	"strings"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/commands/internal/station"
 	"github.com/pcepcon/pcepcon/pcepclient/lab"
-	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
 // labSource says which network to simulate.
@@ -56,14 +52,10 @@ func (c *labCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
-	key, err := c.md5Key()
-	if err != nil {
-		return err
-	}
 	log, flush := c.logger(config.Log{}, std)
 	defer flush()
 	routers, err := lab.New(scenario, lab.Options{
-		PCEs: c.PCE, Listen: c.Listen, Key: key, Log: log,
+		PCEs: c.PCE, Listen: c.Listen, KeyFile: c.KeyFile, KeyEnv: c.KeyEnv, Log: log,
 		TLS: lab.TLS{Cert: c.TLSCert, Key: c.TLSKey, CA: c.TLSCA, PeerName: c.TLSName},
 	})
 	if err != nil {
@@ -73,22 +65,4 @@ func (c *labCmd) Run(ctx context.Context, std *streams) error {
 		return err
 	}
 	return nil
-}
-
-func (c *labCmd) md5Key() (key string, err error) {
-	switch {
-	case c.KeyEnv != "":
-		if key = os.Getenv(c.KeyEnv); key == "" {
-			err = fmt.Errorf("the variable %s, which is to hold the key, is empty", c.KeyEnv)
-		}
-	case c.KeyFile != "":
-		var data []byte
-		if data, err = textfile.ReadFile(c.KeyFile, 0); err == nil {
-			key, err = textfile.Decode(c.KeyFile, data)
-		}
-		if key = strings.TrimSpace(key); err == nil && key == "" {
-			err = fmt.Errorf("%s holds no key", c.KeyFile)
-		}
-	}
-	return key, err
 }

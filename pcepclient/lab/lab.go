@@ -31,8 +31,9 @@ type Options struct {
 	// Listen makes the routers wait for a PCE to dial them, the first at this
 	// ADDR:PORT and the others at the addresses, or else the ports, that follow.
 	Listen string
-	Key    string // for TCP-MD5
-	TLS    TLS
+	// KeyFile or KeyEnv names the file or the environment variable that holds a TCP-MD5 key.
+	KeyFile, KeyEnv string
+	TLS             TLS
 
 	// Instant takes the delays out of signalling and reconnecting.
 	Instant bool
@@ -97,18 +98,17 @@ func New(scenario *Scenario, options Options) (*Lab, error) {
 			return nil, err
 		}
 	}
-	if options.Key != "" {
-		if err := session.CheckKey(options.Key); err != nil {
-			return nil, err
-		}
+	key, err := options.key()
+	if err != nil {
+		return nil, err
 	}
 	for _, address := range options.PCEs {
-		if err := l.dialOverTCP(address, options.Key); err != nil {
+		if err := l.dialOverTCP(address, key); err != nil {
 			return nil, err
 		}
 	}
 	if options.Listen != "" {
-		if err := l.listenOverTCP(options.Listen, options.Key); err != nil {
+		if err := l.listenOverTCP(options.Listen, key); err != nil {
 			return nil, err
 		}
 	}

@@ -5,9 +5,23 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"runtime"
 
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 )
+
+// key returns the TCP-MD5 key, or nothing if none is asked for.
+func (o Options) key() (string, error) {
+	switch {
+	case o.KeyFile == "" && o.KeyEnv == "":
+		return "", nil
+	case runtime.GOOS != "linux":
+		return "", session.ErrNoMD5
+	case o.KeyFile != "":
+		return session.KeyFromFile(o.KeyFile)
+	}
+	return session.KeyFromVariable(o.KeyEnv)
+}
 
 // dialOverTCP gives every router the PCE at address.
 func (l *Lab) dialOverTCP(address, key string) error {

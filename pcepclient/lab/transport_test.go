@@ -96,7 +96,7 @@ func TestRoutersSignWithTCPMD5(t *testing.T) {
 	}
 	t.Setenv("LAB_TEST_KEY", "sesame")
 	loopback := pcepclient.Router{Address: pcepclient.Peers(netip.MustParsePrefix("127.0.0.0/8")), Settings: pcepclient.Settings{MD5KeyEnv: "LAB_TEST_KEY"}}
-	l, _, store := overTCP(t, pcepclient.Config{Routers: []pcepclient.Router{loopback}}, Options{Key: "sesame"})
+	l, _, store := overTCP(t, pcepclient.Config{Routers: []pcepclient.Router{loopback}}, Options{KeyEnv: "LAB_TEST_KEY"})
 	if security := eventually(t, l, store)[0].Security; security != "tcp-md5" {
 		t.Errorf("security %q", security)
 	}
@@ -112,12 +112,23 @@ func TestRouterWaitsForThePCE(t *testing.T) {
 	eventually(t, l, store)
 }
 
+func TestBadKeysAreRefusedUnshown(t *testing.T) {
+	t.Setenv("LONG_KEY", strings.Repeat("sesame", 14))
+	for variable, want := range map[string]string{"LONG_KEY": "longer than 80 bytes", "sesame": "not set"} {
+		if runtime.GOOS != "linux" {
+			want = "Linux only"
+		}
+		if _, err := New(Demo(), Options{KeyEnv: variable}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "sesame") {
+			t.Errorf("got %v, want %q and no key", err, want)
+		}
+	}
+}
+
 func TestOptionsThatAreRefused(t *testing.T) {
 	for want, options := range map[string]Options{
 		"missing port":        {PCEs: []string{"127.0.0.1"}},
 		"names no host":       {Listen: ":4189"},
 		"needs a certificate": {TLS: TLS{CA: "ca.pem"}},
-		"100 bytes":           {PCEs: []string{"127.0.0.1:4189"}, Key: strings.Repeat("k", 100)},
 	} {
 		if _, err := New(Demo(), options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -6,15 +6,11 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"runtime"
 	"syscall"
 )
 
 // ErrNoMD5 says that this system cannot sign TCP segments (RFC 2385).
 var ErrNoMD5 = errors.New("TCP-MD5 is available on Linux only")
-
-// maxKeyLength is the longest TCP-MD5 key that Linux takes.
-const maxKeyLength = 80
 
 // MD5Key is the TCP-MD5 key of the peers in one prefix (RFC 5440 §10.2).
 type MD5Key struct {
@@ -54,23 +50,12 @@ func Dial(ctx context.Context, local netip.Addr, remote, key string) (net.Conn, 
 	return dialer.DialContext(ctx, "tcp", remote)
 }
 
-// CheckKey says why a TCP-MD5 key cannot be used here, without showing it.
-func CheckKey(key string) error {
-	if len(key) == 0 || len(key) > maxKeyLength {
-		return fmt.Errorf("the TCP-MD5 key has %d bytes; it needs 1 to %d", len(key), maxKeyLength)
-	}
-	if runtime.GOOS != "linux" {
-		return ErrNoMD5
-	}
-	return nil
-}
-
 func setKeys(network string, socket syscall.RawConn, keys []MD5Key) error {
 	for _, key := range keys {
 		if !key.Peer.IsValid() {
 			return errors.New("a TCP-MD5 key has no peer address")
 		}
-		if err := CheckKey(key.Key); err != nil {
+		if err := checkKey(key.Key); err != nil {
 			return fmt.Errorf("%s: %w", key.Peer, err)
 		}
 		ipv6 := network == "tcp6"

@@ -47,7 +47,7 @@ func TestTCPMD5(t *testing.T) {
 
 func TestKeyStaysOutOfErrors(t *testing.T) {
 	_, err := Listen(t.Context(), "127.0.0.1:0", []MD5Key{{netip.MustParsePrefix("127.0.0.1/32"), strings.Repeat("secret", 20)}})
-	if err == nil || strings.Contains(err.Error(), "secret") || !strings.Contains(err.Error(), "120 bytes") {
+	if err == nil || strings.Contains(err.Error(), "secret") || !strings.Contains(err.Error(), "longer than 80 bytes") {
 		t.Errorf("got %v", err)
 	}
 }
