@@ -46,9 +46,7 @@ func (s *Speaker) Listen(ctx context.Context, address string) (net.Listener, err
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen on %s: %w%s", address, rootCause(err), listenCure(resolved, err))
 	}
-	if resolved.Port == wire.Port && (resolved.IP == nil || resolved.IP.IsUnspecified()) {
-		s.warnOfSourcePort()
-	}
+	s.warnOfSourcePort(resolved)
 	return keyedListener{listener, md5drops.Watch(listener)}, nil
 }
 
@@ -72,7 +70,10 @@ func listenCure(address *net.TCPAddr, err error) string {
 
 // warnOfSourcePort names a clash that we would never see: the router fails to
 // bind, and so sends nothing. It is on the screen only if local routers are expected.
-func (s *Speaker) warnOfSourcePort() {
+func (s *Speaker) warnOfSourcePort(listening *net.TCPAddr) {
+	if listening.Port != wire.Port || listening.IP != nil && !listening.IP.IsUnspecified() {
+		return
+	}
 	const warning = "port 4189 is taken on every address, so a router on this host that binds it as its source port cannot connect: " + sourcePortCure
 	isLoopback := func(p netip.Prefix) bool { return p.Addr().IsLoopback() }
 	if slices.ContainsFunc(s.config.Allow, isLoopback) || slices.ContainsFunc(s.terms.routers, func(t *terms) bool { return isLoopback(t.prefix()) }) {

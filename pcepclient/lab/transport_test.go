@@ -102,14 +102,44 @@ func TestRoutersSignWithTCPMD5(t *testing.T) {
 	}
 }
 
-func TestRouterWaitsForThePCE(t *testing.T) {
-	l := newLab(t, oneRouter, Options{Listen: "127.0.0.1:0", Instant: true})
+// dialledSecurity has the speaker dial a router that waits, and says what protects their session.
+func dialledSecurity(t *testing.T, settings pcepclient.Settings, options Options) string {
+	t.Helper()
+	options.Listen, options.Instant = "127.0.0.1:0", true
+	l := newLab(t, oneRouter, options)
 	background(t, l.Run)
 	at := netip.MustParseAddrPort(l.Snapshot()[0].Listen)
-	router := pcepclient.Router{Address: pcepclient.Peers(netip.PrefixFrom(at.Addr(), 32)), Dial: true, Port: at.Port()}
+	router := pcepclient.Router{Address: pcepclient.Peers(netip.PrefixFrom(at.Addr(), 32)), Dial: true, Port: at.Port(), Settings: settings}
 	speaker, store := newSpeaker(demoTopology(), pcepclient.Config{Routers: []pcepclient.Router{router}})
 	serve(t, speaker)
-	eventually(t, l, store)
+	return eventually(t, l, store)[0].Security
+}
+
+func TestRouterWaitsForThePCE(t *testing.T) {
+	if security := dialledSecurity(t, pcepclient.Settings{}, Options{}); security != "" {
+		t.Errorf("security %q", security)
+	}
+}
+
+func TestDialledRouterSpeaksPCEPS(t *testing.T) {
+	ca := testcert.NewCA(t)
+	pce, router := ca.Issue(t, "pce", "pce.example"), ca.Issue(t, "lab", "router.example")
+	security := dialledSecurity(t,
+		pcepclient.Settings{TLS: &pcepclient.TLS{Cert: pce.Cert, Key: pce.Key, CA: ca.Cert, PeerName: "router.example"}},
+		Options{TLS: TLS{Cert: router.Cert, Key: router.Key, CA: ca.Cert, PeerName: "pce.example"}})
+	if security != "tls" {
+		t.Errorf("security %q", security)
+	}
+}
+
+func TestDialledRouterSignsWithTCPMD5(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("TCP-MD5 needs Linux")
+	}
+	t.Setenv("LAB_TEST_KEY", "sesame")
+	if security := dialledSecurity(t, pcepclient.Settings{MD5KeyEnv: "LAB_TEST_KEY"}, Options{KeyEnv: "LAB_TEST_KEY"}); security != "tcp-md5" {
+		t.Errorf("security %q", security)
+	}
 }
 
 func TestBadKeysAreRefusedUnshown(t *testing.T) {
