@@ -24,6 +24,7 @@ type update struct {
 	edited    bool // Something that [LSPDetail.Revision] covers has changed.
 	rerouted  bool // Something that a group's verdict rests on has changed.
 	receipt   Receipt
+	pruned    map[netip.Addr]bool // Filled by prunedLately.
 }
 
 // Report applies a state report.

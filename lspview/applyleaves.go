@@ -3,9 +3,13 @@ package lspview
 import (
 	"bytes"
 	"net/netip"
+	"time"
 
 	"github.com/pcepcon/pcepcon/tree"
 )
+
+// pruneEchoTime is how long a router may go on reporting a leaf as pruned.
+const pruneEchoTime = time.Minute
 
 // applyLeaves merges a report into a tree leaf by leaf. A leaf goes by leaf
 // type 2, or by being absent from a report of the whole tree (RFC 8623 §6.1).
@@ -53,7 +57,7 @@ func (u *update) applyLeaf(t *leafSet, addr netip.Addr, given *LeafReport) {
 	unasked := u.report.SRPID == 0 && !u.whole && !u.first
 	switch {
 	case given.Remove && leaf == nil:
-		if unasked {
+		if unasked && !u.prunedLately(addr) {
 			u.receipt.BadLeaves++
 		}
 		return
@@ -74,6 +78,15 @@ func (u *update) applyLeaf(t *leafSet, addr netip.Addr, given *LeafReport) {
 	if len(given.Intended)+len(given.Recorded) > 0 {
 		leaf.set(leafDetached, given.Detached)
 	}
+}
+
+// prunedLately reports whether the leaf has only just gone. A router may tell of
+// one prune twice, going down and then down, with the SRP-ID only in the first.
+func (u *update) prunedLately(addr netip.Addr) bool {
+	if u.pruned == nil {
+		u.pruned = u.history.prunedSince(u.lsp, stampOf(u.report.At.Add(-pruneEchoTime)))
+	}
+	return u.pruned[addr]
 }
 
 func (l *leafRecord) set(flag leafFlags, on bool) {

@@ -128,6 +128,21 @@ func thinned(changes []change, keep int) []change {
 	return slices.Delete(changes, 0, first)
 }
 
+func (h *historyTable) prunedSince(l *record, since stamp) map[netip.Addr]bool {
+	pruned := map[netip.Addr]bool{}
+	if t := h.byLSP[l.slot]; t != nil {
+		for _, c := range slices.Backward(t.leaves) {
+			if c.at < since {
+				break
+			}
+			if c.kind == EventLeafRemoved {
+				pruned[c.leaf] = true
+			}
+		}
+	}
+	return pruned
+}
+
 func (h *historyTable) forget(i slot) {
 	if t := h.byLSP[i]; t != nil {
 		h.total -= len(t.own) + len(t.leaves)

@@ -97,6 +97,22 @@ func TestPCERefusesInconsistentEndPoints(t *testing.T) {
 	refusesTree(t, 17, 4, treeLSP(1, D|Up), Leaves(LeafRemove, head, tail2), S2LS(Down), ERO())
 }
 
+func TestPCELetsARouterRepeatAChangeOfLeaves(t *testing.T) {
+	simulate(t, setup{}, func(t *testing.T, p *pce) {
+		r := p.router(untimed(CapableOpen(0)))
+		r.Send(treeReport(1, S, tail, tail2), EndOfSync())
+		prune := slices.Concat(treeLSP(1, D|Up), Leaves(LeafRemove, head, tail2), S2LS(Down), ERO())
+		add := slices.Concat(treeLSP(1, D|Up), upLeaves(LeafAdd, tail3))
+		r.Send(Report(SRP(7), prune), Report(SRP(7), prune), Report(prune), Report(SRP(8), add), Report(SRP(8), add))
+		p.quiet(r)
+		equal(t, "leaves", p.leaves("tree1"), ".3 up [.2 .3]; .5 up [.2 .5]")
+
+		p.pass(2 * time.Minute)
+		r.Send(Report(prune))
+		r.ExpectError(17, 4)
+	})
+}
+
 func TestPCEClosesOnTreeReportWithoutIdentifiers(t *testing.T) {
 	simulate(t, setup{}, func(t *testing.T, p *pce) {
 		r := p.synced()
