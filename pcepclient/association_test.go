@@ -48,6 +48,8 @@ func TestAssociationErrorsKeepTheLSPOutOfTheGroup(t *testing.T) {
 		"leaving an unknown group":  {Association(1, 2, 19, pceAddr), 26, 4},
 		"not as the operator set":   {Disjoint(12, pceAddr, link), 26, 5},
 		"not as the other members":  {Disjoint(10, pceAddr, link|strict), 26, 6},
+		"reserved ID 0":             {Disjoint(0, head, link), 10, 11},
+		"the ID that means all":     {Disjoint(0xffff, head, link), 10, 11},
 		"outside our range":         {Disjoint(20, pceAddr, link), 26, 8},
 		"policy with no colour":     {policyAssociation(1, 0, candidateID(57)), 26, 20},
 		"policy with another ID":    {policyAssociation(2, 70, candidateID(57)), 26, 20},

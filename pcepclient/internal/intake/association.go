@@ -49,6 +49,9 @@ func (s *Session) disjointFault(a *wire.Association) *wire.Error {
 	if code := a.CheckDisjoint(); code != 0 {
 		return refusal(code, code.Text())
 	}
+	if a.ID == 0 || a.ID == wire.AllAssociations { // RFC 8697 §6.1. Leaving the second would mean leaving every group.
+		return refusal(wire.ErrMalformedObject, "a group has a reserved ID")
+	}
 	inRange := func(r wire.AssociationRange) bool {
 		return r.Type == a.Type && a.ID >= r.Start && a.ID-r.Start < r.Count
 	}
