@@ -9,6 +9,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient"
 	. "github.com/pcepcon/pcepcon/pcepclient/internal/pcctest"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
 const link, node, shortest, strict = 0x1, 0x2, 0x8, 0x10
@@ -70,6 +71,19 @@ func TestAssociationErrorsKeepTheLSPOutOfTheGroup(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestDraftRouterGetsItsOwnErrorForEveryMismatch(t *testing.T) {
+	draft := &wire.Dialect{RelaxedTLV: 65000, Errors: map[wire.ErrorCode]wire.ErrorCode{wire.ErrAssociationMismatch: wire.NewErrorCode(5, 200)}}
+	simulate(t, withSettings(pcepclient.Settings{Numbers: draft}), func(t *testing.T, p *pce) {
+		key := lspview.GroupKey{Type: 2, ID: 12, Source: netip.MustParseAddr(pceAddr)}
+		equal(t, "DefineGroup", p.store.DefineGroup(lspview.GroupDefinition{GroupKey: key, Disjointness: lspview.Disjointness{Node: true}}), nil)
+		r := p.synced()
+		r.Send(member(1, Disjoint(10, pceAddr, link)), member(2, Disjoint(10, pceAddr, node)))
+		r.ExpectError(5, 200)
+		r.Send(member(3, Disjoint(12, pceAddr, link)))
+		r.ExpectError(5, 200)
+	})
 }
 
 func TestOpenHasTheRangeOfGroupIDsWhereItMatters(t *testing.T) {

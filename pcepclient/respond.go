@@ -32,6 +32,9 @@ func (c *conn) send(messages ...*wire.Message) {
 		if c.profile.Encoding == EncodingFRR {
 			putReferencesLast(message)
 		}
+		if c.profile.Draft02 {
+			mergeMismatches(message)
+		}
 		raw, err := message.Encode()
 		if err != nil {
 			c.speaker.log.Error("cannot encode an answer", "pcc", c.pcc, "error", err)
@@ -53,6 +56,16 @@ func putReferencesLast(message *wire.Message) {
 	})
 	if first > 0 {
 		message.Objects = slices.Concat(message.Objects[first:], message.Objects[:first])
+	}
+}
+
+// mergeMismatches turns 26/5 into 26/6. draft-ietf-pce-association-diversity-02
+// has one error for both, which the router's numbers give in place of 26/6.
+func mergeMismatches(message *wire.Message) {
+	for _, object := range message.Objects {
+		if e, ok := object.(*wire.PCEPError); ok && e.Error == wire.ErrAssociationConfigMismatch {
+			e.Error = wire.ErrAssociationMismatch
+		}
 	}
 }
 
