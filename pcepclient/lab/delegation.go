@@ -43,12 +43,16 @@ func (p *peer) startRedelegationTimer() {
 		return
 	}
 	p.redelegation = r.lab.clock.after(r.RedelegationTimeout, func() {
+		before := r.version
 		for _, l := range r.lsps {
 			if l.owner == p {
 				p.log.Info("delegation timed out", "lsp", l.name)
 				r.setOwner(l, r.nextOwner(l, p), request{})
 				r.startStateTimer(l, r.RedelegationTimeout)
 			}
+		}
+		if p.met { // The timeout counts as a change even with nothing delegated (RFC 8232 §3.2).
+			r.version = max(r.version, before+1)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package lab
 import (
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -38,6 +39,18 @@ func TestSyncIsSkippedWhenVersionsMatch(t *testing.T) {
 		p.expect()
 		p.do(Event{Action: Revoke, LSP: "voice"})
 		p.expect("voice up v2 fra,muc")
+	})
+}
+
+func TestRedelegationTimeoutAlwaysChangesTheVersion(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := startWith(t, "lsps: [{name: own, router: ams, to: lon}]\nrouters: [ams]", 1)[0]
+		p.accept(knowing(1, 0))
+		p.expect("own[S] up v1 lon", "#0 v1")
+		p.do(Event{Action: Disconnect, Router: "ams"})
+		pass(time.Minute)
+		p.reconnect(knowing(1, 0))
+		p.expect("own[S] up v2 lon", "#0 v2")
 	})
 }
 
