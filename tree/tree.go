@@ -1,9 +1,6 @@
 package tree
 
-import (
-	"net/netip"
-	"slices"
-)
+import "net/netip"
 
 // Tree is a root and the paths to its leaves.
 type Tree struct {
@@ -85,38 +82,4 @@ func (t Tree) Faults() []Fault {
 
 func (h Hop) namesOneNode() bool {
 	return h.kind == KindUnnumbered || h.kind == KindAddress && h.Prefix().IsSingleIP()
-}
-
-// Difference is what turns one tree's leaves into another's. Removed leaves
-// carry their old paths, and the others their new ones.
-type Difference struct {
-	Added, Removed, Moved, Kept []Leaf
-}
-
-// Compare matches leaves by address. Their order does not matter, nor do labels
-// and unknown subobjects.
-func Compare(before, after []Leaf) Difference {
-	old := make(map[netip.Addr]Path, len(before))
-	for _, leaf := range before {
-		old[leaf.Addr] = leaf.Path
-	}
-	var d Difference
-	for _, leaf := range after {
-		path, existed := old[leaf.Addr]
-		switch {
-		case !existed:
-			d.Added = append(d.Added, leaf)
-		case slices.Equal(path.Places(), leaf.Path.Places()):
-			d.Kept = append(d.Kept, leaf)
-		default:
-			d.Moved = append(d.Moved, leaf)
-		}
-		delete(old, leaf.Addr)
-	}
-	for _, leaf := range before {
-		if _, gone := old[leaf.Addr]; gone {
-			d.Removed = append(d.Removed, leaf)
-		}
-	}
-	return d
 }

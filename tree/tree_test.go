@@ -34,11 +34,3 @@ func TestFaults(t *testing.T) {
 		}
 	}
 }
-
-func TestCompare(t *testing.T) {
-	before, after := mustTree(t, "C=B,C D=B,D E=E").Leaves, mustTree(t, "F=F D=C,D C=B,label:3,C").Leaves
-	want := Difference{Added: after[:1], Removed: before[2:], Moved: after[1:2], Kept: after[2:]}
-	if got := Compare(before, after); fmt.Sprint(got) != fmt.Sprint(want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-}
