@@ -86,6 +86,21 @@ func TestDraftRouterGetsItsOwnErrorForEveryMismatch(t *testing.T) {
 	})
 }
 
+func TestMismatchIsToldOnceToTheOtherMembersOnlyUnderTheDraft(t *testing.T) {
+	draft := &wire.Dialect{RelaxedTLV: 65000, Errors: map[wire.ErrorCode]wire.ErrorCode{wire.ErrAssociationMismatch: wire.NewErrorCode(5, 200)}}
+	for _, numbers := range []*wire.Dialect{draft, nil} {
+		simulate(t, withSettings(pcepclient.Settings{Numbers: numbers}), func(t *testing.T, p *pce) {
+			first := p.synced(member(1, Disjoint(10, pceAddr, link)))
+			second := p.dial("192.0.2.77").Handshake(CapableOpen(0))
+			second.Send(EndOfSync(), member(1, Disjoint(10, pceAddr, node)), member(2, Disjoint(10, pceAddr, node)))
+			if numbers != nil {
+				first.ExpectError(5, 200)
+			}
+			p.quiet(first)
+		})
+	}
+}
+
 func TestOpenHasTheRangeOfGroupIDsWhereItMatters(t *testing.T) {
 	for want, c := range map[string]struct {
 		ids       pcepclient.IDRange

@@ -51,6 +51,8 @@ type conn struct {
 	wakeAt     time.Time // When the timer is set for.
 	ended      bool
 	complaints complaints
+
+	toldOfMismatch map[lspview.GroupKey]bool
 }
 
 func (s *Speaker) newConn(socket net.Conn, t *terms, signed bool) *conn {

@@ -69,7 +69,7 @@ func mergeMismatches(message *wire.Message) {
 	}
 }
 
-// Enforces is part of [intake.Responder], as are the five methods after it.
+// Enforces is part of [intake.Responder], as are the six methods after it.
 func (c *conn) Enforces(wire.ErrorCode) bool { return c.terms.Lenient == nil || !*c.terms.Lenient }
 
 func (c *conn) Complain(message *wire.Message) {
@@ -101,6 +101,36 @@ func (c *conn) JoinedStrict(group lspview.GroupKey, srpID uint32) {
 		c.feed.Oddity(time.Now(), 0, "earned PCErr 26/7: strict group "+group.RowID()+" cannot be made disjoint: "+reason)
 		c.send(report.Refusal(wire.ErrCannotJoin))
 	})
+}
+
+// Mismatched tells the group's other routers too, where they are built on
+// draft-ietf-pce-association-diversity-02, which asks for that. It does so once
+// for a group, so that one router cannot flood the others.
+func (c *conn) Mismatched(membership lspview.Association) {
+	c.requests.Do(func(ctx context.Context) {
+		group, err := c.speaker.store.Group(ctx, membership.RowID())
+		if err != nil || group.Disjointness == membership.Disjointness {
+			return
+		}
+		for _, member := range group.Members {
+			if other, err := c.speaker.established(member.PCC); err == nil && other != c {
+				other.tellOfMismatch(group.GroupKey)
+			}
+		}
+	})
+}
+
+func (c *conn) tellOfMismatch(group lspview.GroupKey) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.profile.Draft02 || c.toldOfMismatch[group] || !c.Enforces(wire.ErrAssociationMismatch) {
+		return
+	}
+	if c.toldOfMismatch == nil {
+		c.toldOfMismatch = map[lspview.GroupKey]bool{}
+	}
+	c.toldOfMismatch[group] = true
+	c.Complain(wire.NewError(wire.ErrAssociationMismatch))
 }
 
 func (c *conn) Synced() {

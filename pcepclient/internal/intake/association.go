@@ -100,6 +100,13 @@ func (s *Session) refuseAssociations(e *wire.Entry, err error) {
 			s.breach(e, g.code, g.cause.Error())
 		}
 	}
+	if errors.Is(err, lspview.ErrGroupMismatch) || errors.Is(err, lspview.ErrGroupConfigured) {
+		for _, a := range e.Associations {
+			if a.Type == wire.AssociationDisjoint && !a.Flags.Has(wire.AssociationRemove) {
+				s.Responder.Mismatched(association(a))
+			}
+		}
+	}
 }
 
 func association(a *wire.Association) lspview.Association {

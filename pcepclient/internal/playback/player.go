@@ -207,5 +207,6 @@ func (b bystander) Enforces(code wire.ErrorCode) bool       { return b.refusals[
 func (bystander) Complain(*wire.Message)                    {}
 func (bystander) Request([]wire.SyncSet, []wire.Entry, int) {}
 func (bystander) Cancel(uint32)                             {}
+func (bystander) Mismatched(lspview.Association)            {}
 func (bystander) JoinedStrict(lspview.GroupKey, uint32)     {}
 func (bystander) Synced()                                   {}
