@@ -89,3 +89,18 @@ func TestAutoFindsItsWayPastFailuresThatItCannotSee(t *testing.T) {
 		}
 	})
 }
+
+func TestLeavesBeyondTheTopologyMoveWithTheNodeThatTheyHangFrom(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(on(change.Add, "tv-sports", "203.0.113.2=par,mad,203.0.113.2", "203.0.113.3=loose:mad,loose:203.0.113.3"))
+		n.do(from("ams", createTo("beyond", "203.0.113.4=par,mad,203.0.113.4", attrs{})))
+		n.fail("par--mad")
+		pass(time.Minute)
+		for _, p := range must(n.Proposals(t.Context(), change.ProposalQuery{})) {
+			n.do(p.Intent)
+		}
+		equal(t, "leaves up", n.lsp("tv-sports").LeavesUp, 9)
+		equal(t, "the point-to-point LSP", n.lsp("beyond").Status, lspview.Up)
+	})
+}

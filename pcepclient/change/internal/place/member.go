@@ -48,6 +48,10 @@ func (r *run) newMember(l *spec.LSP) (*member, error) {
 			// An SR LSP's end may be known only by its last segment.
 			node, known = r.Topology.NodeOf(leaf.Path[len(leaf.Path)-1])
 		}
+		if inside, beyond := r.splitAtEdge(l, leaf); len(beyond) > 0 {
+			node, known = r.Topology.NodeOf(inside[len(inside)-1])
+			vague = true
+		}
 		var route topology.Route
 		var doubt error
 		if rooted && len(leaf.Route) > 0 {
@@ -113,15 +117,29 @@ func (r *run) setRoute(m *member, leaf *spec.Leaf, route topology.Route) error {
 	if len(route.Nodes) == 0 {
 		return nil
 	}
-	if now, doubt := r.Topology.Resolve(m.Root, leaf.Path); doubt == nil && len(leaf.Path) > 0 && now.Equal(route) {
+	inside, beyond := r.splitAtEdge(m.lsp, leaf)
+	if now, doubt := r.Topology.Resolve(m.Root, inside); doubt == nil && len(inside) > 0 && now.Equal(route) {
 		return nil
 	}
 	path, err := demand.Hops(r.Topology, m.lsp.Setup, route)
 	if err != nil {
 		return fmt.Errorf("%s: the computed path cannot be written as segments: %w; add that to the topology, or give the hops", m.lsp.Name, err)
 	}
-	leaf.SetPath(path)
+	leaf.SetPath(slices.Concat(path, beyond))
 	return nil
+}
+
+// splitAtEdge cuts the path of a leaf that the topology lacks after the last node
+// that it has. The way to that node can be computed, and the rest stays.
+func (r *run) splitAtEdge(l *spec.LSP, leaf *spec.Leaf) (inside, beyond tree.Path) {
+	if _, known := r.Topology.NodeAt(leaf.Addr); !known && l.Setup == lspview.RSVPTE {
+		for i, hop := range slices.Backward(leaf.Path) {
+			if _, known := r.Topology.NodeOf(hop); known {
+				return leaf.Path[:i+1], leaf.Path[i+1:]
+			}
+		}
+	}
+	return leaf.Path, nil
 }
 
 // rejoin returns the route of a leaf that found no new one. It follows the new
