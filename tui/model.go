@@ -29,8 +29,10 @@ type model struct {
 	status  status
 	changes int // counts the changes seen, so that feeds can tell they are behind
 	notice  notice
-	tour    *tour
-	ticking time.Duration // the interval of the redraw that is due
+	// lastChangeAt is when this console last sent a change.
+	lastChangeAt time.Time
+	tour         *tour
+	ticking      time.Duration // the interval of the redraw that is due
 
 	// Keys typed ahead of the data they act on wait in held, in order.
 	held     []tea.KeyMsg

@@ -39,7 +39,10 @@ const (
 
 // follow reports a sent change's life as notices, and runs confirmed if it comes to that.
 func (m *model) follow(entry change.Entry, confirmed step) tea.Cmd {
-	m.say(views.Progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
+	// Outcomes come in any order. Only bad news of an earlier change may hide a later one's.
+	if earlier := entry.Time.Before(m.lastChangeAt); !earlier || entry.Result != change.Confirmed && entry.Result != change.Pending {
+		m.say(views.Progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
+	}
 	switch entry.Result {
 	case change.Pending:
 		return m.awaitOutcome(entry, confirmed)

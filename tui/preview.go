@@ -177,7 +177,7 @@ func (p *preview) send(m *model) tea.Cmd {
 			case err != nil:
 				return m.fail(err)
 			}
-			m.dialogs = nil
+			m.dialogs, m.lastChangeAt = nil, entry.Time
 			m.leaveChanged(p.plan)
 			return m.follow(entry, m.showCreated(p.plan))
 		})
