@@ -39,10 +39,13 @@ func Run(ctx context.Context, o Options) error {
 
 func runProgram(ctx context.Context, m tea.Model, out io.Writer, options ...tea.ProgramOption) error {
 	// Signals are the caller's, through ctx: Bubble Tea's own handler can hang if ctx ends first.
-	options = append(options, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(out), tea.WithFPS(1))
-	_, err := tea.NewProgram(&painter{Model: m, out: out}, options...).Run()
+	options = append(options, tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(out), tea.WithFPS(1))
+	program := tea.NewProgram(&painter{Model: m, out: out}, options...)
+	// Not tea.WithContext, which closes the input while it is still being read.
+	defer context.AfterFunc(ctx, program.Quit)()
+	_, err := program.Run()
 	if errors.Is(err, tea.ErrProgramPanic) || ctx.Err() == nil {
 		return err
 	}
-	return nil // being told to stop is no failure
+	return nil // a terminal that hangs up fails the read and signals us to stop
 }
