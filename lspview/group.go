@@ -1,8 +1,10 @@
 package lspview
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
+	"strconv"
 	"strings"
 
 	"github.com/pcepcon/pcepcon/tree"
@@ -30,6 +32,9 @@ func (k GroupKey) RowID() string {
 	}
 	return id
 }
+
+// Label is what the group is called: the name that the operator gave it, or else its ID.
+func (k GroupKey) Label(name string) string { return cmp.Or(name, strconv.Itoa(int(k.ID))) }
 
 // Disjointness holds the flags on which a group's members must agree (RFC 8800 §5.2).
 type Disjointness struct {

@@ -1,12 +1,10 @@
 package lspview
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net/netip"
 	"slices"
-	"strconv"
 )
 
 // title is how an LSP is called in a sentence.
@@ -131,7 +129,7 @@ func (s *Store) lspRow(l *record) LSP {
 	slices.SortFunc(groups, func(a, b *group) int { return a.key.compare(b.key) })
 	for _, g := range groups {
 		row.Groups = append(row.Groups, g.key)
-		row.GroupLabels = append(row.GroupLabels, GroupLabel{cmp.Or(g.name(), strconv.Itoa(int(g.key.ID))), g.flags})
+		row.GroupLabels = append(row.GroupLabels, GroupLabel{g.key.Label(g.name()), g.flags})
 	}
 	return row
 }

@@ -101,7 +101,7 @@ func LSPName(name string, plspID uint32) string {
 
 // GroupName is the operator's name for a group, or else its ID.
 func GroupName(name string, key lspview.GroupKey) string {
-	return cmp.Or(name, strconv.Itoa(int(key.ID)))
+	return key.Label(name)
 }
 
 func address(a netip.Addr) string {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"net/netip"
 	"slices"
-	"strconv"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
@@ -22,7 +21,7 @@ func membership(g lspview.Group, shortest bool) spec.Membership {
 	}
 }
 
-func groupName(g lspview.Group) string { return "group " + cmp.Or(g.Name, strconv.Itoa(int(g.ID))) }
+func groupName(g lspview.Group) string { return "group " + g.Label(g.Name) }
 
 // group finds a group, and holds the plan to its present members.
 func (d *draft) group(name string) (lspview.Group, error) {
