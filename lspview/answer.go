@@ -3,6 +3,8 @@ package lspview
 import (
 	"fmt"
 	"time"
+
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 // This file matches reports to requests.
@@ -192,7 +194,7 @@ func (u *update) judgeRemoval() {
 		case OpDeleteAll:
 			req.asked.removed++
 			if req.asked.removed == len(req.lsps) {
-				u.conclude(req, u.cause, OutcomeConfirmed, plural(req.asked.removed, "LSP", "LSPs")+" removed")
+				u.conclude(req, u.cause, OutcomeConfirmed, words.Count(req.asked.removed, "LSP", "LSPs")+" removed")
 			} else {
 				u.decide(req, u.cause, OutcomePartial, fmt.Sprintf("%d of %d LSPs removed", req.asked.removed, len(req.lsps)))
 			}
@@ -239,7 +241,7 @@ func (s *Store) requestsAfterSync(r *router, c cause) {
 	for _, req := range r.requests {
 		if req.asked != nil && req.resyncsRouter() {
 			req.hear(c)
-			s.conclude(req, c, OutcomeConfirmed, plural(r.counts.LSPs, "LSP", "LSPs")+" after the resync")
+			s.conclude(req, c, OutcomeConfirmed, words.Count(r.counts.LSPs, "LSP", "LSPs")+" after the resync")
 		}
 	}
 	if len(r.lost) == 0 {

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -242,7 +243,7 @@ func (a *asked) leavesIn(net network, states ...leafState) string {
 		}
 	}
 	slices.Sort(names)
-	return allOf(names)
+	return words.All(names)
 }
 
 // verdict is the outcome of a request to create or change an LSP, once answered.
@@ -275,7 +276,7 @@ func (a *asked) verdict(net network) (Outcome, string) {
 	case len(a.leaves) == 0 && a.status.failed() && !shutDown:
 		return OutcomeDown, "the LSP is down" + because
 	case a.newlyDown > 0 && !shutDown:
-		return OutcomeDown, plural(a.newlyDown, "leaf", "leaves") + " went down" + because
+		return OutcomeDown, words.Count(a.newlyDown, "leaf", "leaves") + " went down" + because
 	case len(differences) > 0:
 		return OutcomeDiffers, "the router reports " + joinComma(differences)
 	}

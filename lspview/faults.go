@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 // This file finds where a picture's paths do not form a tree.
@@ -85,7 +87,7 @@ func (p *picture) faultsAt(at place) (faults []string) {
 	}
 	slices.Sort(from)
 	if from = slices.Compact(from); len(from) > 1 {
-		faults = append(faults, fmt.Sprintf("remerge: %s is reached from %s", p.net.name(at), allOf(from)))
+		faults = append(faults, fmt.Sprintf("remerge: %s is reached from %s", p.net.name(at), words.All(from)))
 	}
 	return faults
 }

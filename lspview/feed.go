@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
 )
 
@@ -165,7 +166,7 @@ func (f *Feed) EndOfSync(at time.Time, id MessageID, dbVersion uint64) {
 
 func (s *Store) finishSync(r *router, at time.Time, c cause) {
 	r.sync.done, r.sync.took = true, max(at.Sub(r.sync.started), 0)
-	s.stream.addSession(r.pcc, c, EventSynced, fmt.Sprintf("%s sync done, %s", r.sync.kind, plural(r.counts.LSPs, "LSP", "LSPs")))
+	s.stream.addSession(r.pcc, c, EventSynced, fmt.Sprintf("%s sync done, %s", r.sync.kind, words.Count(r.counts.LSPs, "LSP", "LSPs")))
 	s.requestsAfterSync(r, c)
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -311,7 +312,7 @@ func (o *outage) culprits(net network) string {
 	if names == nil {
 		return "the router " + o.routers(net)
 	}
-	return inWords(names, len(names), "or")
+	return words.List(names, len(names), "or")
 }
 
 func (o *outage) routers(net network) string {
@@ -319,7 +320,7 @@ func (o *outage) routers(net network) string {
 	for _, e := range o.nodes {
 		names = append(names, net.name(e.a))
 	}
-	return inWords(names, len(names), "or")
+	return words.List(names, len(names), "or")
 }
 
 // victims returns the LSPs that the outage hits, each with its number of casualties.

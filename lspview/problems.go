@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 const (
@@ -99,9 +101,9 @@ func (o *outage) problem(net network) Problem {
 		}
 	}
 	row.Why.LSP = victims[largest].key.Ref()
-	row.Text = fmt.Sprintf("%s has probably failed, which hits %s", o.culprits(net), inWords(names, len(victims), "and"))
+	row.Text = fmt.Sprintf("%s has probably failed, which hits %s", o.culprits(net), words.List(names, len(victims), "and"))
 	if row.Leaves > 0 {
-		row.Text += " (" + plural(row.Leaves, "leaf", "leaves") + ")"
+		row.Text += " (" + words.Count(row.Leaves, "leaf", "leaves") + ")"
 	}
 	return row
 }
@@ -116,7 +118,7 @@ func lspProblem(l *record, kind string, down int) Problem {
 	case l.status.failed() && !l.is(isAdminUp) && l.excused():
 		row.Severity, row.Text = Notice, row.Text+" administratively"
 	case !l.status.failed():
-		row.Text, row.Since = fmt.Sprintf("%s on %s has %s down", l.title(), l.router.label(), plural(down, "leaf", "leaves")), time.Time{}
+		row.Text, row.Since = fmt.Sprintf("%s on %s has %s down", l.title(), l.router.label(), words.Count(down, "leaf", "leaves")), time.Time{}
 		fallthrough
 	default:
 		if failure != (Failure{}) {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 func (s *Store) Summary(context.Context) (Summary, error) {
@@ -121,7 +123,7 @@ func (s *Store) findGroup(name string) (*group, error) {
 		ids[i] = g.key.RowID()
 	}
 	slices.Sort(ids)
-	return nil, ErrAmbiguous.with("several groups are called %s; name one of %s", name, inWords(ids, len(ids), "or"))
+	return nil, ErrAmbiguous.with("several groups are called %s; name one of %s", name, words.List(ids, len(ids), "or"))
 }
 
 func (s *Store) groupRow(g *group) Group {

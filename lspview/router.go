@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -171,7 +172,7 @@ func (s *Store) findRouter(text string) (*router, error) {
 	for _, r := range slices.SortedFunc(slices.Values(found), (*router).compare) {
 		names = append(names, string(r.pcc))
 	}
-	return nil, ErrAmbiguous.with("%s stands for several routers: %s", text, allOf(names))
+	return nil, ErrAmbiguous.with("%s stands for several routers: %s", text, words.All(names))
 }
 
 // markStale marks or unmarks all of a router's LSPs.

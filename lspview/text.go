@@ -48,32 +48,12 @@ func clip(text string) string {
 	return strings.ToValidUTF8(text[:maxText-len("...")], "") + "..."
 }
 
-// plural returns "1 leaf" or "2 leaves".
-func plural(n int, one, many string) string {
-	return fmt.Sprintf("%d %s", n, agree(n, one, many))
-}
-
 func agree(n int, one, many string) string {
 	if n == 1 {
 		return one
 	}
 	return many
 }
-
-// inWords joins names as in "a, b and c". Of total names, it gives a few and counts the rest.
-func inWords(names []string, total int, conjunction string) string {
-	const most = 6
-	if total > most || total > len(names) {
-		shown := min(len(names), most-1)
-		names = append(names[:shown:shown], fmt.Sprintf("%d more", total-shown))
-	}
-	if len(names) < 2 {
-		return joinComma(names)
-	}
-	return joinComma(names[:len(names)-1]) + " " + conjunction + " " + names[len(names)-1]
-}
-
-func allOf(names []string) string { return inWords(names, len(names), "and") }
 
 func timeOfDay(t time.Time) string { return t.Local().Format(time.TimeOnly) }
 

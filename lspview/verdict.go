@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -135,7 +136,7 @@ func (t trial) judge() judgement {
 	case len(j.shared) > 0:
 		j.verdict, j.reason = Violated, t.describe(j.shared)
 	case len(t.members) < 2:
-		j.verdict, j.reason = Unknown, "it has "+plural(len(t.members), "member", "members")
+		j.verdict, j.reason = Unknown, "it has "+words.Count(len(t.members), "member", "members")
 	case doubt != "":
 		j.verdict, j.reason = Unknown, doubt
 	default:
@@ -155,9 +156,9 @@ func (t trial) describe(shared []Shared) string {
 		}
 	}
 	if len(names) == 1 { // Two routers use one name.
-		return "its members share " + allOf(things)
+		return "its members share " + words.All(things)
 	}
-	return allOf(names) + " share " + allOf(things)
+	return words.All(names) + " share " + words.All(things)
 }
 
 func (s Shared) inWords() string {

@@ -8,6 +8,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 const (
@@ -155,14 +157,14 @@ func (s *Store) explainSession(e *Explanation, r *router) {
 	case !r.up:
 		e.state(evidence(f.lastMessage), "The session with %s went down at %s: %s.", r.label(), timeOfDay(r.lastDown), r.lastDownReason)
 		if r.counts.Stale > 0 {
-			e.state(nil, "Its %s stale, and will be purged at %s unless it comes back.", plural(r.counts.Stale, "LSP is", "LSPs are"), timeOfDay(r.purgeAt))
+			e.state(nil, "Its %s stale, and will be purged at %s unless it comes back.", words.Count(r.counts.Stale, "LSP is", "LSPs are"), timeOfDay(r.purgeAt))
 		}
 	case r.sync.kind == SyncNone:
 		e.state(nil, "The session with %s is up, but stateless: the router can ask for paths, and reports no LSPs.", r.label())
 	case !r.sync.done:
-		e.state(nil, "The session with %s is up, but the sync that began at %s has not ended; %s so far.", r.label(), timeOfDay(r.sync.started), plural(r.sync.reports, "report", "reports"))
+		e.state(nil, "The session with %s is up, but the sync that began at %s has not ended; %s so far.", r.label(), timeOfDay(r.sync.started), words.Count(r.sync.reports, "report", "reports"))
 	default:
-		e.state(nil, "The session with %s has been up since %s and is in sync, with %s, %d of them delegated.", r.label(), timeOfDay(r.since), plural(r.counts.LSPs, "LSP", "LSPs"), r.counts.Delegated)
+		e.state(nil, "The session with %s has been up since %s and is in sync, with %s, %d of them delegated.", r.label(), timeOfDay(r.since), words.Count(r.counts.LSPs, "LSP", "LSPs"), r.counts.Delegated)
 	}
 	if r.up {
 		explainAbilities(e, r)
@@ -171,7 +173,7 @@ func (s *Store) explainSession(e *Explanation, r *router) {
 		e.state(f.lastError.Messages, "The last error that it sent was: %s.", f.lastError.Text)
 	}
 	for _, o := range f.oddities[:min(len(f.oddities), 3)] {
-		e.state(evidence(o.Message), "Tolerated %s: %s.", plural(o.Count, "time", "times"), o.Text)
+		e.state(evidence(o.Message), "Tolerated %s: %s.", words.Count(o.Count, "time", "times"), o.Text)
 	}
 }
 
@@ -203,7 +205,7 @@ func explainLack(e *Explanation, r *router, abilities ...ability) {
 		}
 		if flags != nil {
 			e.state(r.feed.opens, "%s did not advertise the %s %s, so we cannot %s there.", end.who,
-				agree(len(flags), "capability", "capabilities"), allOf(flags), inWords(whats, len(whats), "or"))
+				agree(len(flags), "capability", "capabilities"), words.All(flags), words.List(whats, len(whats), "or"))
 		}
 	}
 }
@@ -238,7 +240,7 @@ func (s *Store) whyGroup(name string) (Explanation, error) {
 	}
 	switch g.status() {
 	case Satisfied:
-		e.state(reports, "%s are %s-disjoint, as %s asks: every hop is strict and in the topology, and nothing is shared.", allOf(names), g.flags, g.title())
+		e.state(reports, "%s are %s-disjoint, as %s asks: every hop is strict and in the topology, and nothing is shared.", words.All(names), g.flags, g.title())
 	case Violated:
 		e.state(reports, "The %s-disjoint %s is violated: %s.", g.flags, g.title(), g.reason)
 	default:

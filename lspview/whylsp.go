@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -156,12 +157,12 @@ func (q *inquiry) tellTreeState() {
 	switch {
 	case down > 0 && !l.is(isStale) && !l.excused(): // The causes will name them.
 	case up == len(l.list.all) && l.status.IsUp():
-		q.state(evidence(l.since.message), "%s is %s, and so %s its %s.", q.Subject, l.status, agree(up, "is", "are"), plural(up, "leaf", "leaves"))
+		q.state(evidence(l.since.message), "%s is %s, and so %s its %s.", q.Subject, l.status, agree(up, "is", "are"), words.Count(up, "leaf", "leaves"))
 	default:
-		q.state(evidence(l.since.message), "%s is %s, with %d of %s up.", q.Subject, l.status, up, plural(len(l.list.all), "leaf", "leaves"))
+		q.state(evidence(l.since.message), "%s is %s, with %d of %s up.", q.Subject, l.status, up, words.Count(len(l.list.all), "leaf", "leaves"))
 	}
 	if signalling > 0 {
-		q.state(nil, "%s still being signalled.", plural(signalling, "leaf is", "leaves are"))
+		q.state(nil, "%s still being signalled.", words.Count(signalling, "leaf is", "leaves are"))
 	}
 }
 
@@ -189,7 +190,7 @@ func (q *inquiry) tellCauses(all *outages) {
 		q.tellOutage(all, o, hit[o])
 	}
 	if len(outages) > most {
-		q.state(nil, "Other leaves are down for %s.", plural(len(outages)-most, "more reason", "more reasons"))
+		q.state(nil, "Other leaves are down for %s.", words.Count(len(outages)-most, "more reason", "more reasons"))
 	}
 	if len(q.Findings) == 0 { // The diagnosis of a very large network lags a little.
 		q.state(evidence(q.lsp.since.message), "%s has leaves that are down.", q.Subject)
@@ -203,7 +204,7 @@ func (q *inquiry) naming(casualties []*casualty) (string, []MessageID) {
 	for _, c := range casualties[:min(len(casualties), maxEvidence)] {
 		names, messages = append(names, q.net.label(c.end)), append(messages, c.since.message)
 	}
-	return inWords(names, len(casualties), "and"), messages
+	return words.List(names, len(casualties), "and"), messages
 }
 
 func (q *inquiry) tellFall(casualties []*casualty) {
@@ -267,7 +268,7 @@ func (q *inquiry) tellCulprits(net network, o *outage, own []*casualty, messages
 		q.infer(messages, "%s %s, so one of those has probably failed%s; the reports cannot tell which.", who, culprits, orRouter(net, o))
 	}
 	if marked != nil {
-		q.state(nil, "The operator has marked %s as down.", allOf(marked))
+		q.state(nil, "The operator has marked %s as down.", words.All(marked))
 	}
 }
 
@@ -313,9 +314,9 @@ func (q *inquiry) tellFellows(o *outage, own *casualty) {
 	switch {
 	case total == 0:
 	case together:
-		q.state(messages, "%s broke there at the same time.", inWords(names, total, "and"))
+		q.state(messages, "%s broke there at the same time.", words.List(names, total, "and"))
 	default:
-		q.state(messages, "Also down there: %s.", inWords(names, total, "and"))
+		q.state(messages, "Also down there: %s.", words.List(names, total, "and"))
 	}
 }
 
@@ -368,7 +369,7 @@ func (q *inquiry) tellStrays() {
 		}
 	}
 	if found > mostTold {
-		q.state(nil, "The two also differ for at least %s.", plural(found-mostTold, "more leaf", "more leaves"))
+		q.state(nil, "The two also differ for at least %s.", words.Count(found-mostTold, "more leaf", "more leaves"))
 	}
 }
 

@@ -3,9 +3,9 @@ package tui
 import (
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tui/internal/form"
-	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -140,7 +140,7 @@ func (m *model) quit() tea.Cmd {
 
 func (d *quitDialog) fit(body size) {
 	width := min(body.width-2*gutter, 72)
-	lines := append([]styled.Line{nil}, styled.Strong.Textf("Quitting closes the PCEP session of %s.", views.Count(d.routers, "router", "routers")).Wrap(width)...)
+	lines := append([]styled.Line{nil}, styled.Strong.Textf("Quitting closes the PCEP session of %s.", words.Count(d.routers, "router", "routers")).Wrap(width)...)
 	lines = append(append(lines, nil), styled.Plain.Text("Routers take back what they delegated, and may remove LSPs created here once their "+
 		"state timeout ends. To keep sessions up without a console, run pcepcon serve and use pcepcon attach.").Wrap(width)...)
 	d.text = append(styled.Indent(gutter, lines), nil)

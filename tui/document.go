@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -174,10 +175,10 @@ func (p *documentPage) draw() sheet {
 func scrollNote(top, height, total int) styled.Line {
 	var above, below styled.Line
 	if top > 0 {
-		above = styled.Faint.Text("↑ " + views.Number(top))
+		above = styled.Faint.Text("↑ " + words.Number(top))
 	}
 	if more := total - top - height; more > 0 {
-		below = styled.Plain.Text("↓ " + views.Number(more) + " more")
+		below = styled.Plain.Text("↓ " + words.Number(more) + " more")
 	}
 	return styled.Join(styled.Space(2), above, below)
 }

@@ -14,7 +14,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -64,7 +64,7 @@ func (m *model) saveLog() *prompt {
 		hint: "The file is pcapng, which Wireshark and pcepcon replay open.",
 	}, func(ctx context.Context, _ string, w io.Writer) (string, error) {
 		n, err := log.SaveLog(ctx, w)
-		return views.Count(n, "message", "messages"), err
+		return words.Count(n, "message", "messages"), err
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -292,7 +293,7 @@ func (p *inspector) drawMessage() []styled.Line {
 		return fields
 	}
 	start, end := p.highlighted()
-	hex := append([]styled.Line{styled.Rule(title(hexPane, views.Count(len(p.message.Raw), "byte", "bytes")), nil, p.body.width-p.fieldWidth-3)},
+	hex := append([]styled.Line{styled.Rule(title(hexPane, words.Count(len(p.message.Raw), "byte", "bytes")), nil, p.body.width-p.fieldWidth-3)},
 		views.Hex(p.message.Raw, start, end, p.hexTop, p.lowerHeight(), p.perRow, p.withText)...)
 	return styled.Beside(styled.Height(p.lowerHeight()+1, fields), p.fieldWidth, styled.Faint.Text(" │ "), hex)
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -190,9 +190,9 @@ func (l *list[R]) readiness() readiness {
 
 // caption gives the count and the criteria, for the title: "12/480  /down".
 func (l *list[R]) caption(matched, total int, unit string) styled.Line {
-	count := views.Number(total)
+	count := words.Number(total)
 	if l.by.filter != "" {
-		count = views.Number(matched) + "/" + count
+		count = words.Number(matched) + "/" + count
 	}
 	parts := []styled.Line{styled.Join(styled.Space(1), styled.Plain.Text(count), styled.Plain.Text(unit)), nil, nil, nil}
 	if l.by.filter != "" {
@@ -217,7 +217,7 @@ func (l *list[R]) position() styled.Line {
 	case l.page.Matched <= l.height:
 		return nil
 	}
-	return styled.Faint.Text(views.Number(l.cursor+1) + " of " + views.Number(l.page.Matched))
+	return styled.Faint.Text(words.Number(l.cursor+1) + " of " + words.Number(l.page.Matched))
 }
 
 // noMatch explains a list that the filter has emptied.

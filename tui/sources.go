@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -61,7 +62,7 @@ func (m *model) refusalsSource() source {
 		page, err := m.Reader.Refusals(ctx, lspview.Window{Limit: mostRefusalsShown})
 		var heading []styled.Line
 		if page.Total > len(page.Rows) {
-			heading = append(heading, styled.Bad.Textf("%s refusals; pcepcon show refusals lists them all.", views.Number(page.Total)))
+			heading = append(heading, styled.Bad.Textf("%s refusals; pcepcon show refusals lists them all.", words.Number(page.Total)))
 		}
 		return document{draw: plainly(func(now time.Time, width int) []styled.Line {
 			return slices.Concat(heading, views.Refusals(page.Rows, now, width))
@@ -303,7 +304,7 @@ func (m *model) flapsSource(query lspview.HistoryQuery) source {
 		if query.Leaf.IsValid() {
 			subject = "Leaf " + query.Leaf.String()
 		}
-		d, _ := fixed("", subject+": "+views.Count(history.Flaps, "flap", "flaps")+" since it was first reported.")(ctx)
+		d, _ := fixed("", subject+": "+words.Count(history.Flaps, "flap", "flaps")+" since it was first reported.")(ctx)
 		return d, err
 	}
 }

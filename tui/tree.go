@@ -10,6 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -139,7 +140,7 @@ func (p *treePage) draw() sheet {
 	}
 	s := sheet{title: p.caption(p.tree.LeavesMatched, p.tree.LSP.LeafCount, "leaves"), note: p.position()}
 	if len(p.marked) > 0 {
-		s.title = s.title.Add(styled.Accent, "  ■ "+views.Number(len(p.marked))+" marked")
+		s.title = s.title.Add(styled.Accent, "  ■ "+words.Number(len(p.marked))+" marked")
 	}
 	if p.by.filter != "" && p.tree.LeavesMatched == 0 {
 		s.body = p.noMatch(p.body)

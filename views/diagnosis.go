@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -121,10 +122,10 @@ func Impact(im lspview.Impact, width int) Document {
 	sentence := "Nothing that is up is known to cross " + im.Subject + "."
 	if im.LSPs > 0 {
 		sentence = fmt.Sprintf("Losing %s would hit %s, with %s of %s.", im.Subject,
-			Count(im.LSPs, "LSP", "LSPs"), Count(im.Leaves, "leaf", "leaves"), Count(im.Trees, "tree", "trees"))
+			words.Count(im.LSPs, "LSP", "LSPs"), words.Count(im.Leaves, "leaf", "leaves"), words.Count(im.Trees, "tree", "trees"))
 	}
 	if im.Unresolved > 0 {
-		sentence += fmt.Sprintf(" Not known hop by hop, and so perhaps crossing it too: %s.", Count(im.Unresolved, "LSP", "LSPs"))
+		sentence += fmt.Sprintf(" Not known hop by hop, and so perhaps crossing it too: %s.", words.Count(im.Unresolved, "LSP", "LSPs"))
 	}
 	d.add(styled.Plain.Text(sentence).Wrap(width)...)
 	for _, g := range im.Groups {
@@ -139,7 +140,7 @@ func Impact(im lspview.Impact, width int) Document {
 		d.addTable(styled.Table(hitColumns, im.Hit, width))
 	}
 	if more := im.LSPs - len(im.Hit); more > 0 {
-		d.add(styled.Faint.Text("… and " + Number(more) + " more"))
+		d.add(styled.Faint.Text("… and " + words.Number(more) + " more"))
 	}
 	return d
 }
@@ -149,6 +150,6 @@ var hitColumns = []styled.Column[lspview.HitLSP]{
 	{Title: "ROUTER", Cell: func(h lspview.HitLSP) styled.Line { return styled.Plain.Text(Router(h.Node, h.PCC)) }},
 	{Title: "KIND", Cell: func(h lspview.HitLSP) styled.Line { return styled.Plain.Text(string(h.Kind)) }},
 	{Title: "LEAVES HIT", Shrinks: true, Cell: func(h lspview.HitLSP) styled.Line {
-		return when(h.LeavesHit > 0, styled.Plain, Number(h.LeavesHit)+": "+strings.Join(h.Leaves, ", "))
+		return when(h.LeavesHit > 0, styled.Plain, words.Number(h.LeavesHit)+": "+strings.Join(h.Leaves, ", "))
 	}},
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -102,7 +103,7 @@ func memberPath(m lspview.Member, page lspview.TreePage, shared sharing, width i
 			}
 		}
 		if more := page.Matched - len(page.Rows); more > 0 {
-			out = append(out, styled.Faint.Text("… and "+Count(more, "more row", "more rows")))
+			out = append(out, styled.Faint.Text("… and "+words.Count(more, "more row", "more rows")))
 		}
 		return out
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -49,7 +50,7 @@ func reach(l lspview.LSP) styled.Line {
 	if l.LeavesDown > 0 {
 		st = styled.Bad
 	}
-	return st.Textf("%s/%s leaves up", Number(l.LeavesUp), Number(l.LeafCount))
+	return st.Textf("%s/%s leaves up", words.Number(l.LeavesUp), words.Number(l.LeafCount))
 }
 
 func control(l lspview.LSP) styled.Line {
@@ -96,7 +97,7 @@ func Headline(l lspview.LSP, now time.Time) styled.Line {
 func LSP(d lspview.LSPDetail, now time.Time, width int) []styled.Line {
 	fields := []styled.Field{
 		{Label: "Status", Value: status(d.Status, d.Stale).Add(styled.Plain, fmt.Sprintf(" since %s, %s, %s",
-			moment(d.Since, now), Count(d.Transitions, "transition", "transitions"), Count(d.Flaps, "flap", "flaps")))},
+			moment(d.Since, now), words.Count(d.Transitions, "transition", "transitions"), words.Count(d.Flaps, "flap", "flaps")))},
 		{Label: "Router says", Value: styled.Bad.Text(d.Failure.String())},
 	}
 	for _, p := range d.Requests {
@@ -231,7 +232,7 @@ func hopColumn(title string, path, other tree.Path, names map[netip.Addr]string)
 func Leaf(l lspview.Leaf, names map[netip.Addr]string, now time.Time, width int) []styled.Line {
 	state := status(l.Status, false)
 	if !l.Since.IsZero() {
-		state = state.Add(styled.Plain, " since "+moment(l.Since, now)+", "+Count(l.Flaps, "flap", "flaps"))
+		state = state.Add(styled.Plain, " since "+moment(l.Since, now)+", "+words.Count(l.Flaps, "flap", "flaps"))
 	}
 	fields := styled.Fields(width,
 		styled.Field{Label: "Leaf", Value: named(l.Node, address(l.Address))},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tree/topology"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -118,9 +119,9 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names *topology.Topol
 		}
 	}
 	if rest := len(leaves) - len(drawn); rest > 0 && len(drawn) < mostLeavesDrawn {
-		out = append(out, styled.Faint.Text("… "+Count(rest, "leaf", "leaves")+" unchanged"))
+		out = append(out, styled.Faint.Text("… "+words.Count(rest, "leaf", "leaves")+" unchanged"))
 	} else if rest > 0 {
-		out = append(out, styled.Faint.Text("… "+Count(rest, "leaf", "leaves")+" not drawn"))
+		out = append(out, styled.Faint.Text("… "+words.Count(rest, "leaf", "leaves")+" not drawn"))
 	}
 	return out
 }
@@ -159,10 +160,10 @@ func messages(s change.Step, names map[netip.Addr]string, width int) []styled.Li
 	var out []styled.Line
 	for i, m := range s.Messages {
 		if i == mostMessagesDrawn {
-			return append(out, styled.Faint.Text("… and "+Count(len(s.Messages)-i, "more fragment", "more fragments")))
+			return append(out, styled.Faint.Text("… and "+words.Count(len(s.Messages)-i, "more fragment", "more fragments")))
 		}
 		out = append(out, nil, styled.Accent.Text(m.Type).Add(styled.Plain, " to "+named(names[addr], string(s.PCC)).String()).
-			Add(styled.Faint, ", "+Count(len(m.Bytes), "byte", "bytes")))
+			Add(styled.Faint, ", "+words.Count(len(m.Bytes), "byte", "bytes")))
 		for _, object := range m.Objects {
 			if strings.HasPrefix(object, "SRP ") && (m.Type == "PCUpd" || m.Type == "PCInitiate") {
 				object = strings.Replace(object, "SRP-ID 0", "SRP-ID chosen on sending", 1)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -53,19 +54,19 @@ func syncState(s lspview.Session) styled.Line {
 	case s.Synced:
 		return styled.Plain.Text("synced")
 	}
-	return waiting("syncing " + Number(s.SyncReports))
+	return waiting("syncing " + words.Number(s.SyncReports))
 }
 
 // abilities is the short form of a router's capabilities, in the RFCs' letters.
 func abilities(s lspview.Session) string {
 	c := s.Peer.Capabilities
 	letter := func(on bool, l string) string { return when(on, styled.Plain, l).String() }
-	words := []string{letter(c.Update, "U") + letter(c.Initiate, "I")}
+	parts := []string{letter(c.Update, "U") + letter(c.Initiate, "I")}
 	if p2mp := letter(c.P2MPReport, "N") + letter(c.P2MPUpdate, "M") + letter(c.P2MPInitiate, "P"); p2mp != "" {
-		words = append(words, "p2mp:"+p2mp)
+		parts = append(parts, "p2mp:"+p2mp)
 	}
-	words = append(words, letter(slices.Contains(c.SetupTypes, lspview.SRMPLS), "sr"), letter(slices.Contains(c.SetupTypes, lspview.SRv6), "srv6"))
-	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
+	parts = append(parts, letter(slices.Contains(c.SetupTypes, lspview.SRMPLS), "sr"), letter(slices.Contains(c.SetupTypes, lspview.SRv6), "srv6"))
+	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
 }
 
 // Refusals lists connections that never became sessions, each with its whole reason.
@@ -73,7 +74,7 @@ func Refusals(refusals []lspview.Refusal, now time.Time, width int) []styled.Lin
 	var out []styled.Line
 	for _, r := range refusals {
 		text := styled.Strong.Text(address(r.Address)).Add(styled.Plain, ": "+r.Reason).
-			Add(styled.Faint, fmt.Sprintf(" (%s, %s ago)", Count(r.Count, "time", "times"), age(r.Last, now)))
+			Add(styled.Faint, fmt.Sprintf(" (%s, %s ago)", words.Count(r.Count, "time", "times"), age(r.Last, now)))
 		out = append(out, styled.Hang(bad("refused "), text, width)...)
 	}
 	return out
@@ -93,22 +94,22 @@ func Session(s lspview.Session, now time.Time, width int) []styled.Line {
 	}
 	out := styled.Fields(width,
 		styled.Field{Label: "State", Value: sessionState(s).Add(styled.Plain,
-			fmt.Sprintf(" since %s, %s so far", moment(s.Since, now), Count(s.Connects, "session", "sessions")))},
+			fmt.Sprintf(" since %s, %s so far", moment(s.Since, now), words.Count(s.Connects, "session", "sessions")))},
 		field("Last down", lastDown),
 		styled.Field{Label: "Connection", Value: styled.Join(comma, styled.Plain.Text(connection), styled.Plain.Text(s.Security),
 			when(s.Profile != "", styled.Plain, s.Profile+" profile"))},
 		field("Entity ID", s.Peer.EntityID),
 		styled.Field{Label: "Sync", Value: syncDetail(s)},
-		field("LSPs", fmt.Sprintf("%s: %s up, %s going up, %s down; %s delegated", Number(s.LSPs),
-			Number(s.LSPsUp), Number(s.LSPs-s.LSPsUp-s.LSPsDown), Number(s.LSPsDown), Number(s.Delegated))),
-		styled.Field{Label: "Stale", Value: when(s.Stale > 0, styled.Warn, Count(s.Stale, "LSP", "LSPs")+purge)},
-		field("Trees", fmt.Sprintf("%s: %s delegated, %s, %s down", Number(s.Trees), Number(s.TreesDelegated), Count(s.Leaves, "leaf", "leaves"), Number(s.LeavesDown))),
+		field("LSPs", fmt.Sprintf("%s: %s up, %s going up, %s down; %s delegated", words.Number(s.LSPs),
+			words.Number(s.LSPsUp), words.Number(s.LSPs-s.LSPsUp-s.LSPsDown), words.Number(s.LSPsDown), words.Number(s.Delegated))),
+		styled.Field{Label: "Stale", Value: when(s.Stale > 0, styled.Warn, words.Count(s.Stale, "LSP", "LSPs")+purge)},
+		field("Trees", fmt.Sprintf("%s: %s delegated, %s, %s down", words.Number(s.Trees), words.Number(s.TreesDelegated), words.Count(s.Leaves, "leaf", "leaves"), words.Number(s.LeavesDown))),
 	)
 	out = append(out, nil)
 	out = append(out, columnsOrStack(append(bothEnds(s, width), nil), counters(s, width), width)...)
 	var oddities []styled.Line
 	for _, o := range s.Oddities {
-		text := styled.Plain.Text(o.Text).Add(styled.Faint, fmt.Sprintf(" (%s, last in message %d)", Count(o.Count, "time", "times"), o.Message))
+		text := styled.Plain.Text(o.Text).Add(styled.Faint, fmt.Sprintf(" (%s, last in message %d)", words.Count(o.Count, "time", "times"), o.Message))
 		oddities = append(oddities, styled.Hang(styled.Warn.Text("! "), text, width)...)
 	}
 	return append(out, section("Departures from the RFCs", oddities)...)
@@ -119,7 +120,7 @@ func syncDetail(s lspview.Session) styled.Line {
 		return syncState(s)
 	}
 	return styled.Join(comma, syncState(s), styled.Plain.Text(string(s.Sync)),
-		when(s.Synced, styled.Plain, Count(s.SyncReports, "report", "reports")+" in "+elapsed(s.SyncTime)),
+		when(s.Synced, styled.Plain, words.Count(s.SyncReports, "report", "reports")+" in "+elapsed(s.SyncTime)),
 		when(s.DBVersion != 0, styled.Plain, fmt.Sprint("database version ", s.DBVersion)))
 }
 

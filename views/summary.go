@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -16,17 +17,17 @@ func Header(s lspview.Summary, source, mode string, proposals, width int) styled
 		text  styled.Line
 	}
 	alarm := func(n int, st styled.Style, one, many string) styled.Line {
-		return when(n > 0, st, Count(n, one, many))
+		return when(n > 0, st, words.Count(n, one, many))
 	}
 	parts := []part{
 		{0, styled.Badge.Text(" pcepcon ")},
 		{6, styled.Faint.Text(source)},
 		{0, styled.Warn.Text(mode)},
-		{1, styled.Plain.Text(Count(s.Sessions, "router up", "routers up"))},
+		{1, styled.Plain.Text(words.Count(s.Sessions, "router up", "routers up"))},
 		{0, alarm(s.SessionsDown, styled.Bad, "router down", "routers down")},
 		{2, alarm(s.Sessions-s.Synced, styled.Pending, "syncing", "syncing")},
-		{8, styled.Plain.Text(Count(s.LSPs, "LSP", "LSPs"))},
-		{7, styled.Plain.Text(Count(s.Trees, "tree", "trees"))},
+		{8, styled.Plain.Text(words.Count(s.LSPs, "LSP", "LSPs"))},
+		{7, styled.Plain.Text(words.Count(s.Trees, "tree", "trees"))},
 		{1, alarm(s.LSPsDown, styled.Bad, "LSP down", "LSPs down")},
 		{0, alarm(s.LeavesDown, styled.Bad, "leaf down", "leaves down")},
 		{1, alarm(s.GroupsViolated, styled.Bad, "group violated", "groups violated")},
@@ -47,6 +48,6 @@ func Header(s lspview.Summary, source, mode string, proposals, width int) styled
 
 // Timeline shows how far a replay has come.
 func Timeline(index, total int, at time.Time, width int) styled.Line {
-	text := styled.Strong.Text(at.Local().Format("2006-01-02 15:04:05.000")).Add(styled.Plain, "  message "+Number(index)+" of "+Number(total))
+	text := styled.Strong.Text(at.Local().Format("2006-01-02 15:04:05.000")).Add(styled.Plain, "  message "+words.Number(index)+" of "+words.Number(total))
 	return styled.Concat(text, styled.Space(2), bar(index, total, max(width-text.Width()-2, 0)))
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -62,12 +63,12 @@ func rowState(r lspview.TreeRow, stale bool, now time.Time) styled.Line {
 	if !r.Folded {
 		return own
 	}
-	return styled.Join(styled.Space(1), own, styled.Join(comma, styled.Accent.Text("▸ "+Count(r.Leaves, "leaf", "leaves")),
-		when(r.LeavesDown > 0, styled.Bad, Number(r.LeavesDown)+" down"), when(r.LeavesPending > 0, styled.Pending, Number(r.LeavesPending)+" pending")))
+	return styled.Join(styled.Space(1), own, styled.Join(comma, styled.Accent.Text("▸ "+words.Count(r.Leaves, "leaf", "leaves")),
+		when(r.LeavesDown > 0, styled.Bad, words.Number(r.LeavesDown)+" down"), when(r.LeavesPending > 0, styled.Pending, words.Number(r.LeavesPending)+" pending")))
 }
 
 func leafNotes(l *lspview.Leaf) styled.Line {
-	return styled.Join(comma, when(l.Strayed, styled.Warn, "≠ intended"), when(l.Flaps > 1, styled.Warn, Count(l.Flaps, "flap", "flaps")))
+	return styled.Join(comma, when(l.Strayed, styled.Warn, "≠ intended"), when(l.Flaps > 1, styled.Warn, words.Count(l.Flaps, "flap", "flaps")))
 }
 
 // branches draws the rows' lines and names. Children hang under their branch node

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree/topology"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -25,28 +26,12 @@ var (
 	comma = styled.Plain.Text(", ")
 )
 
-// Count is a number with its noun: "1 leaf", "1,200 leaves".
-func Count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return Number(n) + " " + many
-}
-
-// Number groups a count's digits in threes.
-func Number(n int) string {
-	if n < 1000 {
-		return strconv.Itoa(n)
-	}
-	return fmt.Sprintf("%s,%03d", Number(n/1000), n%1000)
-}
-
 // figure is a count in a table, where a zero stays in the background.
 func figure(n int, st styled.Style) styled.Line {
 	if n == 0 {
 		st = styled.Faint
 	}
-	return st.Text(Number(n))
+	return st.Text(words.Number(n))
 }
 
 // age is how long ago t was, in its largest unit.
@@ -180,11 +165,11 @@ func verdict(v lspview.Verdict) styled.Line {
 
 // listOf joins the items' words with commas.
 func listOf[T any](items []T, word func(T) string) string {
-	words := make([]string, len(items))
+	texts := make([]string, len(items))
 	for i, item := range items {
-		words[i] = word(item)
+		texts[i] = word(item)
 	}
-	return strings.Join(words, ", ")
+	return strings.Join(texts, ", ")
 }
 
 // section is a blank line, a heading and the body, or nothing without a body.

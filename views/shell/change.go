@@ -3,6 +3,7 @@ package shell
 import (
 	"fmt"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -35,7 +36,7 @@ func (p Page) Change(e change.Entry) []styled.Line { return views.Entry(e, p.Now
 // Planning is the progress line while paths are computed.
 func Planning(intent change.Intent) styled.Line {
 	if len(intent.Leaves) > 1 {
-		return styled.Pending.Text("planning " + views.Count(len(intent.Leaves), "leaf", "leaves"))
+		return styled.Pending.Text("planning " + words.Count(len(intent.Leaves), "leaf", "leaves"))
 	}
 	return styled.Pending.Text("planning")
 }

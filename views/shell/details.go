@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -12,7 +13,7 @@ import (
 // Summary gives the counts, and of the details only those that are not zero.
 func (p Page) Summary(s lspview.Summary) []styled.Line {
 	count := func(n int, details ...styled.Line) styled.Line {
-		total := styled.Strong.Text(views.Number(n))
+		total := styled.Strong.Text(words.Number(n))
 		if parts := styled.Join(styled.Plain.Text(", "), details...); len(parts) > 0 {
 			return styled.Concat(total.Add(styled.Plain, " ("), parts).Add(styled.Plain, ")")
 		}
@@ -37,7 +38,7 @@ func some(n int, style styled.Style, word string) styled.Line {
 	if n == 0 {
 		return nil
 	}
-	return style.Text(views.Number(n) + " " + word)
+	return style.Text(words.Number(n) + " " + word)
 }
 
 func flag(set bool, word string) styled.Line {
@@ -54,7 +55,7 @@ func (p Page) SessionHints(s lspview.Summary) []styled.Line {
 		out = p.hint("Point routers at " + strings.Join(s.Listen, " or ") + ".")
 	}
 	if s.Refused > 0 {
-		out = append(out, p.hint(views.Count(s.Refused, "connection was", "connections were")+" refused; 'pcepcon show refusals' says why.")...)
+		out = append(out, p.hint(words.Count(s.Refused, "connection was", "connections were")+" refused; 'pcepcon show refusals' says why.")...)
 	}
 	return out
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -24,7 +25,7 @@ func table[Row any](p Page, columns []styled.Column[Row], list lspview.Page[Row]
 	case len(list.Rows) > 0:
 		return styled.Table(columns, list.Rows, p.Width)
 	case list.Total > 0:
-		return p.hint("None of the " + views.Number(list.Total) + " matches the filter.")
+		return p.hint("None of the " + words.Number(list.Total) + " matches the filter.")
 	}
 	return p.hint(whenEmpty)
 }
@@ -107,5 +108,5 @@ func (p Page) History(history lspview.History) []styled.Line {
 	if history.Flaps == 0 {
 		return events
 	}
-	return paragraphs(events, p.hint(views.Count(history.Flaps, "flap", "flaps")+" in all."))
+	return paragraphs(events, p.hint(words.Count(history.Flaps, "flap", "flaps")+" in all."))
 }
