@@ -1,7 +1,6 @@
 package change
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -21,15 +20,6 @@ func (d *draft) delete() error {
 }
 
 func isDeletable(row lspview.LSP) bool { return row.Initiated && row.Delegated && !row.Stale }
-
-// wholeRouter finds the router that the intent names, if it is open to the intent's action.
-func (d *draft) wholeRouter() (compose.Router, error) {
-	router, err := d.router(d.Intent.PCC)
-	if err != nil {
-		return router, err
-	}
-	return router, obstacleTo(d.Intent.Action, lspview.LSP{}, router.Session).err(routerName(router.Session))
-}
 
 func (d *draft) deleteAll() error {
 	router, err := d.wholeRouter()
@@ -69,16 +59,4 @@ func (d *draft) deleteAll() error {
 	d.relyOnNoMoreThan(router, len(rows))
 	step := Step{Action: DeleteAll, PCC: router.PCC, Title: d.Title, Before: []Leaf{}, After: []Leaf{}}
 	return d.addStep(step, router, compose.Delete(&spec.LSP{}), lspview.Ask{Op: lspview.OpDeleteAll})
-}
-
-// relyOnNoMoreThan keeps PLSP-ID 0 from taking an LSP that the preview did not show.
-func (d *draft) relyOnNoMoreThan(router compose.Router, shown int) {
-	store, ledger := d.store, d.planner.ledger
-	d.checks = append(d.checks, func(ctx context.Context) error {
-		rows, err := rowsOf(ctx, store, router.PCC, isDeletable)
-		if err == nil && (len(rows) != shown || ledger.isCreating(router.PCC, "")) {
-			return fmt.Errorf("%s has been given another LSP", routerName(router.Session))
-		}
-		return err
-	})
 }

@@ -3,7 +3,6 @@ package change
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -48,9 +47,6 @@ type request struct {
 	verbatim bool
 }
 
-// check says how the state that a plan was made on has changed, if it has.
-type check func(context.Context) error
-
 // newDraft steers round the store's suspects, and any more that are given.
 func newDraft(ctx context.Context, p *Planner, in Intent, suspects []topology.LinkID) *draft {
 	d := &draft{
@@ -93,128 +89,9 @@ func (d *draft) router(name string) (compose.Router, error) {
 	if err != nil {
 		return compose.Router{}, err
 	}
-	r := compose.Router{Session: session, Style: d.planner.sender.Profile(session.PCC)}
+	r := compose.Router{Session: session, Config: d.planner.sender.Profile(session.PCC)}
 	d.routers[name] = r
 	return r, nil
-}
-
-// subject is an LSP that a plan is about, as it is and as it is to be.
-type subject struct {
-	row    lspview.LSP
-	router compose.Router
-	// before is nil for a new LSP, and after for one that is deleted.
-	before, after *spec.LSP
-}
-
-func (s *subject) String() string {
-	l := cmp.Or(s.after, s.before)
-	return fmt.Sprintf("%s on %s", cmp.Or(l.Name, fmt.Sprintf("PLSP-ID %d", l.PLSPID)), routerName(s.router.Session))
-}
-
-func (s *subject) obstacleTo(action Action) obstacle {
-	return obstacleTo(action, s.row, s.router.Session)
-}
-
-func (in Intent) ref() lspview.Ref { return lspview.Ref{PCC: in.PCC, Name: in.Name, PLSPID: in.PLSPID} }
-
-// target loads the LSP that the intent names, if it is open to the intent's action.
-func (d *draft) target() (*subject, error) {
-	s, err := d.load(d.Intent.ref())
-	if err != nil {
-		return nil, err
-	}
-	return s, s.obstacleTo(d.Intent.Action).err(s.String())
-}
-
-// load reads an LSP, with an after that is ready to be edited.
-func (d *draft) load(ref lspview.Ref) (*subject, error) {
-	if ref.Name == "" && ref.PLSPID == 0 {
-		return nil, usagef("say which LSP, by its name")
-	}
-	detail, err := d.store.LSP(d.ctx, lspview.LSPQuery{Ref: ref})
-	if err != nil {
-		return nil, err
-	}
-	if ref.Name != "" && ref.PLSPID != 0 && detail.Name != lspview.Inert(ref.Name) {
-		return nil, refusef("PLSP-ID %d on %s is now %s, not %s; choose the LSP again", ref.PLSPID, ref.PCC, detail.Name, ref.Name)
-	}
-	s := &subject{row: detail.LSP, before: spec.Of(detail)}
-	if s.router, err = d.router(string(detail.PCC)); err != nil {
-		return nil, err
-	}
-	if !s.before.Root.IsValid() || s.before.Root.IsUnspecified() {
-		s.before.Root = s.router.RouterID
-	}
-	d.planner.ledger.recall(s.before, detail)
-	for _, key := range detail.Groups {
-		group, err := d.store.Group(d.ctx, key.RowID())
-		if err != nil {
-			return nil, err
-		}
-		if i := slices.IndexFunc(group.Members, func(m lspview.Member) bool { return m.Key == detail.Key }); i >= 0 {
-			in := membership(group, group.Members[i].Shortest)
-			in.Reported = group.Members[i].Reported
-			s.before.Groups = append(s.before.Groups, in)
-		}
-	}
-	s.after = s.before.Clone()
-	d.checks = append(d.checks, unchanged(d.store, s.String(), detail))
-	return s, nil
-}
-
-func unchanged(store *lspview.Store, name string, was lspview.LSPDetail) check {
-	ref, created, revision, asked := was.Ref(), was.Created, was.Revision, latestRequest(was)
-	return func(ctx context.Context) error {
-		now, err := store.LSP(ctx, lspview.LSPQuery{Ref: ref, NoLeaves: true})
-		switch {
-		case errors.Is(err, lspview.ErrNotFound):
-			return fmt.Errorf("%s has been removed", name)
-		case err != nil:
-			return err
-		case !now.Created.Equal(created) || now.Revision != revision:
-			return fmt.Errorf("%s has changed", name)
-		case latestRequest(now) > asked:
-			return fmt.Errorf("another request has been sent for %s", name)
-		}
-		return nil
-	}
-}
-
-func latestRequest(d lspview.LSPDetail) (id lspview.RequestID) {
-	for _, pending := range d.Requests {
-		id = max(id, pending.Request)
-	}
-	return id
-}
-
-// relyOnSession holds the plan to the session that it was made for: PLSP-IDs and
-// capabilities mean nothing in the next.
-func (d *draft) relyOnSession(action Action, was lspview.Session) {
-	store := d.store
-	d.checks = append(d.checks, func(ctx context.Context) error {
-		now, err := store.Session(ctx, string(was.PCC))
-		switch {
-		case err != nil:
-			return err
-		case now.Connects != was.Connects:
-			return fmt.Errorf("%s has reconnected", routerName(was))
-		case now.State != lspview.SessionUp:
-			return fmt.Errorf("the session with %s has gone down", routerName(was))
-		case action != Raw && action != Resync && !now.Synced:
-			return fmt.Errorf("%s has begun to synchronise again", routerName(was))
-		}
-		return nil
-	})
-}
-
-func (d *draft) relyOnTopology() {
-	store, topo := d.store, d.topo
-	d.checks = append(d.checks, func(context.Context) error {
-		if store.Topology() != topo {
-			return errors.New("the topology has changed")
-		}
-		return nil
-	})
 }
 
 // rowsOf lists a router's LSPs.
@@ -222,3 +99,15 @@ func rowsOf(ctx context.Context, store *lspview.Store, pcc lspview.PCC, keep fun
 	page, err := store.LSPs(ctx, lspview.Window{Filter: fmt.Sprintf("pcc=%q", pcc)})
 	return slices.DeleteFunc(page.Rows, func(row lspview.LSP) bool { return row.PCC != pcc || !keep(row) }), err
 }
+
+// wholeRouter finds the router that the intent names, if it is open to the intent's action.
+func (d *draft) wholeRouter() (compose.Router, error) {
+	router, err := d.router(d.Intent.PCC)
+	if err != nil {
+		return router, err
+	}
+	return router, obstacleTo(d.Intent.Action, lspview.LSP{}, router.Session).err(routerName(router.Session))
+}
+
+// unlessChanged gives the title that the plan has if it turns out to be empty.
+func (d *draft) unlessChanged(format string, args ...any) { d.idleTitle = fmt.Sprintf(format, args...) }

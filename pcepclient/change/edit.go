@@ -1,7 +1,6 @@
 package change
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
@@ -96,7 +95,7 @@ func (d *draft) update() error {
 		d.setTyped(&s.after.Leaves[at], typed[i])
 	}
 	if len(typed) == 0 && in.Constraints.given() {
-		open(s.after, nil)
+		openLeaves(s.after, nil)
 	}
 	if err := setParameters(s.after, in); err != nil {
 		return err
@@ -117,76 +116,14 @@ func (d *draft) setTyped(leaf *spec.Leaf, typed spec.Leaf) {
 	leaf.Open = typed.Open
 }
 
-// open has some of an LSP's leaves computed afresh; given none, all of them.
-func open(l *spec.LSP, leaves []int) {
+// openLeaves has some of an LSP's leaves computed afresh; given none, all of them.
+func openLeaves(l *spec.LSP, leaves []int) {
 	for _, i := range leaves {
 		l.Leaves[i].Open = true
 	}
-	for i := range l.Leaves {
-		l.Leaves[i].Open = l.Leaves[i].Open || len(leaves) == 0
-	}
-}
-
-// unlessChanged gives the title that the plan has if it turns out to be empty.
-func (d *draft) unlessChanged(format string, args ...any) { d.idleTitle = fmt.Sprintf(format, args...) }
-
-func (d *draft) reroute() error {
-	in := d.Intent
-	s, err := d.target()
-	if err != nil {
-		return err
-	}
-	if d.topo == nil {
-		return refusef("%s: rerouting needs a topology; start the speaker with --topology FILE, or update the path with hops of your own", s)
-	}
-	if err := setParameters(s.after, in); err != nil {
-		return err
-	}
-	picked, err := d.pickNamed(s, in.Leaves)
-	if err != nil {
-		return err
-	}
-	how := placing{Constraints: in.Constraints, partial: true}
-	optimises := in.Constraints
-	optimises.Avoid = nil
-	if len(picked) == 0 && !optimises.given() {
-		if picked, err = d.leavesToRepair(how, s); err != nil {
-			return err
+	if len(leaves) == 0 {
+		for i := range l.Leaves {
+			l.Leaves[i].Open = true
 		}
 	}
-	open(s.after, picked)
-	d.resignalDown(s.after)
-	d.unlessChanged("%s already takes the best paths", s)
-	return d.placeAndCommit(how, s)
-}
-
-// resignalDown sends the open leaves that are down even if they keep their paths,
-// as a router tries again only when told (RFC 8231 §6.2). Unasked, that would never end.
-func (d *draft) resignalDown(l *spec.LSP) {
-	for i := range l.Leaves {
-		leaf := &l.Leaves[i]
-		leaf.Resignal = leaf.Open && leaf.Down && len(leaf.Path) > 0 && l.AdminUp && !d.unasked
-	}
-}
-
-// leavesToRepair returns the broken leaves, if they can be mended while the rest
-// stay put. Otherwise it returns none, and the whole LSP is free to move.
-func (d *draft) leavesToRepair(how placing, s *subject) ([]int, error) {
-	job, err := d.job(how)
-	if err != nil {
-		return nil, err
-	}
-	broken := job.Broken(s.after)
-	if len(broken) == 0 || len(broken) == len(s.after.Leaves) {
-		return broken, nil
-	}
-	unreached := func(leaves []int) int {
-		trial := s.after.Clone()
-		open(trial, leaves)
-		return job.Unreached(d.ctx, trial)
-	}
-	if n := unreached(broken); n > 0 && unreached(nil) < n {
-		return nil, nil
-	}
-	return broken, nil
 }

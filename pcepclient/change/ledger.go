@@ -2,6 +2,7 @@ package change
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"log/slog"
 	"slices"
@@ -66,11 +67,6 @@ type ledger struct {
 	open map[*record][]int
 	// asked holds the confirmed attributes of LSPs, for routers that do not report them.
 	asked map[lspview.Ref]askedAttributes
-}
-
-type askedAttributes struct {
-	lspview.Attributes
-	at time.Time
 }
 
 func openLedger(store *lspview.Store, groups *definedGroups, config Config) (*ledger, error) {
@@ -183,132 +179,10 @@ func (l *ledger) abandon(id uint64, why error) {
 	l.save(r)
 }
 
-// follow takes over a change that has been sent.
-func (l *ledger) follow(id uint64, steps []StepResult) Entry {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	r := l.find(id)
-	r.Entry.Steps = steps
-	for i, step := range steps {
-		if step.Result == Pending {
-			l.open[r] = append(l.open[r], i)
-		}
-	}
-	l.update(r, true)
-	l.logger.Info("change sent", "change", id, "who", r.Entry.Who, "title", r.Entry.Title)
-	return r.Entry
-}
-
 func (l *ledger) save(r *record) {
 	if err := l.write(record{Entry: r.Entry, Abandoned: r.Abandoned}); err != nil {
 		l.logger.Error("the journal cannot be written", "change", r.Entry.ID, "error", err)
 	}
-}
-
-// refresh brings every entry up to date with its requests, and reports whether any is pending.
-func (l *ledger) refresh() (pending bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.refreshLocked()
-	for r := range l.open {
-		pending = pending || r.Entry.Result == Pending
-	}
-	return pending
-}
-
-func (l *ledger) refreshLocked() {
-	// Oldest first, so that what was asked last of an LSP is what is remembered.
-	for _, r := range l.records {
-		if l.open[r] != nil {
-			l.update(r, false)
-		}
-	}
-}
-
-// update reads an entry's open requests. Entries are handed out as they are, so
-// their steps are replaced and never written to.
-func (l *ledger) update(r *record, changed bool) {
-	was := r.Entry.Steps
-	var stillOpen []int
-	for _, i := range l.open[r] {
-		step, open := l.progress(was[i])
-		if open && (step.Result == Pending || time.Since(r.Entry.Time) < followTime) {
-			stillOpen = append(stillOpen, i)
-		}
-		if step != was[i] {
-			if &r.Entry.Steps[0] == &was[0] {
-				r.Entry.Steps = slices.Clone(was)
-			}
-			r.Entry.Steps[i], changed = step, true
-		}
-	}
-	if l.open[r] = stillOpen; stillOpen == nil {
-		delete(l.open, r)
-	}
-	if !changed {
-		return
-	}
-	l.tidyGroups(r, was)
-	r.Entry.Result, r.Entry.Summary = summarize(r.Entry.Steps)
-	l.learn(r, was)
-	if r.Entry.Result != Pending {
-		r.Entry.Summary += l.groupsLeft(r)
-		l.save(r)
-		l.logger.Info("change settled", "change", r.Entry.ID, "result", r.Entry.Result, "summary", r.Entry.Summary)
-	}
-	wakeReaders(l.store)
-}
-
-// wakeReaders tells those who wait on the store that there is news here.
-func wakeReaders(store *lspview.Store) { store.UpdateSpeaker(func(*lspview.Speaker) {}) }
-
-// tidyGroups takes out of the operator's groups the LSPs that turn out not to exist.
-func (l *ledger) tidyGroups(r *record, was []StepResult) {
-	for _, delta := range r.Deltas {
-		result := r.Entry.Steps[delta.Step].Result
-		gone := delta.After == nil && result == Confirmed || delta.Before == nil && result == Refused
-		if gone && result != was[delta.Step].Result {
-			if err := l.groups.forget(cmp.Or(delta.Before, delta.After)); err != nil {
-				l.logger.Error("a deleted LSP stays in its group", "change", r.Entry.ID, "error", err)
-			}
-		}
-	}
-}
-
-// learn draws what follows from steps that have newly taken effect.
-func (l *ledger) learn(r *record, was []StepResult) {
-	if undone := l.find(r.Entry.Undoes); undone != nil && r.Entry.Result.tookEffect() {
-		undone.Entry.UndoneBy = r.Entry.ID
-	}
-	for _, delta := range r.Deltas {
-		if r.Entry.Steps[delta.Step].Result != Confirmed || was[delta.Step].Result == Confirmed {
-			continue
-		}
-		lsp := cmp.Or(delta.After, delta.Before)
-		ref := lspview.Ref{PCC: string(lsp.PCC), Name: lsp.Name}
-		if delete(l.asked, ref); delta.After != nil && lsp.Name != "" {
-			l.asked[ref] = askedAttributes{lsp.Attributes, r.Entry.Time}
-		}
-	}
-}
-
-// recall fills in the attributes that were confirmed for an LSP but that its
-// router does not report, and reports whether any were on record.
-func (l *ledger) recall(lsp *spec.LSP, reported lspview.LSPDetail) bool {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	asked, ok := l.asked[lspview.Ref{PCC: string(lsp.PCC), Name: lsp.Name}]
-	// A router's own LSP that is newer than the request may only share its name.
-	if !ok || !reported.Initiated && reported.Created.After(asked.at) {
-		return false
-	}
-	lsp.Bandwidth = cmp.Or(lsp.Bandwidth, asked.Bandwidth)
-	lsp.Priorities = cmp.Or(lsp.Priorities, asked.Priorities)
-	lsp.Policy = cmp.Or(lsp.Policy, asked.Policy)
-	if lsp.Metrics == nil {
-		lsp.Metrics = asked.Metrics
-	}
-	return true
 }
 
 // isCreating reports whether a router has yet to answer the creation of an LSP
@@ -353,4 +227,9 @@ func (l *ledger) list(q JournalQuery) []Entry {
 		}
 	}
 	return entries
+}
+
+// Journal implements Operator.
+func (p *Planner) Journal(_ context.Context, q JournalQuery) ([]Entry, error) {
+	return p.ledger.list(q), nil
 }

@@ -1,7 +1,3 @@
-// Package change is the way out to the routers. An Intent, which is what the
-// operator typed, becomes a Plan: checked, with each LSP before and after and
-// the exact messages. An approved plan is checked once more, written to the
-// journal and sent, as requests that the database follows by SRP-ID.
 package change
 
 import (

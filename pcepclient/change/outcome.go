@@ -3,13 +3,10 @@ package change
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 // signallingGrace is how long a confirmed step stays pending while its paths are
@@ -53,92 +50,121 @@ func (l *ledger) progress(step StepResult) (_ StepResult, open bool) {
 	return step, true
 }
 
-// severity orders results: an entry has that of its worst step.
-var severity = []Result{Sent, Confirmed, Unconfirmed, Differs, Refused, Pending}
-
-func summarize(steps []StepResult) (Result, string) {
-	if len(steps) == 0 {
-		return Confirmed, "done; no router had to be told"
-	}
-	worst := slices.MaxFunc(steps, func(a, b StepResult) int {
-		return cmp.Compare(slices.Index(severity, a.Result), slices.Index(severity, b.Result))
-	}).Result
-	if done, total := (Entry{Steps: steps}).Progress(); worst == Pending {
-		return Pending, fmt.Sprintf("waiting for the routers: %d of %s answered", done, units.Count(total, "request", "requests"))
-	}
-	if len(steps) == 1 {
-		return worst, steps[0].words()
-	}
-	var done, others []string
-	for _, step := range steps {
-		if step.Result == Confirmed || step.Result == Sent {
-			done = append(done, cmp.Or(step.Name, step.Title))
-		}
-		if step.Detail != "" {
-			others = append(others, step.Title+": "+step.words()+step.leaves())
+// follow takes over a change that has been sent.
+func (l *ledger) follow(id uint64, steps []StepResult) Entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	r := l.find(id)
+	r.Entry.Steps = steps
+	for i, step := range steps {
+		if step.Result == Pending {
+			l.open[r] = append(l.open[r], i)
 		}
 	}
-	summary := fmt.Sprintf("all %d requests %s", len(steps), worst)
-	if len(steps) == 2 {
-		summary = "both requests " + string(worst)
+	l.update(r, true)
+	l.logger.Info("change sent", "change", id, "who", r.Entry.Who, "title", r.Entry.Title)
+	return r.Entry
+}
+
+// refresh brings every entry up to date with its requests, and reports whether any is pending.
+func (l *ledger) refresh() (pending bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.refreshLocked()
+	for r := range l.open {
+		pending = pending || r.Entry.Result == Pending
 	}
-	if len(done) < len(steps) {
-		summary = fmt.Sprintf("%d of %d requests confirmed", len(done), len(steps))
-		if len(done) > 0 {
-			summary += " (" + units.List(done) + ")"
+	return pending
+}
+
+func (l *ledger) refreshLocked() {
+	// Oldest first, so that what was asked last of an LSP is what is remembered.
+	for _, r := range l.records {
+		if l.open[r] != nil {
+			l.update(r, false)
 		}
 	}
-	const most = 3
-	if len(others) > most {
-		others = append(others[:most], fmt.Sprintf("%d more are in the journal", len(others)-most))
-	}
-	return worst, strings.Join(append([]string{summary}, others...), ". ")
 }
 
-func (s StepResult) words() string {
-	words := map[Result]string{
-		Sent: "sent; no answer is due", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
-		Unconfirmed: "sent, but not confirmed", Refused: "refused",
-	}[s.Result]
-	switch {
-	case s.Signalling:
-		return words + "; still going up"
-	case s.Detail == "":
-		return words
-	case s.Result == Confirmed:
-		return words + ", but " + s.Detail
+// update reads an entry's open requests. Entries are handed out as they are, so
+// their steps are replaced and never written to.
+func (l *ledger) update(r *record, changed bool) {
+	was := r.Entry.Steps
+	var stillOpen []int
+	for _, i := range l.open[r] {
+		step, open := l.progress(was[i])
+		if open && (step.Result == Pending || time.Since(r.Entry.Time) < followTime) {
+			stillOpen = append(stillOpen, i)
+		}
+		if step != was[i] {
+			if &r.Entry.Steps[0] == &was[0] {
+				r.Entry.Steps = slices.Clone(was)
+			}
+			r.Entry.Steps[i], changed = step, true
+		}
 	}
-	return words + ": " + s.Detail
+	if l.open[r] = stillOpen; stillOpen == nil {
+		delete(l.open, r)
+	}
+	if !changed {
+		return
+	}
+	l.tidyGroups(r, was)
+	r.Entry.Result, r.Entry.Summary = summarize(r.Entry.Steps)
+	l.learn(r, was)
+	if r.Entry.Result != Pending {
+		r.Entry.Summary += l.groupsLeft(r)
+		l.save(r)
+		l.logger.Info("change settled", "change", r.Entry.ID, "result", r.Entry.Result, "summary", r.Entry.Summary)
+	}
+	wakeReaders(l.store)
 }
 
-// leaves says what state a step that failed leaves its LSP in.
-func (s StepResult) leaves() string {
-	switch {
-	case s.Result != Refused || s.Name == "":
-		return ""
-	case s.Action == Create:
-		return ", so " + s.Name + " does not exist"
-	}
-	return ", so " + s.Name + " stays as it was"
-}
-
-// groupsLeft says how the groups stand whose members a change touched, unless all went well.
-func (l *ledger) groupsLeft(r *record) string {
-	if r.Entry.Result == Confirmed {
-		return ""
-	}
-	var seen []lspview.GroupKey
-	var words strings.Builder
+// tidyGroups takes out of the operator's groups the LSPs that turn out not to exist.
+func (l *ledger) tidyGroups(r *record, was []StepResult) {
 	for _, delta := range r.Deltas {
-		for _, in := range cmp.Or(delta.After, delta.Before).Groups {
-			if slices.Contains(seen, in.GroupKey) {
-				continue
-			}
-			seen = append(seen, in.GroupKey)
-			if g, err := l.store.Group(context.Background(), in.RowID()); err == nil {
-				fmt.Fprintf(&words, ". That leaves %s %s", groupName(g), strings.TrimSuffix(string(g.Status)+": "+g.Reason, ": "))
+		result := r.Entry.Steps[delta.Step].Result
+		gone := delta.After == nil && result == Confirmed || delta.Before == nil && result == Refused
+		if gone && result != was[delta.Step].Result {
+			if err := l.groups.forget(cmp.Or(delta.Before, delta.After)); err != nil {
+				l.logger.Error("a deleted LSP stays in its group", "change", r.Entry.ID, "error", err)
 			}
 		}
 	}
-	return words.String()
+}
+
+// lookAgain is how often a wait looks at a request that has its answer, but whose paths are going up.
+const lookAgain = 20 * time.Millisecond
+
+// Outcome implements Operator.
+func (p *Planner) Outcome(ctx context.Context, q OutcomeQuery) (Entry, error) {
+	if q.Change == 0 { // What Send gives for an empty plan.
+		return Entry{Result: Confirmed, Summary: "nothing was sent", Steps: []StepResult{}}, nil
+	}
+	for deadline := time.Now().Add(q.Wait); ; {
+		entry, err := p.ledger.entry(q.Change)
+		if err != nil || entry.Result != Pending || !time.Now().Before(deadline) {
+			return entry, err
+		}
+		// An answer ends the wait at once. What only time decides is looked at again shortly.
+		next := entry.Steps[slices.IndexFunc(entry.Steps, func(s StepResult) bool { return s.Result == Pending })]
+		if err := p.await(ctx, lspview.RequestID(next.Request), deadline); err != nil {
+			return Entry{}, err
+		}
+	}
+}
+
+func (p *Planner) await(ctx context.Context, id lspview.RequestID, deadline time.Time) error {
+	if request, err := p.store.Request(ctx, lspview.RequestQuery{ID: id}); err != nil || request.Settled {
+		select {
+		case <-ctx.Done():
+		case <-time.After(min(lookAgain, time.Until(deadline))):
+		}
+		return ctx.Err()
+	}
+	waiting, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	// However the wait ends, the ledger has the last word.
+	_, _ = p.store.Request(waiting, lspview.RequestQuery{ID: id, Wait: true})
+	return ctx.Err()
 }

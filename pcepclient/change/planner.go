@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient"
@@ -39,7 +40,7 @@ type Planner struct {
 	sender Sender
 	config Config
 
-	drafts    drafts
+	held      heldPlans
 	ledger    *ledger
 	groups    *definedGroups
 	proposals proposals
@@ -84,7 +85,7 @@ func (p *Planner) Plan(ctx context.Context, in Intent) (Plan, error) {
 	if err := d.plan(); err != nil {
 		return Plan{}, err
 	}
-	return p.drafts.keep(d), nil
+	return p.held.keep(d), nil
 }
 
 func (d *draft) plan() error {
@@ -116,7 +117,7 @@ func (d *draft) build() error {
 	case DeleteAll:
 		return d.deleteAll()
 	case ReturnDelegation, RequestDelegation, Adopt, Resync:
-		return d.signal()
+		return d.delegateOrResync()
 	case GroupCreate:
 		return d.createGroup()
 	case GroupAdd:
@@ -146,3 +147,44 @@ func asError(err error) *Error {
 	}
 	return &Error{fault, lspview.Inert(strings.TrimSpace(err.Error()))}
 }
+
+const (
+	// settleTime lets the reports of one event arrive together.
+	settleTime = 250 * time.Millisecond
+	// restFactor holds surveys of a large, busy database to a small share of a core.
+	restFactor = 4
+)
+
+// Run keeps the journal's outcomes and the proposals up to date until ctx ends.
+// With Config.Auto it also sends the proposals.
+func (p *Planner) Run(ctx context.Context) {
+	m := newMender(p)
+	var version uint64
+	var again, took time.Duration
+	for {
+		waiting, cancel := ctx, func() {}
+		if again > 0 {
+			waiting, cancel = context.WithTimeout(ctx, again)
+		}
+		if next, err := p.store.Wait(waiting, version); err == nil {
+			version = next
+		}
+		cancel()
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(max(settleTime, restFactor*took)):
+		}
+		start := time.Now()
+		pending := p.ledger.refresh()
+		if !p.config.ReadOnly {
+			again = m.pass(ctx)
+		}
+		if took = time.Since(start); pending {
+			again = settleTime
+		}
+	}
+}
+
+// wakeReaders tells those who wait on the store that there is news here.
+func wakeReaders(store *lspview.Store) { store.UpdateSpeaker(func(*lspview.Speaker) {}) }

@@ -1,66 +1,16 @@
 package change
 
 import (
-	"encoding/binary"
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
 
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
-
-// mostPathLines is how many paths in a row a message's preview spells out.
-const mostPathLines = 8
-
-// messageOf describes a message by its standard form, which is what can be read.
-func messageOf(standard, sent []byte) Message {
-	m := Message{Type: "message", Objects: []string{}, Bytes: sent}
-	if len(standard) < wire.HeaderSize {
-		return m
-	}
-	m.Type = wire.MessageType(standard[1]).String()
-	short, omitted := abridge(standard)
-	fields := wire.Inspect(short).Fields
-	for _, object := range fields[min(1, len(fields)):] {
-		m.Objects = append(m.Objects, object.Name+"  "+object.Value)
-		if n := omitted[object.End]; n > 0 {
-			m.Objects = append(m.Objects, "and "+units.Count(n, "more path", "more paths"))
-		}
-	}
-	return m
-}
-
-// abridge cuts long runs of paths short, and counts those left out at each
-// offset of the result. A message that is wrongly framed is left whole.
-func abridge(message []byte) (short []byte, omitted map[int]int) {
-	if int(binary.BigEndian.Uint16(message[2:])) != len(message) {
-		return message, nil
-	}
-	short, omitted = slices.Clone(message[:wire.HeaderSize]), map[int]int{}
-	for rest, paths := message[wire.HeaderSize:], 0; len(rest) > 0; {
-		if len(rest) < wire.HeaderSize {
-			return message, nil
-		}
-		class, length := wire.ObjectClass(rest[0]), int(binary.BigEndian.Uint16(rest[2:]))
-		if length < wire.HeaderSize || length > len(rest) {
-			return message, nil
-		}
-		if paths++; class != wire.ClassERO && class != wire.ClassSERO {
-			paths = 0
-		}
-		if paths > mostPathLines {
-			omitted[len(short)]++
-		} else {
-			short = append(short, rest[:length]...)
-		}
-		rest = rest[length:]
-	}
-	binary.BigEndian.PutUint16(short[2:], uint16(len(short)))
-	return short, omitted
-}
 
 func (d *draft) titleOf(action Action, s *subject, diff spec.Diff, changes []AttributeChange) string {
 	switch {
@@ -127,4 +77,62 @@ func (d *draft) nameNodes() {
 			}
 		}
 	}
+}
+
+// bulkLeaves is how many leaves can be removed at once only by typing a name.
+const bulkLeaves = 20
+
+// finish fills in what follows from the steps.
+func (d *draft) finish() {
+	d.record.Groups = slices.DeleteFunc(d.record.Groups, groupEdit.isEmpty)
+	d.Empty = len(d.Steps)+len(d.record.Groups) == 0
+	switch {
+	case d.Empty:
+		d.Title = cmp.Or(d.idleTitle, "nothing to change")
+	case d.Title != "":
+	case len(d.Steps) == 1:
+		d.Title = d.Steps[0].Title
+	default:
+		d.Title = fmt.Sprintf("%s: %s", d.Intent.Action, units.Count(len(d.Steps), "request", "requests"))
+	}
+	switch {
+	case d.Confirm != "" || d.removed.lsps < 2 && d.removed.leaves < bulkLeaves:
+	case len(d.Steps) == 1:
+		d.Confirm = cmp.Or(d.Steps[0].Name, string(d.Intent.Action))
+	default:
+		d.Confirm = string(d.Intent.Action)
+	}
+	d.Notes, d.Warnings = distinct(d.Notes), distinct(d.Warnings)
+	d.dropChangedFromKept()
+	d.nameNodes()
+}
+
+// dropChangedFromKept is for plans made an LSP at a time, in which one step may
+// note a member that another step changes or has noted already.
+func (d *draft) dropChangedFromKept() {
+	type identity struct {
+		pcc    lspview.PCC
+		plspID uint32
+		name   string
+	}
+	shown := map[identity]bool{}
+	repeated := func(s Step) bool {
+		id := identity{s.PCC, s.PLSPID, s.Name}
+		was := shown[id]
+		shown[id] = true
+		return was
+	}
+	for _, s := range d.Steps {
+		repeated(s)
+	}
+	d.Kept = slices.DeleteFunc(d.Kept, repeated)
+}
+
+func distinct(lines []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(lines, func(line string) bool {
+		repeated := seen[line]
+		seen[line] = true
+		return repeated
+	})
 }

@@ -45,7 +45,7 @@ func (d *draft) raw() error {
 // addRaw adds a message as a step, or to the last step if that ended in a
 // fragment. It reports whether this one does.
 func (d *draft) addRaw(router compose.Router, message []byte, continues bool) (fragment bool) {
-	standard := router.Style.Numbers.ToStandard(message)
+	standard := router.Config.Numbers.ToStandard(message)
 	preview := messageOf(standard, message)
 	step := Step{Action: Raw, PCC: router.PCC, Before: []Leaf{}, After: []Leaf{}, Messages: []Message{preview}}
 	step.Title = fmt.Sprintf("send a raw %s to %s", preview.Type, routerName(router.Session))

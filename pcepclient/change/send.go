@@ -3,10 +3,8 @@ package change
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -15,89 +13,14 @@ import (
 )
 
 const (
-	// Plans that nobody sends are forgotten, oldest first, past either bound.
-	maxDrafts      = 1024
-	maxDraftLeaves = 1 << 20
-
 	// A router whose queue stays full for busyLimit is sent no more of a plan.
 	busyLimit = 5 * time.Second
 	busyPause = 10 * time.Millisecond
-
-	lookAgain = 20 * time.Millisecond
 )
-
-// drafts holds the plans that await approval.
-type drafts struct {
-	mu      sync.Mutex
-	waiting []*approvable
-	leaves  int
-}
-
-// approvable is as much of a draft as sending it takes.
-type approvable struct {
-	id, confirm string
-	requests    []request
-	checks      []check
-	record      record
-}
-
-func (d *draft) approvable() *approvable {
-	entry := &d.record.Entry
-	entry.Action, entry.Title, entry.Steps = d.Intent.Action, d.Title, make([]StepResult, len(d.Steps))
-	for i, step := range d.Steps {
-		entry.Steps[i] = StepResult{Action: step.Action, PCC: step.PCC, Name: step.Name, Title: step.Title, Result: Pending}
-	}
-	return &approvable{rand.Text(), d.Confirm, d.requests, d.checks, d.record}
-}
-
-func (ds *drafts) keep(d *draft) Plan {
-	a := d.approvable()
-	ds.mu.Lock()
-	defer ds.mu.Unlock()
-	ds.waiting, ds.leaves = append(ds.waiting, a), ds.leaves+a.weight()
-	for len(ds.waiting) > maxDrafts || ds.leaves > maxDraftLeaves && len(ds.waiting) > 1 {
-		ds.drop(0)
-	}
-	d.ID = a.id
-	return d.Plan
-}
-
-// weight is about how many leaves the plan's memory would hold.
-func (a *approvable) weight() int {
-	const bytesPerLeaf = 32
-	weight := a.record.weight()
-	for _, q := range a.requests {
-		for _, message := range q.messages {
-			weight += len(message) / bytesPerLeaf
-		}
-	}
-	return weight
-}
-
-func (ds *drafts) drop(i int) {
-	ds.leaves -= ds.waiting[i].weight()
-	ds.waiting = slices.Delete(ds.waiting, i, i+1)
-}
-
-// take hands a plan over, once.
-func (ds *drafts) take(approval Approval) (*approvable, error) {
-	ds.mu.Lock()
-	defer ds.mu.Unlock()
-	i := slices.IndexFunc(ds.waiting, func(a *approvable) bool { return a.id == approval.Plan })
-	if i < 0 {
-		return nil, stalef("the plan has been sent already, or the speaker has forgotten it; plan the change again")
-	}
-	a := ds.waiting[i]
-	if a.confirm != "" && approval.Typed != a.confirm {
-		return nil, refusef("nothing was sent: to confirm, type %s", a.confirm)
-	}
-	ds.drop(i)
-	return a, nil
-}
 
 // Send implements Operator.
 func (p *Planner) Send(ctx context.Context, approval Approval) (Entry, error) {
-	a, err := p.drafts.take(approval)
+	a, err := p.held.take(approval)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -194,42 +117,4 @@ func (p *Planner) queue(pcc lspview.PCC, messages [][]byte) error {
 			return err
 		}
 	}
-}
-
-// Outcome implements Operator.
-func (p *Planner) Outcome(ctx context.Context, q OutcomeQuery) (Entry, error) {
-	if q.Change == 0 { // What Send gives for an empty plan.
-		return Entry{Result: Confirmed, Summary: "nothing was sent", Steps: []StepResult{}}, nil
-	}
-	for deadline := time.Now().Add(q.Wait); ; {
-		entry, err := p.ledger.entry(q.Change)
-		if err != nil || entry.Result != Pending || !time.Now().Before(deadline) {
-			return entry, err
-		}
-		// An answer ends the wait at once. What only time decides is looked at again shortly.
-		next := entry.Steps[slices.IndexFunc(entry.Steps, func(s StepResult) bool { return s.Result == Pending })]
-		if err := p.await(ctx, lspview.RequestID(next.Request), deadline); err != nil {
-			return Entry{}, err
-		}
-	}
-}
-
-func (p *Planner) await(ctx context.Context, id lspview.RequestID, deadline time.Time) error {
-	if request, err := p.store.Request(ctx, lspview.RequestQuery{ID: id}); err != nil || request.Settled {
-		select {
-		case <-ctx.Done():
-		case <-time.After(min(lookAgain, time.Until(deadline))):
-		}
-		return ctx.Err()
-	}
-	waiting, cancel := context.WithDeadline(ctx, deadline)
-	defer cancel()
-	// However the wait ends, the ledger has the last word.
-	_, _ = p.store.Request(waiting, lspview.RequestQuery{ID: id, Wait: true})
-	return ctx.Err()
-}
-
-// Journal implements Operator.
-func (p *Planner) Journal(_ context.Context, q JournalQuery) ([]Entry, error) {
-	return p.ledger.list(q), nil
 }

@@ -9,11 +9,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
-
-// bulkLeaves is how many leaves can be removed at once only by typing a name.
-const bulkLeaves = 20
 
 // commit adds the step that makes a subject what it is to be, if it is not that already.
 func (d *draft) commit(s *subject) error {
@@ -97,7 +93,7 @@ func (d *draft) addStep(step Step, r compose.Router, q compose.Request, ask lspv
 		return fmt.Errorf("cannot %s: %w", step.Title, err)
 	}
 	for i, message := range messages {
-		messages[i] = r.Style.Numbers.FromStandard(message)
+		messages[i] = r.Config.Numbers.FromStandard(message)
 		step.Messages = append(step.Messages, messageOf(message, messages[i]))
 	}
 	if len(messages) > 1 {
@@ -196,59 +192,4 @@ func askOf(action Action, s *subject, diff spec.Diff) lspview.Ask {
 		ask.Leaves = append(ask.Leaves, lspview.LeafAsk{Address: leaf.Addr, Op: lspview.OpAdd, Path: leaf.Path})
 	}
 	return ask
-}
-
-// finish fills in what follows from the steps.
-func (d *draft) finish() {
-	d.record.Groups = slices.DeleteFunc(d.record.Groups, groupEdit.isEmpty)
-	d.Empty = len(d.Steps)+len(d.record.Groups) == 0
-	switch {
-	case d.Empty:
-		d.Title = cmp.Or(d.idleTitle, "nothing to change")
-	case d.Title != "":
-	case len(d.Steps) == 1:
-		d.Title = d.Steps[0].Title
-	default:
-		d.Title = fmt.Sprintf("%s: %s", d.Intent.Action, units.Count(len(d.Steps), "request", "requests"))
-	}
-	switch {
-	case d.Confirm != "" || d.removed.lsps < 2 && d.removed.leaves < bulkLeaves:
-	case len(d.Steps) == 1:
-		d.Confirm = cmp.Or(d.Steps[0].Name, string(d.Intent.Action))
-	default:
-		d.Confirm = string(d.Intent.Action)
-	}
-	d.Notes, d.Warnings = distinct(d.Notes), distinct(d.Warnings)
-	d.dropChangedFromKept()
-	d.nameNodes()
-}
-
-// dropChangedFromKept is for plans made an LSP at a time, in which one step may
-// note a member that another step changes or has noted already.
-func (d *draft) dropChangedFromKept() {
-	type identity struct {
-		pcc    lspview.PCC
-		plspID uint32
-		name   string
-	}
-	shown := map[identity]bool{}
-	repeated := func(s Step) bool {
-		id := identity{s.PCC, s.PLSPID, s.Name}
-		was := shown[id]
-		shown[id] = true
-		return was
-	}
-	for _, s := range d.Steps {
-		repeated(s)
-	}
-	d.Kept = slices.DeleteFunc(d.Kept, repeated)
-}
-
-func distinct(lines []string) []string {
-	seen := map[string]bool{}
-	return slices.DeleteFunc(lines, func(line string) bool {
-		repeated := seen[line]
-		seen[line] = true
-		return repeated
-	})
 }

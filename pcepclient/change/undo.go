@@ -150,7 +150,7 @@ func (d *draft) revertDelegation(action Action, s *subject) error {
 	if err := s.obstacleTo(reverse).err(s.String()); err != nil {
 		return err
 	}
-	return d.addSignal(reverse, s)
+	return d.addDelegationStep(reverse, s)
 }
 
 // undoable returns the change to undo: the one asked for, or with 0 the latest

@@ -24,7 +24,7 @@ func (d *draft) vet(s *subject, diff spec.Diff) error {
 		}
 		d.Warnings = append(d.Warnings, frr.Warnings(s.before, s.after)...)
 	}
-	if s.before == nil && s.router.Style.Encoding == "" {
+	if s.before == nil && s.router.Config.Encoding == "" {
 		if err := frr.CheckLookalike(s.router.Session, s.after); err != nil {
 			return err
 		}

@@ -14,8 +14,6 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// This file turns a lab file's LSPs and groups into those that routers start with.
-
 var setupTypes = map[string]wire.SetupType{
 	"": wire.SetupRSVP, "rsvp": wire.SetupRSVP, "rsvp-te": wire.SetupRSVP, "sr": wire.SetupSR, "sr-mpls": wire.SetupSR, "srv6": wire.SetupSRv6,
 }
@@ -43,6 +41,7 @@ func (e *lspEntry) check() error {
 	return nil
 }
 
+// addLSP turns a file's entry into an LSP that its router starts with.
 func (b *builder) addLSP(e lspEntry) error {
 	if err := e.check(); err != nil {
 		return err

@@ -99,27 +99,6 @@ func (l *Lab) do(e Event) error {
 	return r.suffer(e)
 }
 
-func (r *router) suffer(e Event) (err error) {
-	switch e.Action {
-	case DropSession:
-		err = r.eachPeer(e, (*peer).drop)
-	case Disconnect:
-		err = r.eachPeer(e, func(p *peer) { p.unplugged = true; p.drop() })
-	case Reconnect:
-		err = r.eachPeer(e, func(p *peer) { p.unplugged = false })
-	case Restart:
-		r.restart()
-	case Ignore:
-		r.toIgnore = max(e.Count, 1)
-	case Refuse:
-		r.toRefuse = max(e.Count, 1)
-		r.refuseWith, err = e.errorCode()
-	case LoseFragment:
-		err = r.loseFragment(e)
-	}
-	return err
-}
-
 // checkEvent finds the mistakes that do not depend on the moment.
 func (s *Scenario) checkEvent(e Event) (err error) {
 	switch on := subjects[e.Action]; {
@@ -184,32 +163,4 @@ func (l *Lab) routerFor(e Event) (*router, error) {
 		return candidates[0], nil
 	}
 	return nil, fmt.Errorf("%d routers have an LSP called %q; name one", len(candidates), e.LSP)
-}
-
-func (r *router) eachPeer(e Event, act func(*peer)) error {
-	if e.PCE > len(r.peers) {
-		return fmt.Errorf("there is no PCE number %d", e.PCE)
-	}
-	for i, p := range r.peers {
-		if e.PCE == 0 || e.PCE == i+1 {
-			act(p)
-		}
-	}
-	return nil
-}
-
-func (r *router) loseFragment(e Event) error {
-	l := r.byName[e.LSP]
-	if l != nil && !l.p2mp {
-		return fmt.Errorf("%s is not a tree, so it is never sent in fragments", l.name)
-	}
-	r.toTruncate = max(e.Count, 1)
-	if l == nil {
-		return nil
-	}
-	return r.eachPeer(e, func(p *peer) {
-		if p.synced() {
-			p.conn.report(l, news{})
-		}
-	})
 }

@@ -59,19 +59,19 @@ var (
 
 // Lab is a running scenario. Its methods are safe for concurrent use.
 type Lab struct {
-	scenario *Scenario
-	pace     pace
-	log      *slog.Logger
-	tls      *session.TLS
-	routers  []*router
-	memories int // in-memory PCEs so far
+	scenario   *Scenario
+	pace       pace
+	log        *slog.Logger
+	tls        *session.TLS
+	routers    []*router
+	memoryPCEs int // that Listener has added
 
 	mu         sync.Mutex
 	clock      *clock
 	net        *network
 	signalling int           // LSPs that are going up
 	changed    chan struct{} // closed at the next change, if anyone waits for one
-	curtain    *task         // starts the timeline without the routers that are late
+	lateStart  *task         // starts the timeline without the routers that are late
 	playing    bool
 }
 
@@ -118,8 +118,8 @@ func New(scenario *Scenario, options Options) (*Lab, error) {
 // Listener adds a PCE inside this process, and returns the listener for it to
 // serve. Each router connects from its router ID. Call it before Run.
 func (l *Lab) Listener() net.Listener {
-	address := netip.AddrFrom4([4]byte{192, 0, 2, byte(100 + l.memories)})
-	l.memories++
+	address := netip.AddrFrom4([4]byte{192, 0, 2, byte(100 + l.memoryPCEs)})
+	l.memoryPCEs++
 	listener := session.NewMemoryListener(netip.AddrPortFrom(address, wire.Port))
 	for _, r := range l.routers {
 		r.addPeer(address.String(), r.id, func(ctx context.Context) (net.Conn, error) { return listener.Dial(ctx, r.id) })

@@ -6,7 +6,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree"
 )
 
@@ -131,35 +130,4 @@ func (r *router) reoptimize(l *lsp, texts []string) error {
 		return fmt.Errorf("%s has no PCE that can compute paths for %s", r.name, l.name)
 	}
 	return nil
-}
-
-func asError(f *fault) error {
-	if f == nil {
-		return nil
-	}
-	return f
-}
-
-// restart loses all but the configuration, the database version included.
-func (r *router) restart() {
-	for _, p := range r.peers {
-		p.drop()
-		cancel(&p.redelegation)
-		p.met = false
-	}
-	for _, l := range r.lsps {
-		r.stopSignalling(l)
-		cancel(&l.flush)
-	}
-	r.boot()
-	r.offerToFirstPeer()
-	for _, l := range slices.Clone(r.lsps) {
-		if l.initiated {
-			r.remove(l, request{})
-		}
-		for _, f := range l.leaves {
-			f.status = wire.StatusDown
-		}
-	}
-	r.networkChanged()
 }

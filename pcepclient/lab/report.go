@@ -180,16 +180,3 @@ func (c *conn) sendEntry(t wire.MessageType, e wire.Entry) {
 	}
 	c.send(messages...)
 }
-
-// withoutLastFragment makes an entry that fits one message into the first of two.
-func withoutLastFragment(messages []*wire.Message) []*wire.Message {
-	if len(messages) > 1 {
-		return messages[:len(messages)-1]
-	}
-	if rp := wire.Find[*wire.RP](messages[0].Objects); rp != nil {
-		rp.Flags |= wire.RPFragment
-	} else {
-		wire.Find[*wire.LSP](messages[0].Objects).Flags |= wire.LSPFragment
-	}
-	return messages
-}

@@ -1,24 +1,17 @@
 package lab
 
 import (
-	"cmp"
 	_ "embed" // for the demo
-	"errors"
 	"fmt"
 	"net/netip"
 	"path/filepath"
 	"slices"
 	"sync"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
-
-// maxDefaultRouters bounds the nodes that speak PCEP where a file lists no routers.
-const maxDefaultRouters = 1000
 
 // Scenario is a network, its routers with their LSPs, and a timeline. It does
 // not change, so it can start any number of labs.
@@ -102,150 +95,6 @@ func parse(name string, data []byte) (*Scenario, error) {
 		return nil, fmt.Errorf("%s: topology: %w", name, err)
 	}
 	return build(name, &f, t)
-}
-
-// A builder turns a file into a Scenario.
-type builder struct {
-	*Scenario
-	name   string
-	file   *file
-	net    *network
-	byNode map[topology.NodeID]*routerSpec
-	byName map[string][]*lsp
-	leaves int
-}
-
-func build(name string, f *file, t *topology.Topology) (*Scenario, error) {
-	if len(t.Nodes()) == 0 {
-		return nil, textfile.Errorf(name, 0, "the topology has no nodes")
-	}
-	b := &builder{
-		Scenario: &Scenario{topology: t, knownOnly: f.KnownAddressesOnly, groups: map[groupKey]wire.DisjointFlags{}, timeline: f.Timeline},
-		name:     name, file: f, net: newNetwork(t, f.KnownAddressesOnly),
-		byNode: map[topology.NodeID]*routerSpec{}, byName: map[string][]*lsp{},
-	}
-	if f.LSPs == nil {
-		stock := b.stock()
-		f.LSPs, f.Groups = stock.LSPs, append(stock.Groups, f.Groups...)
-	}
-	if err := b.addRouters(); err != nil {
-		return nil, err
-	}
-	for _, e := range *f.LSPs {
-		if err := b.addLSP(e); err != nil {
-			return nil, b.errorAt(int(e.Line), fmt.Errorf("LSP %q: %w", e.Name, err))
-		}
-	}
-	for _, e := range f.Groups {
-		if err := b.addGroup(e); err != nil {
-			return nil, b.errorAt(int(e.Line), fmt.Errorf("group %d: %w", e.ID, err))
-		}
-	}
-	slices.SortFunc(b.routers, func(x, y *routerSpec) int { return cmp.Compare(x.node, y.node) })
-	for _, e := range f.Timeline {
-		if err := b.checkTimedEvent(e); err != nil {
-			return nil, b.errorAt(int(e.Line), err)
-		}
-	}
-	return b.Scenario, nil
-}
-
-func (b *builder) checkTimedEvent(e timedEvent) error {
-	switch {
-	case e.At < 0:
-		return errors.New("at cannot be negative")
-	case e.LSP != "" && e.Router == "" && b.byName[e.LSP] == nil:
-		return fmt.Errorf("the lab has no LSP called %q; for one that a PCE will create, name its router too", e.LSP)
-	}
-	return b.checkEvent(e.Event)
-}
-
-// stock holds the LSPs and groups of a file that lists none.
-func (b *builder) stock() (f file) {
-	if b.topology != demoTopology() {
-		return invent(b.net)
-	}
-	err := textfile.YAML("demo", demoLSPs, &f)
-	return must(f, err)
-}
-
-// errorAt places an error, unless it has a line of its own.
-func (b *builder) errorAt(line int, err error) error {
-	if placed, ok := errors.AsType[*textfile.Error](err); ok {
-		line, err = placed.Line, placed.Err
-	}
-	return &textfile.Error{File: b.name, Line: line, Err: err}
-}
-
-func (b *builder) addRouters() error {
-	if shared, err := b.readRouter(nil); err != nil {
-		return b.errorAt(b.file.Defaults.Line, err)
-	} else if shared.Name != "" || shared.EntityID != "" {
-		return b.errorAt(b.file.Defaults.Line, errors.New("name and entity_id belong to one router, not to the defaults"))
-	}
-	for _, entry := range b.file.Routers {
-		if err := b.addListedRouter(&entry); err != nil {
-			return b.errorAt(entry.Line, err)
-		}
-	}
-	if len(b.file.Routers) == 0 {
-		for node := range topology.NodeID(min(len(b.topology.Nodes()), maxDefaultRouters)) {
-			b.routerAt(node)
-		}
-	}
-	return nil
-}
-
-func (b *builder) addListedRouter(entry *yaml.Node) error {
-	spec, err := b.readRouter(entry)
-	if err != nil {
-		return err
-	}
-	if spec.Name == "" {
-		return errors.New("a router needs the name of its node")
-	}
-	node, err := b.topology.Find(spec.Name)
-	if err != nil {
-		return err
-	}
-	if b.byNode[node] != nil {
-		return fmt.Errorf("router %s is listed twice", spec.Name)
-	}
-	b.seat(spec, node)
-	return nil
-}
-
-// readRouter reads an entry, which may be nil or a bare name, over the defaults.
-func (b *builder) readRouter(entry *yaml.Node) (spec *routerSpec, err error) {
-	spec = &routerSpec{routerEntry: routerDefaults}
-	if !b.file.Defaults.IsZero() {
-		err = textfile.DecodeNode(&b.file.Defaults, &spec.routerEntry)
-	}
-	switch {
-	case err != nil || entry == nil:
-	case entry.Kind == yaml.ScalarNode:
-		spec.Name = entry.Value
-	default:
-		err = textfile.DecodeNode(entry, &spec.routerEntry)
-	}
-	if err = cmp.Or(err, spec.check()); err == nil {
-		spec.numbers, err = spec.Numbers.Translator()
-	}
-	return spec, err
-}
-
-// routerAt makes a node a router, with the defaults, if it is none yet.
-func (b *builder) routerAt(node topology.NodeID) *routerSpec {
-	if b.byNode[node] == nil {
-		spec, _ := b.readRouter(nil) // addRouters has checked the defaults.
-		b.seat(spec, node)
-	}
-	return b.byNode[node]
-}
-
-func (b *builder) seat(spec *routerSpec, node topology.NodeID) {
-	spec.node, spec.name, spec.id = node, b.topology.Node(node).Name, b.topology.Node(node).RouterID
-	b.routers, b.byNode[node] = append(b.routers, spec), spec
 }
 
 func (s *Scenario) routerIndex(name string) (int, error) {

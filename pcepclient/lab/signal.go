@@ -61,11 +61,6 @@ func (n *network) place(root topology.NodeID, l *lsp, c *change) ([]leaf, *fault
 	return slices.DeleteFunc(placed, func(f leaf) bool { return !f.addr.IsValid() }), nil
 }
 
-var (
-	noPath    = &fault{text: "it has no path", failure: wire.FailureUnknown}
-	adminDown = &fault{text: "it is shut down", failure: wire.FailureAdminDown}
-)
-
 // trace finds a leaf's route and says what stops it from coming up.
 func (n *network) trace(root topology.NodeID, setup wire.SetupType, f *leaf, bandwidth float64, onto branches) (stop *fault) {
 	switch {

@@ -22,14 +22,14 @@ func (l *Lab) cueTimeline() {
 	case l.playing || len(l.scenario.timeline) == 0:
 	case l.everyPeer(func(p *peer) bool { return p.synced() || p.cutOff() }):
 		l.playTimeline()
-	case l.curtain == nil:
-		l.curtain = l.clock.after(graceTime, l.playTimeline)
+	case l.lateStart == nil:
+		l.lateStart = l.clock.after(graceTime, l.playTimeline)
 	}
 }
 
 func (l *Lab) playTimeline() {
 	l.playing = true
-	cancel(&l.curtain)
+	cancel(&l.lateStart)
 	for _, e := range l.scenario.timeline {
 		l.clock.after(e.At, func() {
 			if err := l.do(e.Event); err != nil {

@@ -46,6 +46,7 @@ func (f fingerprint) with(d *decision) fingerprint {
 	if d.shares {
 		text[8] = 1
 	}
+	// A collision would drop a branch and could fake a proof, so the hash is a strong one.
 	sum := sha256.Sum256(text[:])
 	return fingerprint{f[0] ^ binary.LittleEndian.Uint64(sum[:]), f[1] ^ binary.LittleEndian.Uint64(sum[8:])}
 }
@@ -53,7 +54,7 @@ func (f fingerprint) with(d *decision) fingerprint {
 type branch struct {
 	decisions *decision
 	depth     int
-	print     fingerprint
+	identity  fingerprint
 	layouts   []*layout
 	bound     value
 	order     value // the bound, with its penalty raised to the floor's
@@ -92,10 +93,10 @@ func (s *solver) plant(layouts []*layout) {
 
 func (s *solver) push(b *branch) {
 	if b.decisions != nil {
-		b.print = b.print.with(b.decisions)
+		b.identity = b.identity.with(b.decisions)
 	}
-	if !s.seen[b.print] {
-		s.seen[b.print] = true
+	if !s.seen[b.identity] {
+		s.seen[b.identity] = true
 		b.order = value{max(b.bound.penalty, s.floor.penalty), b.bound.score}
 		heap.Push(&s.open, b)
 	}
@@ -195,7 +196,7 @@ func (s *solver) split(ctx context.Context, b *branch, c conflict) []*branch {
 	}
 	if bound := (value{b.bound.penalty + c.penalty, b.bound.score}); !s.cannotImprove(bound) {
 		shared := &decision{who: int32(c.rule), shares: true, what: c.what, before: b.decisions}
-		children = append(children, &branch{decisions: shared, depth: b.depth + 1, print: b.print, layouts: b.layouts, bound: bound})
+		children = append(children, &branch{decisions: shared, depth: b.depth + 1, identity: b.identity, layouts: b.layouts, bound: bound})
 	}
 	return children
 }
@@ -223,7 +224,7 @@ func (s *solver) appendBan(ctx context.Context, children []*branch, b *branch, i
 			}
 		}
 	}
-	lay := s.relaxMember(ctx, m)
+	lay := s.bestFor(ctx, m)
 	for _, c := range slices.Backward(undo) {
 		m.weights[c.arc] = c.weight
 	}
@@ -236,12 +237,12 @@ func (s *solver) appendBan(ctx context.Context, children []*branch, b *branch, i
 	if s.cannotImprove(bound) {
 		return children
 	}
-	return append(children, &branch{decisions: bans, depth: b.depth + 1, print: b.print, layouts: layouts, bound: bound})
+	return append(children, &branch{decisions: bans, depth: b.depth + 1, identity: b.identity, layouts: layouts, bound: bound})
 }
 
-// relaxMember returns a member's best layout under its present weights, or nil, and notes what is not proved.
-func (s *solver) relaxMember(ctx context.Context, m *member) *layout {
-	lay, sure := m.relax(ctx, m.weights, steiner.Quick)
+// bestFor returns a member's best layout under its present weights, or nil, and notes what is not proved.
+func (s *solver) bestFor(ctx context.Context, m *member) *layout {
+	lay, sure := m.bestUnder(ctx, m.weights, steiner.Quick)
 	if lay != nil {
 		sure = lay.exact
 	}

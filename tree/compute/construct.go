@@ -11,9 +11,9 @@ import (
 
 // construct returns a good layout under w that meets every constraint, or nil if it finds none.
 func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
-	relaxed, _ := l.relax(ctx, w, effort)
-	if relaxed == nil || l.meetsConstraints(relaxed) {
-		return relaxed
+	ideal, _ := l.bestUnder(ctx, w, effort)
+	if ideal == nil || l.meetsConstraints(ideal) {
+		return ideal
 	}
 	var best *layout
 	consider := func(lay *layout) {
@@ -24,7 +24,7 @@ func (l *lsp) construct(ctx context.Context, w graph.Weights, effort steiner.Eff
 	for _, b := range l.demand.Bounds {
 		if safe := l.favouring(ctx, w, b); safe != nil {
 			consider(safe)
-			consider(l.mend(relaxed, safe))
+			consider(l.mend(ideal, safe))
 		}
 	}
 	if arcs, missed := l.graftAll(ctx, w); len(missed) == 0 {
@@ -72,9 +72,9 @@ func (l *lsp) mend(cheap, safe *layout) *layout {
 	return l.newLayout(tree.TreeTo(l.leaves), false)
 }
 
-// guess is relax under weights that leave out some valid trees, so that its answer proves nothing.
+// guess is bestUnder under weights that leave out some valid trees, so that its answer proves nothing.
 func (l *lsp) guess(ctx context.Context, w graph.Weights, effort steiner.Effort) *layout {
-	lay, _ := l.relax(ctx, w, effort)
+	lay, _ := l.bestUnder(ctx, w, effort)
 	if lay != nil {
 		lay.exact = false
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -39,6 +38,8 @@ func Disjoint(ctx context.Context, t *topology.Topology, members []Member, group
 	strict.solve(ctx)
 	return j.conclude(ctx, strict)
 }
+
+const outOfTime = "the search ended before it found disjoint paths or proved that there are none"
 
 // mostMembers bounds a group, whose every pair of members is compared at each step.
 const mostMembers = 256
@@ -100,8 +101,8 @@ func (j *joint) newSolver(relaxed bool) *solver {
 	var rules []rule
 	for _, g := range j.groups {
 		r := rule{members: union(g.Members, nil), pairs: j.pairs(g)}
-		for k, apart := range [arcKind]bool{g.Diversity != 0, g.Diversity&Node != 0, g.Diversity&SRLG != 0} {
-			least := g.Relaxation == [arcKind]Relaxation{MSL, MSN, MSS}[k]
+		for k, apart := range [shareableKinds]bool{g.Diversity != 0, g.Diversity&Node != 0, g.Diversity&SRLG != 0} {
+			least := g.Relaxation == [shareableKinds]Relaxation{MSL, MSN, MSS}[k]
 			switch {
 			case apart && (g.Strict || !relaxed):
 				r.penalty[k] = forbidden
@@ -123,20 +124,6 @@ func (j *joint) newSolver(relaxed bool) *solver {
 	return s
 }
 
-// holdTo allows a member only layouts as good as the given one.
-func (m *member) holdTo(alone *layout) {
-	m.limit = &alone.score
-	if m.limitsPaths() || m.noBranch != nil || m.demand.Objective == MCT && len(m.leaves) > 1 {
-		return
-	}
-	dist := m.search.From(m.weights, m.root)
-	for a := range graph.Arc(m.Arcs()) {
-		if dist[m.Tail(a)]+m.weights[a] != dist[m.Head(a)] {
-			m.weights[a] = graph.Closed
-		}
-	}
-}
-
 // relax searches again after no placement was found in which every group holds.
 func (j *joint) relax(ctx context.Context, strict *solver) Solution {
 	s := j.newSolver(true)
@@ -153,7 +140,7 @@ func (j *joint) relax(ctx context.Context, strict *solver) Solution {
 	case solution.Optimal:
 		solution.Reason = "there are no disjoint paths"
 	default:
-		solution.Reason = "the search ended before it found disjoint paths or proved that there are none"
+		solution.Reason = outOfTime
 	}
 	return solution
 }
@@ -168,7 +155,7 @@ func (j *joint) conclude(ctx context.Context, s *solver) Solution {
 	case s.isImpossible() && !guessed:
 		return j.failure(Impossible, s.whyImpossible(ctx, j.alone))
 	case s.best == nil:
-		return j.failure(Undecided, "the search ended before it found disjoint paths or proved that there are none")
+		return j.failure(Undecided, outOfTime)
 	}
 	s.moveFewest(ctx)
 	solution := Solution{Status: Satisfied, Optimal: s.isOptimal() && !guessed}

@@ -178,7 +178,7 @@ func (m *member) needs(ctx context.Context, what resource) bool {
 		m.search.From(w, m.root)
 		return !m.search.Reaches(m.leaves)
 	}
-	lay, sure := m.relax(ctx, w, steiner.Sketch)
+	lay, sure := m.bestUnder(ctx, w, steiner.Sketch)
 	return lay == nil && sure || lay != nil && lay.exact && !m.accepts(lay)
 }
 

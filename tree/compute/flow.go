@@ -10,11 +10,11 @@ import (
 // 2v+1, so that it can have a capacity. The last two vertices are the source and the sink.
 type flow struct {
 	*network
-	pipes []pipe // each followed by its residual
-	first []int32
-	via   []int32 // the pipe by which the last search reached each vertex, or -1
-	dist  []int64
-	cost  int64
+	pipes     []pipe // each followed by its residual
+	first     []int32
+	reachedBy []int32 // the pipe by which the last search reached each vertex, or -1
+	dist      []int64
+	cost      int64
 }
 
 type pipe struct {
@@ -55,13 +55,13 @@ func (f *flow) send(starts, ends []graph.Node) bool {
 		f.add(int32(2*ends[i]+1), pipe{to: sink, room: 1, arc: graph.NoArc, what: -1})
 	}
 	for range starts {
-		if f.explore(source); f.via[sink] < 0 {
+		if f.explore(source); f.reachedBy[sink] < 0 {
 			return false
 		}
 		f.cost += f.dist[sink]
-		for at := sink; at != source; at = f.pipes[f.via[at]^1].to {
-			f.pipes[f.via[at]].room--
-			f.pipes[f.via[at]^1].room++
+		for at := sink; at != source; at = f.pipes[f.reachedBy[at]^1].to {
+			f.pipes[f.reachedBy[at]].room--
+			f.pipes[f.reachedBy[at]^1].room++
 		}
 	}
 	return true
@@ -69,7 +69,7 @@ func (f *flow) send(starts, ends []graph.Node) bool {
 
 // explore is the Bellman-Ford algorithm with a queue, as residual costs are negative.
 func (f *flow) explore(source int32) {
-	f.via, f.dist = slices.Repeat([]int32{-1}, len(f.first)), slices.Repeat([]int64{graph.Closed}, len(f.first))
+	f.reachedBy, f.dist = slices.Repeat([]int32{-1}, len(f.first)), slices.Repeat([]int64{graph.Closed}, len(f.first))
 	queued := make([]bool, len(f.first))
 	f.dist[source] = 0
 	for pending := []int32{source}; len(pending) > 0; pending = pending[1:] {
@@ -77,7 +77,7 @@ func (f *flow) explore(source int32) {
 		queued[at] = false
 		for i := f.first[at]; i >= 0; i = f.pipes[i].next {
 			if p := &f.pipes[i]; p.room > 0 && f.dist[at]+p.cost < f.dist[p.to] {
-				f.dist[p.to], f.via[p.to] = f.dist[at]+p.cost, i
+				f.dist[p.to], f.reachedBy[p.to] = f.dist[at]+p.cost, i
 				if !queued[p.to] {
 					queued[p.to], pending = true, append(pending, p.to)
 				}

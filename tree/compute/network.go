@@ -73,6 +73,9 @@ const (
 	arcKind
 )
 
+// shareableKinds counts the kinds that two LSPs can have in common: all but the arcs.
+const shareableKinds = int(arcKind)
+
 func (n *network) resource(k kind, index int) resource {
 	return resource(n.firstOf(k) + index)
 }

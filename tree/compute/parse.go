@@ -2,6 +2,7 @@ package compute
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -58,4 +59,30 @@ func (b Bound) String() string {
 		return fmt.Sprintf("tree-%s=%d", b.Metric, b.Max)
 	}
 	return fmt.Sprintf("%s=%d", b.Metric, b.Max)
+}
+
+// ParseObjective reads spt or mct.
+func ParseObjective(text string) (Objective, error) {
+	i, err := parseWord(text, "an objective", objectiveNames)
+	return Objective(i), err
+}
+
+// ParseDiversity reads link, node, srlg or node-srlg.
+func ParseDiversity(text string) (Diversity, error) {
+	i, err := parseWord(strings.ReplaceAll(text, "+", "-"), "a type of disjointness", diversityNames)
+	return []Diversity{Link, Node, SRLG, Node | SRLG}[i], err
+}
+
+// ParseRelaxation reads msl, mss or msn.
+func ParseRelaxation(text string) (Relaxation, error) {
+	i, err := parseWord(text, "an objective for a group", []string{"msl", "mss", "msn"})
+	return MSL + Relaxation(i), err
+}
+
+func parseWord(text, what string, words []string) (int, error) {
+	if i := slices.Index(words, strings.ToLower(strings.TrimSpace(text))); i >= 0 {
+		return i, nil
+	}
+	last := len(words) - 1
+	return 0, fmt.Errorf("%q is not %s; use %s or %s", text, what, strings.Join(words[:last], ", "), words[last])
 }

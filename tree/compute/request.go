@@ -1,18 +1,8 @@
-// Package compute finds paths, trees and disjoint groups of them on a topology.
-// An answer is called optimal or impossible only when the search has proved it.
 package compute
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-	"time"
-
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
-
-// defaultBudget is how long a search may run when its context has no deadline.
-const defaultBudget = time.Second
 
 // Objective is what a tree minimises (RFC 8306 §3.6.1).
 type Objective uint8
@@ -26,20 +16,6 @@ const (
 var objectiveNames = []string{"spt", "mct"}
 
 func (o Objective) String() string { return objectiveNames[o] }
-
-// ParseObjective reads spt or mct.
-func ParseObjective(text string) (Objective, error) {
-	i, err := parseWord(text, "an objective", objectiveNames)
-	return Objective(i), err
-}
-
-func parseWord(text, what string, words []string) (int, error) {
-	if i := slices.Index(words, strings.ToLower(strings.TrimSpace(text))); i >= 0 {
-		return i, nil
-	}
-	last := len(words) - 1
-	return 0, fmt.Errorf("%q is not %s; use %s or %s", text, what, strings.Join(words[:last], ", "), words[last])
-}
 
 // Bound is the most that a metric may add up to.
 type Bound struct {
@@ -115,12 +91,6 @@ const (
 
 var diversityNames = []string{"link", "node", "srlg", "node-srlg"}
 
-// ParseDiversity reads link, node, srlg or node-srlg.
-func ParseDiversity(text string) (Diversity, error) {
-	i, err := parseWord(strings.ReplaceAll(text, "+", "-"), "a type of disjointness", diversityNames)
-	return []Diversity{Link, Node, SRLG, Node | SRLG}[i], err
-}
-
 func (d Diversity) String() string {
 	if d == 0 {
 		return "none"
@@ -138,12 +108,6 @@ const (
 	MSS                           // SRLGs
 	MSN                           // nodes
 )
-
-// ParseRelaxation reads msl, mss or msn.
-func ParseRelaxation(text string) (Relaxation, error) {
-	i, err := parseWord(text, "an objective for a group", []string{"msl", "mss", "msn"})
-	return MSL + Relaxation(i), err
-}
 
 // Member is an LSP that is placed together with others.
 type Member struct {

@@ -3,13 +3,11 @@ package compute
 import (
 	"cmp"
 	"context"
-	"iter"
 	"math"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
 	"github.com/pcepcon/pcepcon/tree/compute/internal/steiner"
-	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 // solver places LSPs jointly. Negotiation finds good placements quickly (negotiate.go),
@@ -35,34 +33,6 @@ type solver struct {
 	mark  int
 }
 
-// member is an LSP within one search.
-type member struct {
-	*lsp
-	name string
-	// weights also close what rules forbid from the start.
-	weights graph.Weights
-	// pinned is what every layout uses: its ends and its kept routes.
-	pinned   []resource
-	isPinned map[resource]bool
-	ends     map[graph.Node]bool
-	// limit is the worst score that it may have, if it is to be shortest.
-	limit *score
-}
-
-// rule is a group as the search sees it.
-type rule struct {
-	members []int
-	pairs   [][2]int
-	// penalty is what sharing one resource of each kind costs: nothing, some, or forbidden.
-	penalty [arcKind]int64
-}
-
-const (
-	minorPenalty = 1
-	majorPenalty = 1 << 24
-	forbidden    = graph.Closed
-)
-
 // value orders placements: the least shared, and then the best score.
 type value struct {
 	penalty int64
@@ -84,117 +54,6 @@ func newSolver(n *network, lsps []*lsp, rules []rule) *solver {
 		s.members = append(s.members, newMember(l))
 	}
 	return s
-}
-
-func newMember(l *lsp) *member {
-	m := &member{lsp: l, weights: slices.Clone(l.kept.weights), isPinned: map[resource]bool{}, ends: map[graph.Node]bool{l.root: true}}
-	pinned := []resource{l.resource(nodeKind, int(l.root))}
-	for _, leaf := range l.leaves {
-		m.ends[leaf], pinned = true, append(pinned, l.resource(nodeKind, int(leaf)))
-	}
-	for _, route := range l.demand.Keep {
-		m.ends[graph.Node(route.End())] = true
-		for _, a := range l.arcsOf(route) {
-			pinned = l.appendUses(pinned, a)
-		}
-		for _, v := range route.Nodes {
-			if v != topology.NoNode {
-				pinned = append(pinned, l.resource(nodeKind, int(v)))
-			}
-		}
-	}
-	for _, r := range pinned {
-		if !m.isPinned[r] {
-			m.isPinned[r], m.pinned = true, append(m.pinned, r)
-		}
-	}
-	return m
-}
-
-// appendUsed appends all that the member uses with a layout, which may be nil. Some may repeat.
-func (m *member) appendUsed(uses []resource, lay *layout) []resource {
-	if lay != nil {
-		for _, a := range lay.arcs {
-			uses = m.appendUses(uses, a)
-		}
-	}
-	return append(uses, m.pinned...)
-}
-
-func (m *member) accepts(lay *layout) bool {
-	return lay != nil && (m.limit == nil || lay.score.compare(*m.limit) <= 0)
-}
-
-// penaltyOf returns what it costs under a rule for two members to share a resource.
-func (s *solver) penaltyOf(r *rule, i, j int, what resource) int64 {
-	k, index := s.identify(what)
-	if k == nodeKind && r.penalty[k] != 0 && s.members[i].ends[graph.Node(index)] && s.members[j].ends[graph.Node(index)] {
-		return 0
-	}
-	return r.penalty[k]
-}
-
-// rivalries yields each rule that sets member i against another, and that other.
-func (s *solver) rivalries(i int) iter.Seq2[*rule, int] {
-	return func(yield func(*rule, int) bool) {
-		for r := range s.rules {
-			for _, pair := range s.rules[r].pairs {
-				if side := slices.Index(pair[:], i); side >= 0 && !yield(&s.rules[r], pair[1-side]) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// conflict is a resource that two members share against a rule.
-type conflict struct {
-	rule    int
-	pair    [2]int
-	what    resource
-	penalty int64
-}
-
-func (s *solver) conflicts(layouts []*layout) []conflict {
-	var found []conflict
-	uses := make([]resource, 0, 256)
-	for r := range s.rules {
-		for _, pair := range s.rules[r].pairs {
-			i, j := pair[0], pair[1]
-			s.mark++
-			uses = s.members[j].appendUsed(uses[:0], layouts[j])
-			for _, what := range uses {
-				s.marks[what] = s.mark
-			}
-			uses = s.members[i].appendUsed(uses[:0], layouts[i])
-			for _, what := range uses {
-				if s.marks[what] != s.mark {
-					continue
-				}
-				s.marks[what] = 0
-				if penalty := s.penaltyOf(&s.rules[r], i, j, what); penalty != 0 {
-					found = append(found, conflict{r, pair, what, penalty})
-				}
-			}
-		}
-	}
-	return found
-}
-
-// totalPenalty counts a resource once in each group, however many members share it (RFC 8800 §5.3).
-func totalPenalty(conflicts []conflict) int64 {
-	if slices.ContainsFunc(conflicts, func(c conflict) bool { return c.penalty == forbidden }) {
-		return forbidden
-	}
-	var sum int64
-	counted := map[conflict]bool{}
-	for _, c := range conflicts {
-		if c.pair = [2]int{}; !counted[c] {
-			counted[c] = true
-			sum += c.penalty
-		}
-	}
-	return sum
 }
 
 func totalScore(layouts []*layout) score {
@@ -242,15 +101,15 @@ func (s *solver) solveAlone(ctx context.Context) {
 	const steps = 2000
 	m := s.members[0]
 	s.offer([]*layout{m.asItIs(ctx, m.weights)})
-	relaxed, sure := m.relax(ctx, m.weights, steiner.Thorough)
-	if relaxed == nil {
+	ideal, sure := m.bestUnder(ctx, m.weights, steiner.Thorough)
+	if ideal == nil {
 		s.finished, s.incomplete = true, !sure
 		return
 	}
-	if !m.meetsConstraints(relaxed) {
+	if !m.meetsConstraints(ideal) {
 		s.offer([]*layout{m.construct(ctx, m.weights, steiner.Quick)})
 	}
-	s.plant([]*layout{relaxed})
+	s.plant([]*layout{ideal})
 	s.branch(ctx, steps)
 }
 
@@ -263,7 +122,7 @@ func (s *solver) start(ctx context.Context, alone []*layout) {
 		if !slices.ContainsFunc(alone[i].arcs, func(a graph.Arc) bool { return m.weights[a] == graph.Closed }) {
 			continue
 		}
-		if layouts[i] = s.relaxMember(ctx, m); layouts[i] == nil {
+		if layouts[i] = s.bestFor(ctx, m); layouts[i] == nil {
 			s.finished = true
 			return
 		}
@@ -342,9 +201,4 @@ func (s *solver) moveFewest(ctx context.Context) {
 			try(i, m.newLayout(tree.TreeTo(m.leaves), false))
 		}
 	}
-}
-
-// hasNoLoop reports whether a route that a router reported starts at the root and never comes back to a node.
-func (m *member) hasNoLoop(route topology.Route) bool {
-	return len(route.Nodes) > 0 && route.Nodes[0] == m.demand.Root && len(union(route.Nodes, nil)) == len(route.Nodes)
 }

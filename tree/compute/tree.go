@@ -3,6 +3,7 @@ package compute
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
 	"github.com/pcepcon/pcepcon/tree/topology"
@@ -87,3 +88,6 @@ func (l *lsp) dropUnreachable(ctx context.Context) (reason string, sure bool) {
 	}
 	return reason, sure
 }
+
+// defaultBudget is how long a search may run when its context has no deadline.
+const defaultBudget = time.Second

@@ -20,7 +20,7 @@ func (l *lsp) throughVia(ctx context.Context, w graph.Weights, leaves []graph.No
 	}
 	var parts []*lsp
 	var alone []*layout
-	apart := rule{penalty: [arcKind]int64{linkKind: forbidden, nodeKind: forbidden}}
+	apart := rule{penalty: [shareableKinds]int64{linkKind: forbidden, nodeKind: forbidden}}
 	for i, from := range slices.Concat([]graph.Node{l.root}, l.via) {
 		part := &lsp{network: l.network, demand: Demand{Objective: l.demand.Objective, Constraints: Constraints{Metric: l.demand.Metric}}, root: from}
 		if part.leaves = without(slices.Clone(leaves), l.via); i <= last {
@@ -33,7 +33,7 @@ func (l *lsp) throughVia(ctx context.Context, w graph.Weights, leaves []graph.No
 		}
 		part.kept.weights = slices.Clone(w)
 		l.close(part.kept.weights, l.resource(nodeKind, int(from)))
-		lay, _ := part.relax(ctx, part.kept.weights, steiner.Quick)
+		lay, _ := part.bestUnder(ctx, part.kept.weights, steiner.Quick)
 		if lay == nil {
 			return nil, false, true
 		}

@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// MaxSize is the default limit on a file's size in bytes.
-const MaxSize = 64 << 20
+// defaultLimit is on a file's size in bytes.
+const defaultLimit = 64 << 20
 
 // MaxDepth is the limit on nesting in a file.
 const MaxDepth = 64
@@ -52,7 +52,7 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// ReadFile returns a file's bytes, refusing more than limit of them. A limit of 0 means MaxSize.
+// ReadFile returns a file's bytes, refusing more than limit of them. A limit of 0 means 64 MiB.
 func ReadFile(path string, limit int64) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -65,7 +65,7 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 // ReadAll is ReadFile for a stream, which errors call name.
 func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
 	if limit <= 0 {
-		limit = MaxSize
+		limit = defaultLimit
 	}
 	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	if err != nil {

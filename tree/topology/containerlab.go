@@ -37,14 +37,6 @@ type clabEndpoint struct {
 	IPv6 looseAddress `yaml:"ipv6"`
 }
 
-// looseAddress is an address in another program's file, which may hold a placeholder instead.
-type looseAddress struct{ address }
-
-func (a *looseAddress) UnmarshalText(text []byte) error {
-	_ = a.address.UnmarshalText(text)
-	return nil
-}
-
 // clabOutside is what an endpoint may name besides a node.
 var clabOutside = []string{"host", "mgmt-net", "macvlan"}
 
@@ -117,20 +109,4 @@ func (d *draft) addClabLink(l clabLink) error {
 		ends[i] = dualStackEnd(e.IPv4, e.IPv6)
 	}
 	return d.addLink(names[0], names[1], Link{A: ends[0], B: ends[1], Metric: d.defaultMetric()}, int(l.Line))
-}
-
-// dualStackEnd takes the first address that is there as the end's main one.
-// A link-local address is no use, as it need not be unique.
-func dualStackEnd(addrs ...looseAddress) End {
-	var end End
-	for _, addr := range addrs {
-		switch {
-		case !addr.IsValid() || addr.IsUnspecified() || addr.IsLinkLocalUnicast():
-		case end.Addr.IsValid():
-			end.Addr6 = addr.Addr
-		default:
-			end.Addr = addr.Addr
-		}
-	}
-	return end
 }

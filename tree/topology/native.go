@@ -2,16 +2,12 @@ package topology
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
-	"net/netip"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/unicode/norm"
 
-	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
@@ -58,75 +54,6 @@ type nativeLink struct {
 	BSRv6SID        address     `yaml:"b_srv6_sid"`
 	State           stateInFile `yaml:"state"`
 }
-
-// address is an address in a file, where people often add its prefix length.
-type address struct{ netip.Addr }
-
-func (a *address) UnmarshalText(text []byte) (err error) {
-	if prefix, err := netip.ParsePrefix(string(text)); err == nil {
-		a.Addr = prefix.Addr()
-	} else if len(text) > 0 {
-		a.Addr, err = tree.ParseAddr(string(text), func(name string) (netip.Addr, error) {
-			return netip.Addr{}, fmt.Errorf("%q is not an address", name)
-		})
-		return err
-	}
-	return nil
-}
-
-type delay uint32
-
-func (d *delay) UnmarshalText(text []byte) error {
-	microseconds, err := ParseDelay(string(text))
-	*d = delay(microseconds)
-	return err
-}
-
-type bandwidth float64
-
-func (b *bandwidth) UnmarshalText(text []byte) error {
-	bits, err := ParseBandwidth(string(text))
-	*b = bandwidth(bits)
-	return err
-}
-
-type stateInFile State
-
-func (s *stateInFile) UnmarshalText(text []byte) error {
-	for _, state := range []State{Up, Drained, Down} {
-		if strings.EqualFold(string(text), state.String()) {
-			*s = stateInFile(state)
-			return nil
-		}
-	}
-	return fmt.Errorf("%q is not up, drained or down", text)
-}
-
-// adminGroups is a 32-bit mask, or a list of bit numbers or of names.
-type adminGroups struct {
-	mask  uint32
-	names []string
-}
-
-func (g *adminGroups) UnmarshalYAML(n *yaml.Node) error {
-	if n.Kind != yaml.SequenceNode {
-		return textfile.DecodeNode(n, &g.mask)
-	}
-	for _, item := range n.Content {
-		var bit int64
-		switch err := textfile.DecodeNode(item, &bit); {
-		case err != nil && item.Kind == yaml.ScalarNode:
-			g.names = append(g.names, strings.ToLower(item.Value))
-		case err != nil || bit < 0 || bit > 31:
-			return errors.New("a list holds names, or bit numbers from 0 to 31; write a mask without brackets")
-		default:
-			g.mask |= 1 << bit
-		}
-	}
-	return nil
-}
-
-func tidyName(name string) string { return norm.NFC.String(strings.TrimSpace(name)) }
 
 func (d *draft) readNative(root *yaml.Node) error {
 	d.Format = "pcepcon"
@@ -176,14 +103,6 @@ func (d *draft) addNativeNode(n nativeNode) error {
 		}
 	}
 	return d.addNode(node.Name, node, int(n.Line))
-}
-
-// onEarth returns nil for coordinates that are not degrees.
-func onEarth(latitude, longitude float64) *Position {
-	if math.Abs(latitude) <= 90 && math.Abs(longitude) <= 180 {
-		return &Position{latitude, longitude}
-	}
-	return nil
 }
 
 // numberAdminGroups gives each named group the lowest bit that nothing else uses.

@@ -51,7 +51,7 @@ func (t *Topology) Hops(r Route) tree.Path {
 	for i, id := range r.Links {
 		addr := t.nodes[r.Nodes[i+1]].RouterID
 		if id != NoLink && t.isParallel(id) {
-			near, far := t.links[id].Ends(r.Nodes[i])
+			near, far := t.links[id].ends(r.Nodes[i])
 			if t.byAddr[far.Addr] == (owner{far.Node, id}) {
 				addr = far.Addr
 			} else if t.byAddr[near.Addr] == (owner{near.Node, id}) {

@@ -2,12 +2,9 @@ package topology
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"sync"
 
 	"github.com/pcepcon/pcepcon/tree"
-	"github.com/pcepcon/pcepcon/tree/internal/queue"
 )
 
 // Segments returns a shortest SR-MPLS label stack that holds traffic to the
@@ -49,7 +46,7 @@ func (t *Topology) pin(r Route, kind string, node func(from, to NodeID) tree.Hop
 	var path tree.Path
 	for at := 0; at < len(r.Links); {
 		from, link := r.Nodes[at], r.Links[at]
-		near, far := t.links[link].Ends(from)
+		near, far := t.links[link].ends(from)
 		hop, next := adjacency(near), at+1
 		spf, reach := t.shortestPaths(from), at
 		for ; reach < len(r.Links) && spf.isOnlyWay(r.Nodes[reach+1], r.Links[reach]); reach++ {
@@ -93,7 +90,7 @@ func (t *Topology) targetOfSID(at NodeID, s tree.Segment) owner {
 	}
 	if at != NoNode {
 		for _, id := range t.adjacent[at] {
-			if near, far := t.links[id].Ends(at); near.SID == label {
+			if near, far := t.links[id].ends(at); near.SID == label {
 				return owner{far.Node, id}
 			}
 		}
@@ -105,78 +102,4 @@ func (t *Topology) targetOfSID(at NodeID, s tree.Segment) owner {
 		return owner{node, NoLink}
 	}
 	return owner{NoNode, NoLink}
-}
-
-// spf is the IGP's view from one node: for every other, the last link of the
-// shortest path to it, or tied if several links are, or NoLink if there is no path.
-type spf struct {
-	source NodeID
-	last   []LinkID
-}
-
-const tied LinkID = -2
-
-// isOnlyWay reports whether every shortest path to n ends with link.
-func (s spf) isOnlyWay(n NodeID, link LinkID) bool { return s.last[n] == link }
-
-func (s spf) linksTo(t *Topology, n NodeID) ([]LinkID, Doubt) {
-	var links []LinkID
-	for n != s.source {
-		switch s.last[n] {
-		case tied:
-			return nil, EqualCost
-		case NoLink:
-			return nil, NotAdjacent
-		}
-		links, n = append(links, s.last[n]), t.links[s.last[n]].Other(n)
-	}
-	slices.Reverse(links)
-	return links, ""
-}
-
-// igpCache keeps recent searches, since many LSPs start their segments at the same nodes.
-type igpCache struct {
-	mu   sync.Mutex
-	from map[NodeID]spf
-}
-
-const igpCacheNodes = 4 << 20 // in all its searches together
-
-func (t *Topology) shortestPaths(source NodeID) spf {
-	t.igp.mu.Lock()
-	defer t.igp.mu.Unlock()
-	s, ok := t.igp.from[source]
-	if !ok {
-		if t.igp.from == nil || len(t.igp.from)*len(t.nodes) > igpCacheNodes {
-			t.igp.from = map[NodeID]spf{}
-		}
-		s = t.searchIGP(source)
-		t.igp.from[source] = s
-	}
-	return s
-}
-
-func (t *Topology) searchIGP(source NodeID) spf {
-	s := spf{source, slices.Repeat([]LinkID{NoLink}, len(t.nodes))}
-	dist := slices.Repeat([]int64{math.MaxInt64}, len(t.nodes))
-	dist[source] = 0
-	var q queue.Min[NodeID]
-	for q.Push(0, source); q.Len() > 0; {
-		d, at := q.Pop()
-		if d > dist[at] {
-			continue
-		}
-		for _, id := range t.adjacent[at] {
-			to, through := t.links[id].Other(at), d+t.links[id].Cost(IGP, at)
-			switch {
-			case !t.Forwards(id) || id == s.last[at] || to == source:
-			case through < dist[to]:
-				dist[to], s.last[to] = through, id
-				q.Push(through, to)
-			case through == dist[to]:
-				s.last[to] = tied
-			}
-		}
-	}
-	return s
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
-	"slices"
 )
 
 // NodeID is a node's index in Nodes. It holds until the file is read again.
@@ -20,24 +19,6 @@ const (
 	NoNode NodeID = -1
 	NoLink LinkID = -1
 )
-
-// State is the operator's mark on a node or link.
-type State string
-
-// The states. Paths are computed over what is up, except that one may start or
-// end at a drained node. What is drained still forwards.
-const (
-	Up      State = ""
-	Drained State = "drained"
-	Down    State = "down"
-)
-
-func (s State) String() string {
-	if s == Up {
-		return "up"
-	}
-	return string(s)
-}
 
 // Node is a router. Only Name is required.
 type Node struct {
@@ -88,8 +69,8 @@ type Link struct {
 	State           State    `json:"state,omitempty"`
 }
 
-// Ends returns the link's end at node from, and its other end.
-func (l *Link) Ends(from NodeID) (near, far End) {
+// ends returns the link's end at node from, and its other end.
+func (l *Link) ends(from NodeID) (near, far End) {
 	if l.A.Node == from {
 		return l.A, l.B
 	}
@@ -148,56 +129,6 @@ func (t *Topology) LinksAt(n NodeID) []LinkID { return t.adjacent[n] }
 
 // LinksBetween returns the links that join two nodes, in any state.
 func (t *Topology) LinksBetween(a, b NodeID) []LinkID { return t.between[pairOf(a, b)] }
-
-// WithLinkState returns a copy of the topology with a link marked.
-func (t *Topology) WithLinkState(id LinkID, state State) *Topology {
-	marked := t.withOwnMarks()
-	marked.links[id].State = state
-	return marked
-}
-
-// WithNodeState returns a copy of the topology with a node marked.
-func (t *Topology) WithNodeState(id NodeID, state State) *Topology {
-	marked := t.withOwnMarks()
-	marked.nodes[id].State = state
-	return marked
-}
-
-// WithMarksOf returns a copy in which the nodes and links that old has down or
-// drained, matched by name, are so too. It carries marks over a reload.
-func (t *Topology) WithMarksOf(old *Topology) *Topology {
-	marked := t.withOwnMarks()
-	if old == nil {
-		return marked
-	}
-	for _, node := range old.nodes {
-		if id, ok := t.byName[node.Name]; ok && node.State != Up {
-			marked.nodes[id].State = node.State
-		}
-	}
-	for id, link := range old.links {
-		a, okA := t.byName[old.nodes[link.A.Node].Name]
-		b, okB := t.byName[old.nodes[link.B.Node].Name]
-		if link.State == Up || !okA || !okB {
-			continue
-		}
-		nth := slices.Index(old.LinksBetween(link.A.Node, link.B.Node), LinkID(id))
-		if same := t.LinksBetween(a, b); nth < len(same) {
-			marked.links[same[nth]].State = link.State
-		}
-	}
-	return marked
-}
-
-func (t *Topology) withOwnMarks() *Topology {
-	return &Topology{nodes: slices.Clone(t.nodes), links: slices.Clone(t.links), origin: t.origin, index: t.index, igp: &igpCache{}}
-}
-
-// Forwards reports whether a link and both its nodes are other than down.
-func (t *Topology) Forwards(id LinkID) bool {
-	l := &t.links[id]
-	return l.State != Down && t.nodes[l.A.Node].State != Down && t.nodes[l.B.Node].State != Down
-}
 
 type topologyJSON struct {
 	Nodes  []Node `json:"nodes"`

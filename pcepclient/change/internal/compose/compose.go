@@ -19,7 +19,8 @@ import (
 // Router is whom a request is for.
 type Router struct {
 	lspview.Session
-	Style pcepclient.Profile
+	// Config is what the configuration says of the router.
+	Config pcepclient.Profile
 }
 
 // Request is one LSP's request, however many messages it will take. Its SRP-ID is 0.
@@ -134,7 +135,7 @@ func (r Router) addLeaves(q *Request, l *spec.LSP, leafType wire.LeafType, leave
 			typed[i].Intended = leaf.Path
 		}
 	}
-	groups := hops.Groups(l.Root, typed, hops.Options{Compress: !r.Style.NoCompress})
+	groups := hops.Groups(l.Root, typed, hops.Options{Compress: !r.Config.NoCompress})
 	if hops.Compressed(groups) {
 		q.entry.LSP.Flags |= wire.LSPCompressed
 	}
@@ -170,7 +171,7 @@ func attributes(l *spec.LSP) (a wire.Attributes) {
 // Encode returns the request's messages in the standard numbers, fragmented if
 // it is too large for one (RFC 8623 §8).
 func (r Router) Encode(q Request) ([][]byte, error) {
-	pieces, err := fragment.Split(q.kind, q.entry, cmp.Or(r.Style.MaxMessage, math.MaxUint16))
+	pieces, err := fragment.Split(q.kind, q.entry, cmp.Or(r.Config.MaxMessage, math.MaxUint16))
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 // KnowsGroups reports whether the router may be sent disjoint groups. Both
 // Opens must have listed them (RFC 8800 §5.1), which the draft did not ask.
 func (r Router) KnowsGroups() bool {
-	return r.Style.Draft02 || r.bothList(wire.AssociationDisjoint)
+	return r.Config.Draft02 || r.bothList(wire.AssociationDisjoint)
 }
 
 func (r Router) bothList(t wire.AssociationType) bool {
@@ -34,9 +34,9 @@ func (r Router) addGroups(q *Request, l *spec.LSP, left []spec.Membership) {
 	for _, m := range l.Groups {
 		a := assoc.Object(m.Association)
 		switch {
-		case r.Style.Draft02 && m.Relaxed():
+		case r.Config.Draft02 && m.Relaxed():
 			relaxed = append(relaxed, assoc.Object(m.Association))
-		case !r.Style.Draft02 && m.Met != nil:
+		case !r.Config.Draft02 && m.Met != nil:
 			a.TLVs = append(a.TLVs, assoc.Status(*m.Met, m.Shortest))
 		}
 		q.entry.Associations = append(q.entry.Associations, a)

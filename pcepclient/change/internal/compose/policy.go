@@ -10,12 +10,8 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-const (
-	// originPCEP is the protocol origin of a candidate path that a PCE creates (RFC 9862 §4.5.2).
-	originPCEP = 10
-	// bindingRemove is the R flag of the TE-PATH-BINDING TLV (RFC 9604 §4).
-	bindingRemove = 0x80
-)
+// originPCEP is the protocol origin of a candidate path that a PCE creates (RFC 9862 §4.5.2).
+const originPCEP = 10
 
 // KnowsPolicies reports whether both ends agreed on RFC 9862 (§4 and §5.1).
 func (r Router) KnowsPolicies() bool {
@@ -29,7 +25,7 @@ func (r Router) CandidateID(name string) lspview.CandidateID {
 }
 
 func (r Router) usesVendorEncoding() bool {
-	return r.Style.Encoding == pcepclient.EncodingFRR || r.Style.Encoding == pcepclient.EncodingCisco
+	return r.Config.Encoding == pcepclient.EncodingFRR || r.Config.Encoding == pcepclient.EncodingCisco
 }
 
 func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
@@ -44,13 +40,13 @@ func (r Router) addSegmentRouting(q *Request, before, after *spec.LSP) error {
 	switch {
 	case r.usesVendorEncoding():
 		// FRR reads the color only when it creates the policy.
-		if creating || r.Style.Encoding == pcepclient.EncodingCisco {
+		if creating || r.Config.Encoding == pcepclient.EncodingCisco {
 			q.entry.Vendor = []*wire.Vendor{policy.CiscoVendor()}
 		}
 	case !changed: // Membership of the policy lasts without being repeated.
 	case !identified:
 		return errors.New("the router has not said which candidate path this is, so its preference cannot be changed from here")
-	case r.Style.Encoding == pcepclient.EncodingJunosLegacy:
+	case r.Config.Encoding == pcepclient.EncodingJunosLegacy:
 		q.entry.Associations = append(q.entry.Associations, policy.JunosAssociation(after.Root))
 	case r.KnowsPolicies():
 		q.entry.Associations = append(q.entry.Associations, policy.Association(after.Root))
@@ -80,7 +76,7 @@ func (r Router) addBinding(q *Request, before, after *lspview.Binding) error {
 	case !r.usesVendorEncoding() || after != nil && after.SID.IsValid() || after == nil && before != nil && before.SID.IsValid():
 		// A new value does not replace the old: that is withdrawn by name (RFC 9604 §5).
 		if before != nil && !spec.Same(before, after) {
-			*tlvs = append(*tlvs, binding(*before, bindingRemove))
+			*tlvs = append(*tlvs, binding(*before, wire.BindingRemove))
 		}
 		if after != nil {
 			*tlvs = append(*tlvs, binding(*after, 0))

@@ -9,15 +9,15 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
-// signal plans the requests that leave LSPs as they are: those about delegation, and resyncs.
-func (d *draft) signal() error {
+// delegateOrResync plans the requests that leave the paths and attributes of LSPs as they are.
+func (d *draft) delegateOrResync() error {
 	in := d.Intent
 	if in.Name != "" || in.PLSPID != 0 || in.Action == ReturnDelegation {
 		s, err := d.target()
 		if err != nil {
 			return err
 		}
-		return d.addSignal(in.Action, s)
+		return d.addDelegationStep(in.Action, s)
 	}
 	router, err := d.wholeRouter()
 	if err != nil {
@@ -42,7 +42,7 @@ func (d *draft) signal() error {
 		if err != nil {
 			return err
 		}
-		if err := d.addSignal(in.Action, s); err != nil {
+		if err := d.addDelegationStep(in.Action, s); err != nil {
 			return err
 		}
 	}
@@ -52,7 +52,7 @@ func (d *draft) signal() error {
 	return nil
 }
 
-func (d *draft) addSignal(action Action, s *subject) error {
+func (d *draft) addDelegationStep(action Action, s *subject) error {
 	step, l := stepOf(action, s, spec.Diff{}), s.before
 	gained := []AttributeChange{{"delegated", "no", "yes"}}
 	var q compose.Request

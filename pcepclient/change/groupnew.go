@@ -1,0 +1,138 @@
+package change
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+	"github.com/pcepcon/pcepcon/tree/compute"
+)
+
+// Check says what is wrong with any one of the values, for a new group.
+func (g Group) Check() error {
+	_, err := g.definition()
+	return err
+}
+
+// definition leaves the ID 0 unless one is given. A name that is a number is the ID.
+func (g Group) definition() (lspview.GroupDefinition, error) {
+	def := lspview.GroupDefinition{Members: []lspview.DefinedMember{}}
+	def.Type = lspview.DisjointType
+	setID := func(text string) error {
+		id, err := units.ParseNumber("a group ID", text, 1, math.MaxUint16-1) // RFC 8697 §6.1 reserves both ends.
+		if err == nil && def.ID != 0 && def.ID != uint16(id) {
+			return errors.New("a group's name that is a number is its ID, so it cannot have another")
+		}
+		def.ID = uint16(id)
+		return err
+	}
+	err := setFields(
+		field{g.ID, setID},
+		field{g.Name, func(text string) error {
+			if strings.Trim(text, "0123456789") == "" {
+				return setID(text)
+			}
+			if def.Name = text; strings.Contains(text, "@") {
+				return errors.New("a group's name cannot hold @, which parts an ID from its source")
+			}
+			return CheckName(text)
+		}},
+		field{cmp.Or(strings.TrimSpace(g.Type), "link"), func(text string) error {
+			kinds, err := compute.ParseDiversity(text)
+			def.Disjointness = demand.Disjointness(kinds)
+			def.Disjointness.Strict = g.Strict
+			return err
+		}},
+		field{g.Objective, func(text string) error {
+			relaxation, err := compute.ParseRelaxation(text)
+			def.Objective = uint16(wire.ObjectiveMSL) + uint16(relaxation-compute.MSL)
+			return err
+		}},
+	)
+	return def, err
+}
+
+func (d *draft) createGroup() error {
+	def, err := d.Intent.Group.definition()
+	if err != nil {
+		return err
+	}
+	subjects, err := d.newMembers()
+	if err != nil {
+		return err
+	}
+	if err := d.identify(&def, subjects); err != nil {
+		return err
+	}
+	d.record.Groups = append(d.record.Groups, groupEdit{After: &def})
+	g := lspview.Group{GroupKey: def.GroupKey, Name: def.Name, Defined: true, Disjointness: def.Disjointness, Objective: def.Objective}
+	d.Title = fmt.Sprintf("create %s (%s)", groupName(g), g.Disjointness)
+	if len(subjects) > 0 {
+		d.Title += " of " + namesOf(subjects)
+	}
+	return d.admit(g, nil, subjects)
+}
+
+// identify gives a new group the PCE's address as its source (RFC 8800 §4), and
+// an ID from the operator's range (RFC 8697 §5).
+func (d *draft) identify(def *lspview.GroupDefinition, members []*subject) error {
+	groups, err := d.store.Groups(d.ctx, lspview.Window{})
+	if err != nil {
+		return err
+	}
+	var pcc lspview.PCC
+	if len(members) > 0 {
+		pcc = members[0].router.PCC
+	}
+	if def.Source, err = d.ownAddress(pcc); err != nil {
+		return err
+	}
+	taken := map[uint16]bool{}
+	for _, g := range groups.Rows {
+		if taken[g.ID] = true; def.Name != "" && g.Name == def.Name || g.ID == def.ID && g.Source == def.Source {
+			return refusef("%s already exists; choose another name or ID, or add members to that one", groupName(g))
+		}
+	}
+	ids := d.planner.sender.Profile(pcc).GroupIDs
+	first, last := max(ids.First, 1), cmp.Or(ids.Last, math.MaxUint16-1)
+	if def.ID != 0 && (def.ID < first || def.ID > last) {
+		return refusef("group ID %d is outside the operator's range, %d to %d; choose one inside, or widen group_ids in the configuration", def.ID, first, last)
+	}
+	for id := int(first); def.ID == 0 && id <= int(last); id++ {
+		if !taken[uint16(id)] {
+			def.ID = uint16(id)
+		}
+	}
+	if def.ID == 0 {
+		return refusef("every group ID from %d to %d is in use; delete a group, or widen group_ids in the configuration", first, last)
+	}
+	d.checks = append(d.checks, noSuchGroup(d.store, *def))
+	return nil
+}
+
+// ownAddress is the one at which a router reaches this PCE: pcc if given, else any.
+func (d *draft) ownAddress(pcc lspview.PCC) (netip.Addr, error) {
+	sessions, err := d.store.Sessions(d.ctx, lspview.Window{})
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	for _, s := range sessions.Rows {
+		if s.LocalAddr.IsValid() && (pcc == "" || s.PCC == pcc) {
+			return s.LocalAddr.Addr().Unmap().WithZone(""), nil
+		}
+	}
+	summary, err := d.store.Summary(d.ctx)
+	for _, text := range summary.Listen {
+		if listen, err := netip.ParseAddrPort(text); err == nil && !listen.Addr().IsUnspecified() {
+			return listen.Addr().WithZone(""), nil
+		}
+	}
+	return netip.Addr{}, cmp.Or(err, errors.New("a group takes this PCE's address as its source, and that is known only once a router has connected"))
+}

@@ -1,0 +1,102 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+)
+
+// severity orders results: an entry has that of its worst step.
+var severity = []Result{Sent, Confirmed, Unconfirmed, Differs, Refused, Pending}
+
+func summarize(steps []StepResult) (Result, string) {
+	if len(steps) == 0 {
+		return Confirmed, "done; no router had to be told"
+	}
+	worst := slices.MaxFunc(steps, func(a, b StepResult) int {
+		return cmp.Compare(slices.Index(severity, a.Result), slices.Index(severity, b.Result))
+	}).Result
+	if done, total := (Entry{Steps: steps}).Progress(); worst == Pending {
+		return Pending, fmt.Sprintf("waiting for the routers: %d of %s answered", done, units.Count(total, "request", "requests"))
+	}
+	if len(steps) == 1 {
+		return worst, steps[0].words()
+	}
+	var done, others []string
+	for _, step := range steps {
+		if step.Result == Confirmed || step.Result == Sent {
+			done = append(done, cmp.Or(step.Name, step.Title))
+		}
+		if step.Detail != "" {
+			others = append(others, step.Title+": "+step.words()+step.aftermath())
+		}
+	}
+	summary := fmt.Sprintf("all %d requests %s", len(steps), worst)
+	if len(steps) == 2 {
+		summary = "both requests " + string(worst)
+	}
+	if len(done) < len(steps) {
+		summary = fmt.Sprintf("%d of %d requests confirmed", len(done), len(steps))
+		if len(done) > 0 {
+			summary += " (" + units.List(done) + ")"
+		}
+	}
+	const most = 3
+	if len(others) > most {
+		others = append(others[:most], fmt.Sprintf("%d more are in the journal", len(others)-most))
+	}
+	return worst, strings.Join(append([]string{summary}, others...), ". ")
+}
+
+func (s StepResult) words() string {
+	words := map[Result]string{
+		Sent: "sent; no answer is due", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
+		Unconfirmed: "sent, but not confirmed", Refused: "refused",
+	}[s.Result]
+	switch {
+	case s.Signalling:
+		return words + "; still going up"
+	case s.Detail == "":
+		return words
+	case s.Result == Confirmed:
+		return words + ", but " + s.Detail
+	}
+	return words + ": " + s.Detail
+}
+
+// aftermath says what state a step that failed leaves its LSP in.
+func (s StepResult) aftermath() string {
+	switch {
+	case s.Result != Refused || s.Name == "":
+		return ""
+	case s.Action == Create:
+		return ", so " + s.Name + " does not exist"
+	}
+	return ", so " + s.Name + " stays as it was"
+}
+
+// groupsLeft says how the groups stand whose members a change touched, unless all went well.
+func (l *ledger) groupsLeft(r *record) string {
+	if r.Entry.Result == Confirmed {
+		return ""
+	}
+	var seen []lspview.GroupKey
+	var words strings.Builder
+	for _, delta := range r.Deltas {
+		for _, in := range cmp.Or(delta.After, delta.Before).Groups {
+			if slices.Contains(seen, in.GroupKey) {
+				continue
+			}
+			seen = append(seen, in.GroupKey)
+			if g, err := l.store.Group(context.Background(), in.RowID()); err == nil {
+				fmt.Fprintf(&words, ". That leaves %s %s", groupName(g), strings.TrimSuffix(string(g.Status)+": "+g.Reason, ": "))
+			}
+		}
+	}
+	return words.String()
+}

@@ -1,0 +1,109 @@
+package change
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// trouble is something wrong that this PCE may be able to mend.
+type trouble struct {
+	// subject is the row ID of the LSP or the group.
+	subject string
+	reason  string
+	intent  Intent
+	// state changes whenever the repair might.
+	state string
+}
+
+// mostTroubles bounds each of a survey's queries. The rest are seen as these are mended.
+const mostTroubles = 1000
+
+// survey lists the troubles. An LSP of a group is mended with its group.
+type survey struct {
+	ctx      context.Context
+	store    *lspview.Store
+	troubles []trouble
+	seen     map[string]bool
+}
+
+func surveyTroubles(ctx context.Context, store *lspview.Store, topo *topology.Topology) ([]trouble, error) {
+	s := survey{ctx: ctx, store: store, seen: map[string]bool{}}
+	down, err := store.LSPs(ctx, lspview.Window{Filter: "delegated down", Limit: mostTroubles})
+	for _, row := range down.Rows {
+		reason := row.Name + " is down"
+		if row.Kind == lspview.P2MP {
+			reason = fmt.Sprintf("%s has %s down", row.Name, units.Count(row.LeavesDown, "leaf", "leaves"))
+		}
+		s.addLSP(row.Key, reason)
+	}
+	for id, node := range topo.Nodes() {
+		if node.State != topology.Up {
+			s.addHit(lspview.ImpactQuery{Node: topo.Node(topology.NodeID(id)).Name}, node.State)
+		}
+	}
+	for id, link := range topo.Links() {
+		if link.State != topology.Up {
+			s.addHit(lspview.ImpactQuery{Link: topo.LinkName(topology.LinkID(id))}, link.State)
+		}
+	}
+	violated, groupsErr := store.Groups(ctx, lspview.Window{Filter: "status:violated", Limit: mostTroubles})
+	for _, g := range violated.Rows {
+		s.addGroup(g, groupName(g)+" is violated: "+g.Reason)
+	}
+	return s.troubles, errors.Join(err, groupsErr)
+}
+
+func (s *survey) addHit(q lspview.ImpactQuery, state topology.State) {
+	q.Limit = mostTroubles
+	// It fails only if the topology has just changed, which brings another survey.
+	impact, _ := s.store.Impact(s.ctx, q)
+	for _, hit := range impact.Hit {
+		s.addLSP(hit.Key, fmt.Sprintf("%s crosses %s, which is marked %s", hit.Name, impact.Subject, state))
+	}
+}
+
+func (s *survey) detail(key lspview.Key) (lspview.LSPDetail, bool) {
+	d, err := s.store.LSP(s.ctx, lspview.LSPQuery{Ref: key.Ref(), NoLeaves: true})
+	return d, err == nil
+}
+
+func stateOf(d lspview.LSPDetail) string {
+	return fmt.Sprint(d.Key, d.Created.UnixNano(), d.Revision, d.Status.IsUp(), d.LeavesDown, d.Stale, d.Pending != nil && !d.Pending.TimedOut)
+}
+
+func (s *survey) addLSP(key lspview.Key, reason string) {
+	d, ok := s.detail(key)
+	if !ok || !d.Delegated || d.Stale || s.seen[key.RowID()] {
+		return
+	}
+	s.seen[key.RowID()] = true
+	for _, group := range d.Groups {
+		if g, err := s.store.Group(s.ctx, group.RowID()); err == nil && len(g.Members) > 1 {
+			s.addGroup(g, reason)
+			return
+		}
+	}
+	intent := Intent{Action: Reroute, Name: d.Name, PCC: string(key.PCC), PLSPID: key.PLSPID}
+	s.troubles = append(s.troubles, trouble{key.RowID(), reason, intent, stateOf(d)})
+}
+
+// addGroup passes over a group with a request in flight: halfway through a repair it may well be violated.
+func (s *survey) addGroup(g lspview.Group, reason string) {
+	if s.seen[g.RowID()] {
+		return
+	}
+	s.seen[g.RowID()] = true
+	state := string(g.Status)
+	for _, m := range g.Members {
+		d, _ := s.detail(m.Key)
+		if state += stateOf(d); d.Pending != nil && !d.Pending.TimedOut {
+			return
+		}
+	}
+	s.troubles = append(s.troubles, trouble{g.RowID(), reason, Intent{Action: GroupRepair, Group: Group{Name: g.RowID()}}, state})
+}

@@ -1,0 +1,77 @@
+package compute
+
+import (
+	"slices"
+
+	"github.com/pcepcon/pcepcon/tree/compute/internal/graph"
+	"github.com/pcepcon/pcepcon/tree/topology"
+)
+
+// breach reports whether a layout breaks a constraint that bestUnder overlooks. If so,
+// no tree that meets the constraints holds all of the culprits.
+func (l *lsp) breach(lay *layout) (culprits []graph.Arc, broken bool) {
+	if l.noBranch != nil {
+		firstOut := map[graph.Node]graph.Arc{}
+		for _, a := range lay.arcs {
+			if from := l.Tail(a); l.noBranch[from] && !l.kept.has[a] {
+				if other, branches := firstOut[from]; branches {
+					return []graph.Arc{other, a}, true
+				}
+				firstOut[from] = a
+			}
+		}
+	}
+	if !l.limitsPaths() || len(l.leaves) == 0 {
+		return nil, false
+	}
+	tree := l.trace(lay.arcs)
+	for _, leaf := range l.leaves {
+		if path := tree.PathTo(leaf); !l.allowsPath(path) {
+			return path, true
+		}
+	}
+	added := l.added(lay.arcs)
+	b := l.overspent(added)
+	if b != nil && lay.exact && l.demand.Objective == MCT && b.Metric == l.demand.Metric {
+		return nil, true // even the cheapest tree costs too much
+	}
+	return added, b != nil
+}
+
+// added returns those of some arcs that the tree does not have yet.
+func (l *lsp) added(arcs []graph.Arc) []graph.Arc {
+	return slices.DeleteFunc(slices.Clone(arcs), func(a graph.Arc) bool { return l.kept.has[a] })
+}
+
+// overspent returns a bound on the whole tree that adding some arcs would break, or nil.
+func (l *lsp) overspent(added []graph.Arc) *Bound {
+	for _, b := range l.demand.Bounds {
+		if b.WholeTree && l.sum(l.kept.arcs, b.Metric)+l.sum(added, b.Metric) > b.Max {
+			return &b
+		}
+	}
+	return nil
+}
+
+func (l *lsp) meetsConstraints(lay *layout) bool {
+	_, broken := l.breach(lay)
+	return !broken
+}
+
+func (l *lsp) allowsPath(path []graph.Arc) bool {
+	via := l.via
+	for _, a := range path {
+		if len(via) > 0 && l.Head(a) == via[0] {
+			via = via[1:]
+		}
+	}
+	return len(via) == 0 && !slices.ContainsFunc(l.demand.Bounds, func(b Bound) bool { return l.sum(path, b.Metric) > b.Max && !b.WholeTree })
+}
+
+func (l *lsp) sum(arcs []graph.Arc, m topology.Metric) int64 {
+	var sum int64
+	for _, a := range arcs {
+		sum += l.cost(a, m)
+	}
+	return sum
+}
