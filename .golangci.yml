@@ -43,30 +43,47 @@ linters:
     # Imports run one way: commands > tui > views > pcepclient > lspview > tree.
     depguard:
       rules:
-        below-commands:
-          files: ["**/tui/**", "**/views/**", "**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+        tui:
+          files: ["${base-path}/tui/**"]
           deny:
             - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
-        below-tui:
-          files: ["**/views/**", "**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+        views:
+          files: ["${base-path}/views/**"]
           deny:
+            - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
             - {pkg: github.com/pcepcon/pcepcon/tui, desc: imports run downwards}
-        below-views:
-          files: ["**/pcepclient/**", "**/lspview/**", "**/tree/**"]
+        pcepclient:
+          files: ["${base-path}/pcepclient/**"]
           deny:
+            - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/tui, desc: imports run downwards}
             - {pkg: github.com/pcepcon/pcepcon/views, desc: imports run downwards}
-        below-pcepclient:
-          files: ["**/lspview/**", "**/tree/**"]
+        lspview:
+          files: ["${base-path}/lspview/**"]
           deny:
+            - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/tui, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/views, desc: imports run downwards}
             - {pkg: github.com/pcepcon/pcepcon/pcepclient, desc: imports run downwards}
-        below-lspview:
-          files: ["**/tree/**"]
+        tree:
+          files: ["${base-path}/tree/**"]
           deny:
+            - {pkg: github.com/pcepcon/pcepcon/commands, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/tui, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/views, desc: imports run downwards}
+            - {pkg: github.com/pcepcon/pcepcon/pcepclient, desc: imports run downwards}
             - {pkg: github.com/pcepcon/pcepcon/lspview, desc: imports run downwards}
+        no-io:
+          files: ["${base-path}/views/**", "${base-path}/lspview/**", "!$test"]
+          deny:
+            - {pkg: net$, desc: lspview and views do no I/O}
+            - {pkg: os, desc: lspview and views do no I/O}
         bubble-tea:
-          files: ["!**/tui/**"]
+          files: ["!${base-path}/tui/**"]
           deny:
             - {pkg: github.com/charmbracelet/bubbletea, desc: only tui imports Bubble Tea}
+            - {pkg: github.com/charmbracelet/bubbles, desc: only tui imports Bubble Tea}
+            - {pkg: github.com/charmbracelet/huh, desc: only tui imports Bubble Tea}
   exclusions:
     rules:
       # An interface fixes the first signature, and chaining the second.
