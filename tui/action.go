@@ -143,18 +143,5 @@ func (m *model) perform(a *action) tea.Cmd {
 	return a.run(m, s)
 }
 
-// hints are the footer's entries for the present page, ending with help.
-func (m *model) hints() []hint {
-	keys := footers[m.page().screen()] + " ?"
-	if m.Replay != nil {
-		keys = replayFooter + keys
-	}
-	var hints []hint
-	s, readOnly := m.page().selection(), m.Replay != nil || m.status.ReadOnly
-	for key := range strings.FieldsSeq(keys) {
-		if a := m.boundTo(key); a != nil && (!a.writes || !readOnly) {
-			hints = append(hints, hint{key, a.label(), m.unavailable(a, s) != ""})
-		}
-	}
-	return hints
-}
+// deed is what an action does with the selection.
+type deed = func(*model, selection) tea.Cmd

@@ -251,29 +251,3 @@ func movingActions() []action {
 		action{keys: keys("?"), name: "help", help: "list the keys of this screen", anytime: true, run: toggleHelp},
 	)
 }
-
-// footers are the keys that matter most on each screen, the most important first.
-// A narrow footer drops them from the end, and always keeps the help.
-var footers = map[screen]string{
-	onSessions:  "enter l w n / : m N R",
-	onSession:   "l w m R esc : D A X e",
-	onLSPs:      "enter a n w / : p r d m s f u",
-	onTree:      "a p r w f / d : space z m h i u",
-	onLSP:       "r c e d w m esc : h i",
-	onGroups:    "enter r n N w / : d x",
-	onGroup:     "r a p enter w esc : d x",
-	onMessages:  "tab z o / e x : Z L",
-	onRequests:  "enter w u J L / : m",
-	onProblems:  "enter r P / :",
-	onTopology:  "tab enter d D f / : R s",
-	onHistory:   "enter / esc :",
-	onJournal:   "enter u / esc :",
-	onProposals: "enter d / esc :",
-	onLab:       "enter space / esc",
-	onWhy:       "enter r esc :",
-	onText:      "enter esc :",
-	onHelp:      "esc",
-}
-
-// replayFooter comes before a screen's own keys in a replay.
-const replayFooter = ", . "

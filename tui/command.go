@@ -2,117 +2,14 @@ package tui
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
-
-const (
-	commandLabel = ":"
-	mostHistory  = 200
-)
-
-// shortcut is a command of the bar that the shell does not have.
-type shortcut struct {
-	names []string // the name, then its aliases
-	args  string
-	help  string
-	only  mode
-	run   func(m *model, args string) (tea.Cmd, error)
-}
-
-func shortcuts() []shortcut {
-	list := func(what string, names ...string) shortcut {
-		return shortcut{names: names, args: "[FILTER]", help: "list " + what, run: func(m *model, filter string) (tea.Cmd, error) {
-			return m.runShow(Command{Show: names[0], Filter: filter})
-		}}
-	}
-	setLink := func(down bool) func(*model, string) (tea.Cmd, error) {
-		return func(m *model, args string) (tea.Cmd, error) {
-			ends := strings.Split(args, "--")
-			for _, separator := range []string{"–", " ", "-"} {
-				if len(ends) != 2 {
-					ends = strings.Split(args, separator)
-				}
-			}
-			if len(ends) != 2 {
-				return nil, errors.New("name the link by its ends, as in par--mad")
-			}
-			return m.setLink([2]string(ends), func(LabLink) bool { return down }), nil
-		}
-	}
-	return []shortcut{
-		list("the routers", "sessions", "se"), list("the LSPs", "lsps", "ls"), list("the groups", "groups", "gr"),
-		list("the messages", "messages", "msg"), list("the requests", "requests", "req"), list("what is wrong now", "problems", "pr"),
-		list("the topology's links", "links", "topo"), list("the topology's nodes", "nodes", "no"),
-		{names: []string{"lsp", "tree"}, args: "NAME", help: "open an LSP", run: func(m *model, name string) (tea.Cmd, error) {
-			return m.runShow(Command{Show: "lsp", Name: name})
-		}},
-		{names: []string{"sort"}, args: "[-]COLUMN", help: "sort the list; - reverses", run: (*model).sortBy},
-		{names: []string{"fail"}, args: "A--B", help: "fail a link of the demo", only: demoMode, run: setLink(true)},
-		{names: []string{"restore"}, args: "A--B", help: "restore a link of the demo", only: demoMode, run: setLink(false)},
-		{names: []string{"seek"}, args: "TIME or NUMBER", help: "go to a time or a message of a replay", only: replayMode, run: (*model).seek},
-		{names: []string{"quit", "q"}, help: "quit", run: func(m *model, _ string) (tea.Cmd, error) { return m.quit(), nil }},
-	}
-}
-
-func (m *model) shortcuts() []shortcut {
-	return slices.DeleteFunc(shortcuts(), func(s shortcut) bool { return !m.runsIn(s.only) })
-}
-
-func (m *model) openCommandBar(text string, problem error) tea.Cmd {
-	return m.openPrompt(&prompt{
-		label: commandLabel, input: newInput(text), problem: problem, history: m.history, complete: m.completer(),
-		hint: "As in the shell: add NAME LEAF, why NAME, show lsp NAME. tab completes, ↑ recalls.",
-		accept: func(line string) tea.Cmd {
-			if line == "" {
-				return nil
-			}
-			m.history = append(slices.DeleteFunc(m.history, func(old string) bool { return old == line }), line)
-			m.history = m.history[max(len(m.history)-mostHistory, 0):]
-			return m.runLine(line)
-		},
-	})
-}
-
-// runLine tries the console's own words, then the shell's grammar. A line that is
-// refused goes back into the bar, to be mended.
-func (m *model) runLine(line string) tea.Cmd {
-	orReopen := func(cmd tea.Cmd, err error) tea.Cmd {
-		if err != nil {
-			return m.openCommandBar(line, err)
-		}
-		return cmd
-	}
-	word, args, _ := strings.Cut(line, " ")
-	for _, s := range m.shortcuts() {
-		if slices.Contains(s.names, word) {
-			return orReopen(s.run(m, strings.TrimSpace(args)))
-		}
-	}
-	if a := m.named(line); a != nil {
-		return m.perform(a)
-	}
-	if m.Commands == nil {
-		return orReopen(nil, fmt.Errorf("unknown command %q", word))
-	}
-	grammar := m.Commands
-	m.awaiting++
-	return call(m.ctx, func(context.Context) (Command, error) { return grammar.Parse(line) }, func(c Command, err error) tea.Cmd {
-		m.awaiting--
-		if err != nil {
-			return orReopen(nil, err)
-		}
-		return orReopen(m.runCommand(c, func(err error) { m.openCommandBar(line, err); m.prompt.completing = false }))
-	})
-}
 
 func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
 	provided := func(obstacle string, run func() tea.Cmd) (tea.Cmd, error) {
@@ -150,17 +47,6 @@ func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
 	return m.runShow(c)
 }
 
-func (m *model) accept(id string, options planOptions) tea.Cmd {
-	operator := m.Operator
-	return await(m, func(ctx context.Context) (change.Intent, error) {
-		proposals, err := operator.Proposals(ctx, change.ProposalQuery{Dismissed: true})
-		if i := slices.IndexFunc(proposals, func(p change.Proposal) bool { return p.ID == id }); i >= 0 {
-			return proposals[i].Intent, nil
-		}
-		return change.Intent{}, cmp.Or(err, fmt.Errorf("there is no proposal %q; P lists them", id))
-	}, func(intent change.Intent) tea.Cmd { return m.plan(intent, options) })
-}
-
 var tabOfList = map[string]int{
 	"summary": sessionsTab, "sessions": sessionsTab, "lsps": lspsTab, "groups": groupsTab, "messages": messagesTab,
 	"requests": requestsTab, "problems": problemsTab, "links": topologyTab, "nodes": topologyTab,
@@ -196,60 +82,3 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	}
 	return nil, fmt.Errorf("there is no screen for %q", c.Show)
 }
-
-func (m *model) sortBy(key string) (tea.Cmd, error) {
-	if why := canSort(m, selection{}); why != "" {
-		return nil, errors.New(why)
-	}
-	c := m.criteria()
-	if !slices.Contains(c.sortKeys(), strings.TrimPrefix(key, "-")) {
-		return nil, fmt.Errorf("sort by one of: %s", strings.Join(c.sortKeys(), ", "))
-	}
-	c.setSort(key)
-	return nil, nil
-}
-
-// completer returns what completes a line, knowing the words of the present page.
-func (m *model) completer() func(context.Context, string) []string {
-	var own []string
-	for _, s := range m.shortcuts() {
-		own = append(own, s.names[0]+" ")
-	}
-	for _, sec := range m.sections(m.page().screen()) {
-		for _, a := range sec.actions {
-			if a.name != "" {
-				own = append(own, strings.ToLower(a.name)+" ")
-			}
-		}
-	}
-	var sorts []string
-	if c := m.criteria(); c != nil {
-		sorts = c.sortKeys()
-	}
-	reader, grammar := m.Reader, m.Commands
-	return func(ctx context.Context, line string) []string {
-		word, _, hasArgs := strings.Cut(line, " ")
-		head := line[:strings.LastIndexByte(line, ' ')+1]
-		var words, offers []string
-		switch kind, named := argumentKinds[word]; {
-		case hasArgs && named:
-			words, _ = reader.Complete(ctx, lspview.CompleteQuery{Kind: kind, Prefix: line[len(head):]}) // no answer, no offers
-		case hasArgs && word == "sort":
-			words = sorts
-		case grammar != nil:
-			offers = grammar.Complete(ctx, line)
-		}
-		if !hasArgs {
-			words = own
-		}
-		for _, w := range words {
-			if strings.HasPrefix(head+w, line) {
-				offers = append(offers, head+w)
-			}
-		}
-		slices.Sort(offers)
-		return slices.CompactFunc(offers, func(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) })
-	}
-}
-
-var argumentKinds = map[string]lspview.NameKind{"lsp": lspview.NameLSP, "tree": lspview.NameTree, "fail": lspview.NameNode, "restore": lspview.NameNode}

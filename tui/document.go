@@ -19,7 +19,8 @@ type document struct {
 	items []selection
 }
 
-// source reads a document, in a command.
+// source reads a document, in a command, so of the model it may use only the
+// Options, which never change. The functions in its selections run later, in Update.
 type source func(context.Context) (document, error)
 
 // plainly adapts a drawing that has no items.
@@ -181,4 +182,11 @@ func scrollNote(top, height, total int) styled.Line {
 		below = styled.Plain.Text("↓ " + words.Number(more) + " more")
 	}
 	return styled.Join(styled.Space(2), above, below)
+}
+
+// fixed is a document of one paragraph.
+func fixed(title, text string) source {
+	return func(context.Context) (document, error) {
+		return document{title: title, draw: plainly(func(_ time.Time, width int) []styled.Line { return styled.Plain.Text(text).Wrap(width) })}, nil
+	}
 }

@@ -94,3 +94,11 @@ func (f *feed) refusal() error {
 	}
 	return nil
 }
+
+// reread has the page read again before any key acts on it.
+func (m *model) reread() {
+	m.changes++
+	for _, f := range m.page().feeds() {
+		f.ask()
+	}
+}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -119,4 +120,12 @@ func createFile(name string, write func(path string, w io.Writer) error) (path s
 		return "", errors.Join(err, os.Remove(path))
 	}
 	return path, nil
+}
+
+func exportLSP(m *model, s selection) tea.Cmd {
+	return m.openPrompt(m.export(views.LSPName(s.lsp.Name, s.lsp.PLSPID), lspview.ExportQuery{LSP: s.lsp.Ref()}))
+}
+
+func exportGroup(m *model, s selection) tea.Cmd {
+	return m.openPrompt(m.export("group "+views.GroupName(s.group.Name, s.group.GroupKey), lspview.ExportQuery{Group: s.group.RowID()}))
 }

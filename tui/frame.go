@@ -30,12 +30,6 @@ type sheet struct {
 	keys []hint
 }
 
-// hint is one entry of the footer.
-type hint struct {
-	key, label  string
-	unavailable bool
-}
-
 func (m *model) tooSmall() bool { return m.size.width < minWidth || m.size.height < minHeight }
 
 func (m *model) bodySize() size {
@@ -129,47 +123,3 @@ func (m *model) tabLabels() []styled.Line {
 }
 
 func (m *model) tabBar() styled.Line { return styled.Concat(m.tabLabels()...) }
-
-func (m *model) tabAt(x int) int {
-	for i, label := range m.tabLabels() {
-		if x -= label.Width(); x < 0 {
-			return i
-		}
-	}
-	return -1
-}
-
-func (m *model) noticeRows() []styled.Line {
-	width := m.size.width - 2
-	rows := m.noticeText().Cut(mostNoticeRows * width).Wrap(width)
-	if len(rows) > mostNoticeRows {
-		rows = append(rows[:mostNoticeRows-1], styled.Join(styled.Space(1), rows[mostNoticeRows-1:]...).Cut(width))
-	}
-	return styled.Indent(1, rows)
-}
-
-// footer shows as many hints as fit, and always the last.
-func (m *model) footer(s sheet) styled.Line {
-	if m.prompt != nil {
-		return m.prompt.draw(m.size.width)
-	}
-	hints := s.keys
-	if m.dialog() == nil {
-		hints = m.hints()
-	}
-	draw := func(h hint) styled.Line {
-		if h.unavailable {
-			return styled.Faint.Text(" " + h.key + " " + h.label + " ")
-		}
-		return styled.Accent.Text(" "+h.key).Add(styled.Plain, " "+h.label+" ")
-	}
-	var line styled.Line
-	last := draw(hints[len(hints)-1])
-	for _, h := range hints[:len(hints)-1] {
-		if line.Width()+draw(h).Width()+last.Width() > m.size.width+1 {
-			break
-		}
-		line = append(line, draw(h)...)
-	}
-	return styled.Concat(line, last).TrimEnd()
-}

@@ -7,9 +7,10 @@ import (
 	"strings"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -34,11 +35,10 @@ type inspector struct {
 	zoomed     bool
 	keepalives bool
 
-	detail     feed
-	wantedID   lspview.MessageID
-	message    lspview.Message
-	inspection wire.Inspection
-	fields     fieldTree
+	detail   feed
+	wantedID lspview.MessageID
+	message  lspview.Message
+	fields   fieldTree
 
 	body                size
 	logHeight           int // with its heading
@@ -100,7 +100,7 @@ func (p *inspector) readMessage(reader lspview.Reader) read {
 		}
 		inspection := views.Inspect(message)
 		return func() {
-			p.message, p.inspection = message, inspection
+			p.message = message
 			p.fields.show(inspection)
 		}, nil
 	}
@@ -296,4 +296,15 @@ func (p *inspector) drawMessage() []styled.Line {
 	hex := append([]styled.Line{styled.Rule(title(hexPane, words.Count(len(p.message.Raw), "byte", "bytes")), nil, p.body.width-p.fieldWidth-3)},
 		views.Hex(p.message.Raw, start, end, p.hexTop, p.lowerHeight(), p.perRow, p.withText)...)
 	return styled.Beside(styled.Height(p.lowerHeight()+1, fields), p.fieldWidth, styled.Faint.Text(" │ "), hex)
+}
+
+// goToRelated drops a filter that would hide the other message.
+func goToRelated(m *model, _ selection) tea.Cmd {
+	p := m.page().(*inspector)
+	id, _ := p.related()
+	if !p.holds(id.String()) {
+		p.by.filter, p.about = "", lspview.Key{PCC: p.about.PCC}
+	}
+	p.goTo(id.String())
+	return nil
 }

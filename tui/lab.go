@@ -76,3 +76,10 @@ func (m *model) setLink(ends [2]string, down func(LabLink) bool) tea.Cmd {
 func (m *model) toggleLink(ends [2]string) tea.Cmd {
 	return m.setLink(ends, func(l LabLink) bool { return !l.Down })
 }
+
+func failLink(m *model, s selection) tea.Cmd {
+	if s.place != nil && s.place.Link != "" {
+		return m.toggleLink(s.link)
+	}
+	return m.pickLink(s.link)
+}

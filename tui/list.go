@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -9,43 +8,6 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
-
-// criteria narrow and order a list.
-type criteria struct {
-	// kind is empty for a short list that is filtered here, by its words.
-	kind         lspview.List
-	filter, sort string
-	// given is the filter that the page was opened with, which esc goes back to.
-	given string
-	// changed tells the list. A new filter starts it from the top.
-	changed func(fromTop bool)
-}
-
-// setFilter leaves the last good filter in place if this one is bad.
-func (c *criteria) setFilter(filter string) error {
-	if c.kind != "" {
-		if err := lspview.CheckFilter(c.kind, filter); err != nil {
-			return err
-		}
-	}
-	if filter = strings.TrimSpace(filter); filter != c.filter {
-		c.filter = filter
-		c.changed(filter != "")
-	}
-	return nil
-}
-
-func (c *criteria) setSort(key string) {
-	c.sort = key
-	c.changed(false)
-}
-
-func (c *criteria) sortKeys() []string {
-	if c.kind == "" {
-		return nil
-	}
-	return lspview.SortKeys(c.kind)
-}
 
 // list is a cursor in a list of any length. It holds only the rows on the screen
 // and a screenful to either side.
@@ -223,29 +185,4 @@ func (l *list[R]) position() styled.Line {
 // noMatch explains a list that the filter has emptied.
 func (l *list[R]) noMatch(body size) []styled.Line {
 	return explain(body, "Nothing matches /"+l.by.filter, "Press / to change the filter, or esc to clear it.")
-}
-
-// narrow does for a short list what the store does for its own. Every word of the
-// filter must be in the row's text, and a leading ! inverts it.
-func narrow[R any](rows []R, w lspview.Window, text func(R) string) lspview.Page[R] {
-	filter, inverted := strings.CutPrefix(strings.ToLower(w.Filter), "!")
-	kept := slices.DeleteFunc(slices.Clone(rows), func(r R) bool {
-		haystack := strings.ToLower(text(r))
-		misses := slices.ContainsFunc(strings.Fields(filter), func(word string) bool { return !strings.Contains(haystack, word) })
-		return filter != "" && misses != inverted
-	})
-	return lspview.Page[R]{Rows: kept, Matched: len(kept), Total: len(rows)}
-}
-
-// nextSort steps through the keys, of which the first is the default.
-func (c *criteria) nextSort() string {
-	keys := c.sortKeys()
-	return keys[(slices.Index(keys, strings.TrimPrefix(cmp.Or(c.sort, keys[0]), "-"))+1)%len(keys)]
-}
-
-func (c *criteria) reversedSort() string {
-	if key, reversed := strings.CutPrefix(c.sort, "-"); reversed {
-		return key
-	}
-	return "-" + cmp.Or(c.sort, c.sortKeys()[0])
 }

@@ -77,50 +77,6 @@ func newModel(ctx context.Context, o Options, theme *styled.Theme) *model {
 
 func (m *model) Init() tea.Cmd { return tea.Batch(m.watch(0, 0), m.pump()) }
 
-// step is the one message of our own: what to do, back in Update, now that a
-// command has finished.
-type step func() tea.Cmd
-
-// call does work in a command and hands its result to then.
-func call[T any](ctx context.Context, work func(context.Context) (T, error), then func(T, error) tea.Cmd) tea.Cmd {
-	return func() tea.Msg {
-		result, err := work(ctx)
-		return step(func() tea.Cmd { return then(result, err) })
-	}
-}
-
-// await is call for quick work that the next key may depend on. An error becomes a notice.
-func await[T any](m *model, work func(context.Context) (T, error), then func(T) tea.Cmd) tea.Cmd {
-	m.awaiting++
-	return call(m.ctx, work, func(result T, err error) tea.Cmd {
-		m.awaiting--
-		if err != nil {
-			return m.fail(err)
-		}
-		return then(result)
-	})
-}
-
-// after runs then once d has passed.
-func (m *model) after(d time.Duration, then step) tea.Cmd {
-	ctx := m.ctx
-	return func() tea.Msg {
-		if !sleep(ctx, d) {
-			return nil
-		}
-		return then
-	}
-}
-
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	var cmd tea.Cmd
 	switch msg := msg.(type) {
@@ -148,44 +104,6 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	m.fit()
 	return m, tea.Batch(cmd, m.releaseKeys(), m.pump(), m.tick())
 }
-
-func (m *model) page() page {
-	if len(m.stack) > 0 {
-		return m.stack[len(m.stack)-1]
-	}
-	return m.tabs[m.tab]
-}
-
-func (m *model) dialog() dialog {
-	if len(m.dialogs) == 0 {
-		return nil
-	}
-	return m.dialogs[len(m.dialogs)-1]
-}
-
-func (m *model) open(p page) tea.Cmd {
-	m.stack = append(m.stack, p)
-	return nil
-}
-
-func (m *model) closePage() {
-	for _, f := range m.page().feeds() {
-		f.drop()
-	}
-	m.stack = m.stack[:len(m.stack)-1]
-}
-
-func (m *model) showTab(i int) tea.Cmd {
-	for len(m.stack) > 0 {
-		m.closePage()
-	}
-	m.tab = (i + len(m.tabs)) % len(m.tabs)
-	return nil
-}
-
-func (m *model) show(d dialog) { m.dialogs, m.notice = append(m.dialogs, d), notice{} }
-
-func (m *model) closeDialog() { m.dialogs = m.dialogs[:len(m.dialogs)-1] }
 
 // fit lays out what is on top for the room that it has now.
 func (m *model) fit() {

@@ -61,3 +61,12 @@ func (m *model) noticeText() styled.Line {
 	}
 	return nil
 }
+
+func (m *model) noticeRows() []styled.Line {
+	width := m.size.width - 2
+	rows := m.noticeText().Cut(mostNoticeRows * width).Wrap(width)
+	if len(rows) > mostNoticeRows {
+		rows = append(rows[:mostNoticeRows-1], styled.Join(styled.Space(1), rows[mostNoticeRows-1:]...).Cut(width))
+	}
+	return styled.Indent(1, rows)
+}

@@ -1,11 +1,9 @@
 package tui
 
 import (
-	"net/netip"
+	"math"
 	"time"
 
-	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -24,15 +22,6 @@ type page interface {
 	selection() selection
 }
 
-// pointable is what the mouse works on. Points count from the body's corner.
-type pointable interface {
-	wheel(at point, rows int)
-	// click reports whether it hit what was already selected, which opens it.
-	click(at point) (again bool)
-}
-
-type point struct{ x, y int }
-
 // readiness says how far a page's rows can be trusted by a key.
 type readiness int
 
@@ -41,34 +30,6 @@ const (
 	changing                  // other rows are on their way
 	settled
 )
-
-// filterable is a page whose rows can be narrowed and ordered.
-type filterable interface{ criteria() *criteria }
-
-// selection is what the cursor is on, for actions to work with. Most is unset.
-type selection struct {
-	open func() page // what enter leads to
-	why  *lspview.WhyQuery
-	cure *change.Intent // what may put right the problem that is shown
-	at   time.Time      // when it happened, for a replay to go to
-
-	// key is the router and, unless its PLSP-ID is 0, the LSP that is concerned.
-	key    lspview.Key
-	router string // the same router, as the operator calls it
-
-	session  *lspview.Session
-	lsp      *lspview.LSP
-	row      *lspview.TreeRow
-	leaf     netip.Addr
-	marked   []netip.Addr
-	group    *lspview.Group
-	member   *lspview.Member
-	message  *lspview.Message
-	place    *Mark // a node or link, as it is marked now
-	link     [2]string
-	proposal *change.Proposal
-	entry    *change.Entry
-}
 
 // gutter is the room left of a row for the cursor and the mark.
 const gutter = 3
@@ -110,3 +71,6 @@ func explain(body size, sentences ...string) []styled.Line {
 }
 
 func clamp(n, least, most int) int { return max(least, min(n, most)) }
+
+// far is a move that reaches the end of any list.
+const far = math.MaxInt32 / 2

@@ -3,9 +3,7 @@ package tui
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
-	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -13,58 +11,6 @@ import (
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
-
-type planOptions struct {
-	// refused shows why there is no plan. Without it that is a notice.
-	refused func(error)
-	// remark goes over the preview.
-	remark  string
-	dryRun  bool
-	timeout time.Duration
-}
-
-// plan works out an intent and shows its preview.
-func (m *model) plan(intent change.Intent, o planOptions) tea.Cmd {
-	if m.planning != nil {
-		return nil
-	}
-	ctx, cancel := context.WithCancel(m.ctx)
-	m.planning = cancel
-	operator, width := m.Operator, m.size.width
-	return call(ctx, func(ctx context.Context) (*preview, error) {
-		plan, err := operator.Plan(ctx, intent)
-		p := &preview{plan: plan, options: o, choice: choice{verb: "Send"}, typed: newInput("")}
-		p.layOut(width) // here, since a large tree takes a while to draw
-		return p, err
-	}, func(p *preview, err error) tea.Cmd {
-		cancelled := ctx.Err() != nil
-		cancel()
-		m.planning = nil
-		if err == nil && p.plan.Empty {
-			err = nothingToDo(p.plan)
-		}
-		switch {
-		case cancelled:
-		case err == nil:
-			m.show(p)
-		case o.refused != nil:
-			o.refused(err)
-		case p.plan.Empty:
-			return m.warn(err.Error())
-		default:
-			return m.fail(err)
-		}
-		return nil
-	})
-}
-
-func nothingToDo(plan change.Plan) error {
-	text := "nothing to send: " + plan.Title
-	for _, more := range slices.Concat(plan.Warnings, plan.Notes) {
-		text += "; " + more
-	}
-	return errors.New(text)
-}
 
 // preview shows a plan and asks whether to send it.
 type preview struct {
@@ -133,9 +79,6 @@ func (p *preview) press(m *model, key tea.KeyMsg) tea.Cmd {
 	}
 	return nil
 }
-
-// far is a move that reaches the end of any list.
-const far = math.MaxInt32 / 2
 
 func (p *preview) answer(m *model, a answer) tea.Cmd {
 	switch a {

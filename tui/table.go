@@ -142,3 +142,11 @@ func (p *tablePage[R]) drawPeek() []styled.Line {
 	lines := p.peek.excerpt(p.now, size{p.body.width - gutter - 1, p.peekHeight - 1})
 	return append([]styled.Line{styled.Rule(styled.Strong.Text(p.peek.title), nil, p.body.width)}, styled.Indent(gutter, lines)...)
 }
+
+// withInvitation follows a fact with the keys that would change it, where they work.
+func (m *model) withInvitation(fact, invitation string) []string {
+	if why := m.cannotWrite(); why != "" {
+		return []string{fact, "None can be created here: " + why + "."}
+	}
+	return []string{fact, invitation}
+}

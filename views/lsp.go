@@ -10,7 +10,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
-	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -191,41 +190,6 @@ func association(a lspview.Association) string {
 		text += ", placed first"
 	}
 	return text
-}
-
-// bothPaths sets the intended and the recorded path side by side, hop by hop, and
-// marks the hops that only one of them has.
-func bothPaths(p lspview.Paths, names map[netip.Addr]string, width int) []styled.Line {
-	other, title := p.Recorded, "RECORDED"
-	if len(other) == 0 && len(p.LastKnown) > 0 {
-		other, title = p.LastKnown, "LAST KNOWN"
-	}
-	intended := hopColumn("INTENDED", p.Intended, other, names)
-	left := min(max(styled.Widest(intended)+3, 20), width/2)
-	return styled.Beside(intended, left, nil, hopColumn(title, other, p.Intended, names))
-}
-
-func hopColumn(title string, path, other tree.Path, names map[netip.Addr]string) []styled.Line {
-	out := []styled.Line{styled.Faint.Text("  " + title)}
-	if len(path) == 0 {
-		return append(out, styled.Faint.Text("  none reported"))
-	}
-	// Only names prove that two hops differ: two addresses may be one router.
-	namesEveryNode := len(other) > 0 && !slices.ContainsFunc(other.Places(), func(h tree.Hop) bool {
-		return h.IsLoose() || h.Kind() != tree.KindAddress || names[h.Addr()] == ""
-	})
-	for _, hop := range path {
-		if hop.Kind() == tree.KindLabel && len(out) > 1 {
-			out[len(out)-1] = out[len(out)-1].Add(styled.Faint, " "+hop.String())
-			continue
-		}
-		name, mark := names[hop.Addr()], styled.Space(2)
-		if namesEveryNode && name != "" && !slices.ContainsFunc(other, func(h tree.Hop) bool { return names[h.Addr()] == name }) {
-			mark = styled.Warn.Text("≠ ")
-		}
-		out = append(out, styled.Concat(mark, named(name, hop.String())))
-	}
-	return out
 }
 
 // Leaf draws one leaf of a tree with both its paths.

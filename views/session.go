@@ -185,15 +185,3 @@ func counters(s lspview.Session, width int) []styled.Line {
 	return slices.Concat(grid([]string{"MESSAGES", "RECEIVED", "SENT"}, messages, true, width), []styled.Line{nil},
 		grid([]string{"P2MP", "COUNT"}, p2mp, true, width))
 }
-
-// grid is a table of cells that are already drawn.
-func grid(titles []string, rows [][]styled.Line, numeric bool, width int) []styled.Line {
-	columns := make([]styled.Column[[]styled.Line], len(titles))
-	for i, title := range titles {
-		columns[i] = styled.Column[[]styled.Line]{
-			Title: title, Right: numeric && i > 0, Shrinks: !numeric, Min: 4,
-			Cell: func(row []styled.Line) styled.Line { return row[i] },
-		}
-	}
-	return styled.Table(columns, rows, width)
-}

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -119,50 +118,6 @@ func yesNo(b bool) styled.Line {
 	return styled.Faint.Text("no")
 }
 
-func good(word string) styled.Line    { return styled.Good.Text("● " + word) }
-func bad(word string) styled.Line     { return styled.Bad.Text("✕ " + word) }
-func doubt(word string) styled.Line   { return styled.Warn.Text("◐ " + word) }
-func waiting(word string) styled.Line { return styled.Pending.Text("◌ " + word) }
-
-func status(s lspview.Status, stale bool) styled.Line {
-	switch {
-	case stale:
-		return styled.Warn.Textf("? stale (%s)", s)
-	case s.IsUp():
-		return good(s.String())
-	case s == lspview.Down:
-		return bad(s.String())
-	}
-	return doubt(s.String())
-}
-
-var pendingWords = map[lspview.Op]string{
-	lspview.OpCreate: "creating", lspview.OpAdd: "adding", lspview.OpPrune: "pruning",
-	lspview.OpUpdate: "updating", lspview.OpDelete: "deleting", lspview.OpDeleteAll: "deleting",
-	lspview.OpReturn: "returning", lspview.OpControl: "asking control", lspview.OpResync: "resyncing",
-}
-
-// pending is a change that no report has confirmed: "◌ adding (SRP 42, 0.3 s)".
-func pending(p *lspview.Pending, now time.Time) styled.Line {
-	switch {
-	case p == nil:
-		return nil
-	case p.TimedOut:
-		return styled.Warn.Textf("◌ %s (SRP %d, unconfirmed)", pendingWords[p.Op], p.SRPID)
-	}
-	return waiting(fmt.Sprintf("%s (SRP %d, %.1f s)", pendingWords[p.Op], p.SRPID, max(now.Sub(p.Since), 0).Seconds()))
-}
-
-func verdict(v lspview.Verdict) styled.Line {
-	switch v {
-	case lspview.Satisfied:
-		return good(string(v))
-	case lspview.Violated:
-		return bad(string(v))
-	}
-	return styled.Warn.Text("? " + string(v))
-}
-
 // listOf joins the items' words with commas.
 func listOf[T any](items []T, word func(T) string) string {
 	texts := make([]string, len(items))
@@ -170,55 +125,4 @@ func listOf[T any](items []T, word func(T) string) string {
 		texts[i] = word(item)
 	}
 	return strings.Join(texts, ", ")
-}
-
-// section is a blank line, a heading and the body, or nothing without a body.
-func section(heading string, body []styled.Line) []styled.Line {
-	if len(body) == 0 {
-		return nil
-	}
-	return append([]styled.Line{nil, styled.Accent.Text(heading)}, body...)
-}
-
-func field(label, value string) styled.Field {
-	return styled.Field{Label: label, Value: styled.Plain.Text(value)}
-}
-
-// columnsOrStack sets two blocks side by side where they fit.
-func columnsOrStack(left, right []styled.Line, width int) []styled.Line {
-	if w := styled.Widest(left) + 3; width != styled.Unlimited && w+styled.Widest(right) <= width {
-		return styled.Beside(left, w, nil, right)
-	}
-	return append(left, right...)
-}
-
-// Document is a page of text in which some lines stand for things that can be opened.
-type Document struct {
-	Lines []styled.Line
-	// Items holds the line of each such thing, in the order in which they were given.
-	Items []int
-}
-
-func (d *Document) add(lines ...styled.Line) { d.Lines = append(d.Lines, lines...) }
-
-func (d *Document) addItems(lines ...styled.Line) {
-	for _, l := range lines {
-		d.Items = append(d.Items, len(d.Lines))
-		d.add(l)
-	}
-}
-
-// addTable adds a table whose rows are items.
-func (d *Document) addTable(table []styled.Line) {
-	d.add(table[0])
-	d.addItems(table[1:]...)
-}
-
-// Under returns the document with a heading before it.
-func (d Document) Under(heading []styled.Line) Document {
-	out := Document{Lines: slices.Concat(heading, d.Lines)}
-	for _, line := range d.Items {
-		out.Items = append(out.Items, line+len(heading))
-	}
-	return out
 }

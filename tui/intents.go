@@ -1,0 +1,117 @@
+package tui
+
+import (
+	"net/netip"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tui/internal/form"
+	"github.com/pcepcon/pcepcon/views"
+)
+
+func planFor(a change.Action) deed {
+	return func(m *model, s selection) tea.Cmd { return m.plan(intentFor(a, s), planOptions{}) }
+}
+
+func (m *model) planForLeaves(a change.Action, s selection) func([]netip.Addr) tea.Cmd {
+	return func(leaves []netip.Addr) tea.Cmd {
+		intent := intentFor(a, s)
+		for _, leaf := range leaves {
+			intent.Leaves = append(intent.Leaves, leaf.String())
+		}
+		return m.plan(intent, planOptions{})
+	}
+}
+
+func prune(m *model, s selection) tea.Cmd {
+	switch {
+	case len(s.marked) == 0 && s.onBranch() && (s.row.Leaf == nil || s.row.Folded):
+		return pruneBranch(m, s)
+	case len(s.chosenLeaves()) > 0:
+		return m.planForLeaves(change.Prune, s)(s.chosenLeaves())
+	}
+	return lspForm(form.Prune)(m, s)
+}
+
+func pruneBranch(m *model, s selection) tea.Cmd {
+	return m.page().(*treePage).leavesAt(s, true, "", m.planForLeaves(change.Prune, s))
+}
+
+// reroute moves a leaf together with those behind it, which cannot stay as they are.
+func reroute(m *model, s selection) tea.Cmd {
+	then := m.planForLeaves(change.Reroute, s)
+	if len(s.marked) == 0 && s.onBranch() {
+		return m.page().(*treePage).leavesAt(s, true, "", then)
+	}
+	return then(s.chosenLeaves())
+}
+
+// cureFor is the change that may mend what a query is about, or nil if none can.
+func cureFor(q lspview.WhyQuery) *change.Intent {
+	switch {
+	case q.Group != "":
+		return &change.Intent{Action: change.GroupRepair, Group: change.Group{Name: q.Group}}
+	case q.LSP.Name != "" || q.LSP.PLSPID != 0:
+		return &change.Intent{Action: change.Reroute, Name: q.LSP.Name, PCC: q.LSP.PCC, PLSPID: q.LSP.PLSPID}
+	}
+	return nil
+}
+
+func delegationAction(s selection) change.Action {
+	switch {
+	case s.lsp == nil || s.lsp.Delegated:
+		return change.ReturnDelegation
+	case s.lsp.Initiated:
+		return change.Adopt
+	}
+	return change.RequestDelegation
+}
+
+func lspForm(kind form.Kind) deed {
+	return func(m *model, s selection) tea.Cmd {
+		return m.openForm(kind, form.Context{PCC: s.router, LSP: *s.lsp, Leaves: s.chosenLeaves()})
+	}
+}
+
+func createForm(kind form.Kind) deed {
+	return func(m *model, s selection) tea.Cmd { return m.openForm(kind, form.Context{PCC: s.router}) }
+}
+
+func groupForm(kind form.Kind) deed {
+	return func(m *model, s selection) tea.Cmd {
+		var c form.Context
+		if kind == form.JoinGroup {
+			c.Group, c.GroupName = s.group.RowID(), views.GroupName(s.group.Name, s.group.GroupKey)
+		}
+		return m.openForm(kind, c)
+	}
+}
+
+func planForGroup(a change.Action) deed {
+	return func(m *model, s selection) tea.Cmd {
+		intent := change.Intent{Action: a, Group: change.Group{Name: s.group.RowID()}}
+		if a == change.GroupRemove {
+			intent.Members = []change.Member{{Name: s.member.Name, PCC: string(s.member.PCC), PLSPID: s.member.PLSPID}}
+		}
+		return m.plan(intent, planOptions{})
+	}
+}
+
+func undo(m *model, s selection) tea.Cmd {
+	intent := change.Intent{Action: change.Undo}
+	if s.entry != nil {
+		intent.Change = s.entry.ID
+	}
+	return m.plan(intent, planOptions{})
+}
+
+// intentFor names the selected LSP in an intent.
+func intentFor(action change.Action, s selection) change.Intent {
+	intent := change.Intent{Action: action, PCC: string(s.key.PCC)}
+	if s.lsp != nil {
+		intent.Name, intent.PLSPID = s.lsp.Name, s.lsp.PLSPID
+	}
+	return intent
+}
