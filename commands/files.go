@@ -3,8 +3,6 @@ package commands
 import (
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
@@ -54,21 +52,4 @@ func (f leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, er
 		typed = append(typed, entry.Text)
 	}
 	return typed, err
-}
-
-// replaceFile writes a file whole or not at all. A device or a pipe is written to as it is.
-func replaceFile(path string, data []byte) error {
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, data, 0o600)
-	}
-	temp, err := os.CreateTemp(filepath.Dir(path), ".pcepcon-*")
-	if err != nil {
-		return &os.PathError{Op: "cannot write", Path: path, Err: errors.Unwrap(err)}
-	}
-	defer func() { _ = os.Remove(temp.Name()) }()
-	_, err = temp.Write(data)
-	if err := errors.Join(err, temp.Sync(), temp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(temp.Name(), path)
 }

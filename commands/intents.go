@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tui"
 )
@@ -39,6 +40,8 @@ type lspArg struct {
 	Name string `arg:"" predictor:"lsp" help:"The LSP's symbolic path name."`
 	lspFlags
 }
+
+func (a lspArg) ref() lspview.Ref { return lspview.Ref{Name: a.Name, PCC: a.PCC, PLSPID: a.PLSPID} }
 
 func (a lspArg) about(action change.Action) change.Intent {
 	return change.Intent{Action: action, Name: a.Name, PCC: a.PCC, PLSPID: a.PLSPID}

@@ -2,6 +2,8 @@ package commands
 
 import (
 	"bufio"
+	"context"
+	"fmt"
 	"io"
 	"os"
 	"strconv"
@@ -9,11 +11,17 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/views/shell"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 type lines = []styled.Line
+
+// jsonFlag is embedded by every command that prints.
+type jsonFlag struct {
+	JSON bool `name:"json" help:"Print JSON."`
+}
 
 // print prints value if JSON was asked for, and otherwise what draw makes.
 func (f jsonFlag) print(std *streams, value any, draw func(shell.Page) lines) error {
@@ -21,6 +29,28 @@ func (f jsonFlag) print(std *streams, value any, draw func(shell.Page) lines) er
 		return std.printJSON(value)
 	}
 	return printLines(std.out, draw)
+}
+
+// printAt is print for pages with ages, which count from the speaker's clock: in a replay, the capture's.
+func (f jsonFlag) printAt(ctx context.Context, std *streams, reader lspview.Reader, value any, draw func(shell.Page) lines) error {
+	if f.JSON {
+		return std.printJSON(value)
+	}
+	summary, err := reader.Summary(ctx)
+	if err != nil {
+		return err
+	}
+	return printLines(std.out, func(page shell.Page) lines { page.Now = summary.Now; return draw(page) })
+}
+
+// report prints the one line that such a command has to say.
+func (f jsonFlag) report(std *streams, format string, args ...any) error {
+	text := fmt.Sprintf(format, args...)
+	if f.JSON {
+		return std.printJSON(map[string]string{"result": text})
+	}
+	_, err := fmt.Fprintln(std.out, inert(text))
+	return err
 }
 
 func printLines(w io.Writer, draw func(shell.Page) lines) error {
@@ -45,12 +75,4 @@ func lookOf(w io.Writer) (theme styled.Theme, width int) {
 		theme.ASCII = ascii
 	}
 	return theme, width
-}
-
-// jsonLines passes on lines of JSON with the control characters that JSON allows escaped.
-type jsonLines struct{ w io.Writer }
-
-func (j jsonLines) Write(line []byte) (int, error) {
-	_, err := io.WriteString(j.w, escapeControls(string(line), `\u%04x`))
-	return len(line), err
 }

@@ -2,8 +2,10 @@ package commands
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
+	"net/netip"
+	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
@@ -53,18 +55,6 @@ func (c *showSummaryCmd) Run(ctx context.Context, std *streams, reader lspview.R
 
 func (c *showSummaryCmd) inConsole() tui.Command { return tui.Command{Show: "summary"} }
 
-// printAt is print for pages with ages, which count from the speaker's clock: in a replay, the capture's.
-func (f jsonFlag) printAt(ctx context.Context, std *streams, reader lspview.Reader, value any, draw func(shell.Page) lines) error {
-	if f.JSON {
-		return std.printJSON(value)
-	}
-	summary, err := reader.Summary(ctx)
-	if err != nil {
-		return err
-	}
-	return printLines(std.out, func(page shell.Page) lines { page.Now = summary.Now; return draw(page) })
-}
-
 type showSessionCmd struct {
 	Router string `arg:"" predictor:"router" help:"Its address or node name."`
 	jsonFlag
@@ -79,8 +69,6 @@ func (c *showSessionCmd) Run(ctx context.Context, std *streams, reader lspview.R
 }
 
 func (c *showSessionCmd) inConsole() tui.Command { return tui.Command{Show: "session", Name: c.Router} }
-
-func (a lspArg) ref() lspview.Ref { return lspview.Ref{Name: a.Name, PCC: a.PCC, PLSPID: a.PLSPID} }
 
 type showLSPCmd struct {
 	lspArg
@@ -126,6 +114,22 @@ func (c *showHistoryCmd) Run(ctx context.Context, std *streams, reader lspview.R
 
 func (c *showHistoryCmd) inConsole() tui.Command {
 	return tui.Command{Show: "history", Name: c.Name, PCC: c.PCC, PLSPID: c.PLSPID}
+}
+
+// nodeResolver resolves names by the speaker's topology.
+func nodeResolver(ctx context.Context, reader lspview.Reader) tree.Resolver {
+	return func(name string) (netip.Addr, error) {
+		nodes, err := reader.Nodes(ctx, lspview.Window{})
+		for _, node := range nodes.Rows {
+			if strings.EqualFold(node.Name, name) {
+				return node.RouterID, nil
+			}
+		}
+		if err == nil {
+			err = fmt.Errorf("%q is neither an address nor a node of the topology", name)
+		}
+		return netip.Addr{}, err
+	}
 }
 
 type showGroupCmd struct {
@@ -235,72 +239,3 @@ func (c *showImpactCmd) Run(ctx context.Context, std *streams, reader lspview.Re
 }
 
 func (c *showImpactCmd) inConsole() tui.Command { return tui.Command{Impact: new(c.query())} }
-
-type whyCmd struct {
-	Name string `arg:"" predictor:"lsp" help:"An LSP, a group or a router."`
-	Leaf string `arg:"" optional:"" predictor:"leaf" help:"One leaf of that tree."`
-	lspFlags
-	jsonFlag
-}
-
-func (c *whyCmd) query() lspview.WhyQuery {
-	if c.Leaf != "" || c.PLSPID != 0 {
-		return lspview.WhyQuery{LSP: lspArg{c.Name, c.lspFlags}.ref(), Leaf: c.Leaf}
-	}
-	return lspview.WhyQuery{Name: c.Name, LSP: lspview.Ref{PCC: c.PCC}}
-}
-
-func (c *whyCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {
-	explanation, err := reader.Why(ctx, c.query())
-	if err != nil {
-		return err
-	}
-	evidence := map[lspview.MessageID]lspview.Message{}
-	for _, finding := range explanation.Findings {
-		for _, id := range finding.Messages {
-			if message, err := reader.Message(ctx, id); err == nil {
-				evidence[id] = message
-			} else if !errors.Is(err, lspview.ErrNotFound) { // Old messages leave the log.
-				return err
-			}
-		}
-	}
-	return c.print(std, explanation, func(page shell.Page) lines { return page.Why(explanation, evidence) })
-}
-
-func (c *whyCmd) inConsole() tui.Command { return tui.Command{Why: new(c.query())} }
-
-type exportCmd struct {
-	lspArg
-	Group  bool           `help:"The name is a group's."`
-	Format lspview.Format `enum:"text,json,dot" default:"text" help:"One of ${enum}."`
-	ASCII  bool           `name:"ascii" help:"Draw text with ASCII only."`
-	jsonFlag
-}
-
-func (c *exportCmd) query() lspview.ExportQuery {
-	query := lspview.ExportQuery{LSP: c.ref(), Format: c.Format, ASCII: c.ASCII}
-	if c.Group {
-		query.LSP, query.Group = lspview.Ref{}, c.Name
-	}
-	if c.JSON {
-		query.Format = lspview.FormatJSON
-	}
-	return query
-}
-
-func (c *exportCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {
-	document, err := reader.Export(ctx, c.query())
-	if errors.Is(err, lspview.ErrNotFound) && !c.Group {
-		c.Group = true
-		if group, notGroup := reader.Export(ctx, c.query()); notGroup == nil {
-			document, err = group, nil
-		}
-	}
-	if err == nil {
-		_, err = io.WriteString(std.out, document)
-	}
-	return err
-}
-
-func (c *exportCmd) inConsole() tui.Command { return tui.Command{Export: new(c.query())} }

@@ -20,16 +20,6 @@ type steerCommands struct {
 	Restore  restoreCmd  `cmd:"" help:"Mend a link of the demo's network."`
 }
 
-// report prints the one line that such a command has to say.
-func (f jsonFlag) report(std *streams, format string, args ...any) error {
-	text := fmt.Sprintf(format, args...)
-	if f.JSON {
-		return std.printJSON(map[string]string{"result": text})
-	}
-	_, err := fmt.Fprintln(std.out, inert(text))
-	return err
-}
-
 // linkDash joins a link's ends when typed. The screens draw an en dash, which may be pasted back.
 const linkDash = "--"
 

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,17 +12,14 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/term"
+
+	"github.com/pcepcon/pcepcon/lspview"
 )
 
 // streams are a command's standard streams: results go to out, diagnostics to err.
 type streams struct {
 	in       io.Reader
 	out, err io.Writer
-}
-
-// jsonFlag is embedded by every command that prints.
-type jsonFlag struct {
-	JSON bool `name:"json" help:"Print JSON."`
 }
 
 // printJSON prints one indented JSON document.
@@ -37,25 +35,34 @@ func writeJSON(w io.Writer, v any, indent string) error {
 	return encoder.Encode(v)
 }
 
-// inert makes text that may quote a peer or a file safe to print. Line breaks and tabs stay.
-func inert(text string) string {
-	return escapeControls(strings.ToValidUTF8(text, string(utf8.RuneError)), `\x%02x`)
-}
+// jsonLines passes on lines of JSON with the control characters that JSON allows escaped.
+type jsonLines struct{ w io.Writer }
 
-func escapeControls(text, format string) string {
-	isControl := func(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }
-	if !strings.ContainsFunc(text, isControl) {
-		return text
+func (j jsonLines) Write(line []byte) (int, error) {
+	isControl := func(r rune) bool { return unicode.IsControl(r) && r != '\n' }
+	if !bytes.ContainsFunc(line, isControl) {
+		return j.w.Write(line)
 	}
-	var escaped strings.Builder
-	for _, r := range text {
+	var escaped []byte
+	for _, r := range string(line) {
 		if isControl(r) {
-			fmt.Fprintf(&escaped, format, r)
+			escaped = fmt.Appendf(escaped, `\u%04x`, r)
 		} else {
-			escaped.WriteRune(r)
+			escaped = utf8.AppendRune(escaped, r)
 		}
 	}
-	return escaped.String()
+	_, err := j.w.Write(escaped)
+	return len(line), err
+}
+
+// inert makes text that may quote a peer or a file safe to print. Line breaks and tabs stay.
+func inert(text string) string {
+	var safe strings.Builder
+	for end := strings.IndexAny(text, "\n\t"); end >= 0; end = strings.IndexAny(text, "\n\t") {
+		safe.WriteString(lspview.Inert(text[:end]) + text[end:end+1])
+		text = text[end+1:]
+	}
+	return safe.String() + lspview.Inert(text)
 }
 
 // unlessInterrupted gives up on read, which may be waiting for standard input, when ctx ends.

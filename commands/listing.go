@@ -1,0 +1,120 @@
+package commands
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tui"
+	"github.com/pcepcon/pcepcon/views/shell"
+)
+
+// pageRows is how many rows are asked for at a time, which bounds what a listing costs the speaker.
+const pageRows = 10_000
+
+type listFlags struct {
+	Filter string `placeholder:"TEXT" help:"Only the rows that match, as after / in the console: words, KEY:VALUE, and ! to invert."`
+	Sort   string `placeholder:"KEY" help:"Sort by this column; --sort=-KEY reverses."`
+	Limit  uint32 `placeholder:"N" help:"At most so many rows: the first, or of a log the latest."`
+	jsonFlag
+}
+
+type listRow interface{ RowID() string }
+
+// listing is one of the reader's lists and the way to draw it.
+type listing[Row listRow] struct {
+	fetch func(context.Context, lspview.Window) (lspview.Page[Row], error)
+	draw  func(shell.Page, lspview.Page[Row]) lines
+	isLog bool
+}
+
+func (l listing[Row]) print(ctx context.Context, std *streams, reader lspview.Reader, f listFlags) error {
+	window := lspview.Window{Filter: f.Filter, Sort: f.Sort, Limit: int(f.Limit), Tail: l.isLog && f.Limit > 0}
+	if f.JSON {
+		return l.printJSON(ctx, std, window)
+	}
+	var all lspview.Page[Row]
+	err := l.eachPage(ctx, window, func(page lspview.Page[Row]) error {
+		all.Rows, all.Matched, all.Total = append(all.Rows, page.Rows...), page.Matched, page.Total
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return f.printAt(ctx, std, reader, nil, func(page shell.Page) lines { return l.draw(page, all) })
+}
+
+// printJSON prints an array with a row on each line, and never holds all of it.
+func (l listing[Row]) printJSON(ctx context.Context, std *streams, window lspview.Window) error {
+	out := bufio.NewWriter(std.out)
+	before, end := "[\n", "[]\n"
+	err := l.eachPage(ctx, window, func(page lspview.Page[Row]) error {
+		for _, row := range page.Rows {
+			var line strings.Builder
+			if err := writeJSON(&line, row, ""); err != nil {
+				return err
+			}
+			fmt.Fprint(out, before, strings.TrimSuffix(line.String(), "\n"))
+			before, end = ",\n", "\n]\n"
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprint(out, end)
+	return out.Flush()
+}
+
+// eachPage starts each page at the last row of the one before, so that rows which come and go
+// meanwhile make no other row appear twice or not at all.
+func (l listing[Row]) eachPage(ctx context.Context, window lspview.Window, visit func(lspview.Page[Row]) error) error {
+	whole := window.Limit == 0
+	if whole {
+		window.Limit = pageRows
+	}
+	for next := 0; ; {
+		page, err := l.fetch(ctx, window)
+		if err != nil {
+			return err
+		}
+		end := page.Offset + len(page.Rows)
+		if window.Anchor != "" && page.Anchor >= 0 {
+			next = page.Anchor + 1
+		}
+		page.Rows = page.Rows[min(max(next-page.Offset, 0), len(page.Rows)):]
+		if err := visit(page); err != nil || !whole || end >= page.Matched || len(page.Rows) == 0 {
+			return err
+		}
+		// If the anchor has gone by then, the row after it has taken its place.
+		next = end - 1
+		window.Anchor, window.Offset = page.Rows[len(page.Rows)-1].RowID(), next
+	}
+}
+
+func (f listFlags) screen(list string) tui.Command {
+	return tui.Command{Show: list, Filter: f.Filter, Sort: f.Sort}
+}
+
+// routerListFlags are those of a list whose rows each belong to a router.
+type routerListFlags struct {
+	PCC string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"Only this router's."`
+	listFlags
+}
+
+func (f routerListFlags) narrowed() listFlags {
+	if f.PCC != "" {
+		f.Filter = strings.TrimSpace(fmt.Sprintf("pcc=%s %s", quoteWord(f.PCC), f.Filter))
+	}
+	return f.listFlags
+}
+
+// neverNull makes an empty list print as [].
+func neverNull[Row any](rows []Row) []Row {
+	if rows == nil {
+		return []Row{}
+	}
+	return rows
+}

@@ -1,0 +1,141 @@
+package pcepclient
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
+)
+
+const (
+	// maxOpening connections from one address may be short of a session at once,
+	// so that one host cannot take every place.
+	maxOpening = 256
+	// politeRefusals is how many connections may be waiting for their PCErr.
+	politeRefusals = 64
+
+	acceptPause = 100 * time.Millisecond
+)
+
+func (s *Speaker) accept(ctx context.Context, listener net.Listener) error {
+	for {
+		socket, err := listener.Accept()
+		switch {
+		case err == nil:
+			s.notice(aboutAccepting, "")
+			s.admit(ctx, listener, socket)
+		case ctx.Err() != nil:
+			return nil //nolint:nilerr // Serve closed the listener.
+		case errors.Is(err, net.ErrClosed):
+			return fmt.Errorf("listening on %s: %w", listener.Addr(), err)
+		default: // Such as running out of descriptors, which passes.
+			s.notice(aboutAccepting, fmt.Sprintf("cannot accept connections on %s: %v", listener.Addr(), rootCause(err)))
+			pause(ctx, acceptPause)
+		}
+	}
+}
+
+func pause(ctx context.Context, length time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(length):
+	}
+}
+
+// admit starts a session on a connection, or refuses it.
+func (s *Speaker) admit(ctx context.Context, listener net.Listener, socket net.Conn) {
+	from := session.AddrPort(socket.RemoteAddr()).Addr()
+	t, listed := s.terms.find(from)
+	_, keyed := listener.(keyedListener)
+	inMemory := listener.Addr().Network() == "memory"
+	switch {
+	case !inMemory && !listed && !s.allows(listener, from):
+		socket.Close() // A stranger is told nothing.
+		s.refused(from, fmt.Sprintf("its address is not allowed; add --allow %s", netip.PrefixFrom(from, from.BitLen())))
+		return
+	case !inMemory && !keyed && t.key != "":
+		socket.Close()
+		s.refused(from, "it must use TCP-MD5, which this listener does not check")
+		return
+	}
+	if reason := s.reserve(from); reason != "" {
+		s.refused(from, reason)
+		s.turnAway(socket)
+		return
+	}
+	s.running.Go(func() { s.newConn(socket, t, keyed && t.key != "").run(ctx) })
+}
+
+func (s *Speaker) allows(listener net.Listener, from netip.Addr) bool {
+	if len(s.config.Allow) == 0 {
+		return session.AddrPort(listener.Addr()).Addr().IsLoopback() && from.IsLoopback()
+	}
+	return slices.ContainsFunc(s.config.Allow, func(p netip.Prefix) bool { return p.Contains(from.WithZone("")) })
+}
+
+// reserve takes a place for a connection, which gives it back when it ends, or says why there is none.
+func (s *Speaker) reserve(from netip.Addr) (reason string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	limit := s.config.Limits.Sessions
+	if s.roster.Connected(from) && s.opening[from] == 0 {
+		limit++ // It may be the same router again, about to replace its old session.
+	}
+	switch {
+	case s.connections >= limit:
+		return fmt.Sprintf("the limit of %d sessions is reached; raise limits.sessions", s.config.Limits.Sessions)
+	case s.opening[from] >= maxOpening:
+		return fmt.Sprintf("%d connections from it have not yet opened a session", maxOpening)
+	}
+	s.connections++
+	s.opening[from]++
+	return ""
+}
+
+// opened needs s.mu held.
+func (s *Speaker) opened(from netip.Addr) {
+	if s.opening[from]--; s.opening[from] == 0 {
+		delete(s.opening, from)
+	}
+}
+
+func (s *Speaker) turnAway(socket net.Conn) {
+	select {
+	case s.refusalTurns <- struct{}{}:
+		s.running.Go(func() {
+			session.Refuse(socket, wire.ErrOpenNotNegotiable)
+			<-s.refusalTurns
+		})
+	default:
+		socket.Close()
+	}
+}
+
+type refusal struct {
+	from   netip.Addr
+	reason string
+	minute time.Time
+}
+
+func (s *Speaker) refused(from netip.Addr, reason string) {
+	s.store.Refuse(time.Now(), from, reason)
+	s.logRefusal(from, reason)
+}
+
+// logRefusal leaves out a repeat within the minute: routers retry without end.
+func (s *Speaker) logRefusal(from netip.Addr, reason string) {
+	this := refusal{from, reason, time.Now().Truncate(time.Minute)}
+	s.mu.Lock()
+	repeated := s.lastRefusal == this
+	s.lastRefusal = this
+	s.mu.Unlock()
+	if !repeated {
+		s.log.Warn("no session", "address", from, "reason", reason)
+	}
+}
