@@ -18,7 +18,7 @@ type fileReader struct {
 func (r fileReader) read(path string) (name string, data []byte, err error) {
 	switch {
 	case path != "-":
-		data, err = textfile.ReadFile(path, int64(r.limit))
+		data, err = textfile.ReadFile(config.ExpandHome(path), int64(r.limit))
 		return path, data, err
 	case r.stdin == nil:
 		return "", nil, errors.New("there is no standard input here; name a file")

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/tui"
 )
@@ -36,7 +37,7 @@ func (c *saveLogCmd) Run(ctx context.Context, std *streams, client *control.Clie
 	return err
 }
 
-func (c *saveLogCmd) inConsole() tui.Command { return tui.Command{SaveLog: c.File} }
+func (c *saveLogCmd) inConsole() tui.Command { return tui.Command{SaveLog: config.ExpandHome(c.File)} }
 
 // replaceFile writes a file whole or not at all. A device or a pipe is written to as it is.
 func replaceFile(path string, data []byte) error {

@@ -49,15 +49,19 @@ type Timeouts struct {
 
 // Limits are the speaker's, the database's and the one on files.
 type Limits struct {
-	pcepclient.Limits `yaml:",inline"`
-	LSPs              Count `yaml:"lsps"`
-	Leaves            Count `yaml:"leaves"`
-	TreeLeaves        Count `yaml:"tree_leaves"`
-	Groups            Count `yaml:"groups"`
-	GroupMembers      Count `yaml:"group_members"`
-	LSPBytes          Size  `yaml:"lsp_bytes"`
-	LogBytes          Size  `yaml:"log_bytes"`
-	FileBytes         Size  `yaml:"file_bytes"`
+	Sessions        Count `yaml:"sessions"`
+	LSPs            Count `yaml:"lsps"`
+	Leaves          Count `yaml:"leaves"`
+	TreeLeaves      Count `yaml:"tree_leaves"`
+	Groups          Count `yaml:"groups"`
+	GroupMembers    Count `yaml:"group_members"`
+	PathRequests    Count `yaml:"path_requests"`
+	RequestLeaves   Count `yaml:"request_leaves"`
+	LSPBytes        Size  `yaml:"lsp_bytes"`
+	ReassemblyBytes Size  `yaml:"reassembly_bytes"`
+	LogBytes        Size  `yaml:"log_bytes"`
+	FileBytes       Size  `yaml:"file_bytes"`
+	ReplayBytes     Size  `yaml:"replay_bytes"`
 }
 
 // Log says what serve writes to standard error.
@@ -93,6 +97,10 @@ func Load(path string) (Config, error) {
 	}
 	for _, name := range []*string{&c.Topology, &c.Record, &c.Socket, &c.StateDir} {
 		*name = resolve(filepath.Dir(path), *name)
+	}
+	expandKeyFiles(&c.Defaults)
+	for i := range c.Routers {
+		expandKeyFiles(&c.Routers[i].Settings)
 	}
 	return c, nil
 }
@@ -130,13 +138,26 @@ func xdgDir(variable, belowHome string) string {
 
 // resolve makes a name in the file mean the same wherever the program is started.
 func resolve(dir, name string) string {
+	if name = ExpandHome(name); name == "" || filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(dir, name)
+}
+
+// expandKeyFiles leaves relative names to the speaker, which is told the file's directory.
+func expandKeyFiles(s *pcepclient.Settings) {
+	s.MD5KeyFile = ExpandHome(s.MD5KeyFile)
+	if tls := s.TLS; tls != nil {
+		tls.Cert, tls.Key, tls.CA = ExpandHome(tls.Cert), ExpandHome(tls.Key), ExpandHome(tls.CA)
+	}
+}
+
+// ExpandHome does for a leading ~/ what a shell would, in a name that has not been through one.
+func ExpandHome(name string) string {
 	if rest, ok := strings.CutPrefix(name, "~/"); ok {
 		if home, err := os.UserHomeDir(); err == nil {
 			return filepath.Join(home, rest)
 		}
 	}
-	if name == "" || filepath.IsAbs(name) {
-		return name
-	}
-	return filepath.Join(dir, name)
+	return name
 }

@@ -39,6 +39,31 @@ func TestLoadFindsTheFileInTheHome(t *testing.T) {
 	}
 }
 
+func TestKeyFilesMayBeInTheHome(t *testing.T) {
+	home := t.TempDir()
+	t.Setenv("HOME", home)
+	c, err := Load(write(t, filepath.Join(home, "etc", "c.yaml"), "defaults: {md5_key_file: ~/key}\nrouters: [{address: 192.0.2.1, tls: {cert: ~/pce.pem, ca: ca.pem}}]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if tls := c.Routers[0].TLS; c.Defaults.MD5KeyFile != filepath.Join(home, "key") || tls.Cert != filepath.Join(home, "pce.pem") || tls.CA != "ca.pem" {
+		t.Errorf("got %q and %+v", c.Defaults.MD5KeyFile, tls)
+	}
+}
+
+func TestEveryLimitTakesTheFormThatTheManualPrints(t *testing.T) {
+	for field := range reflect.TypeFor[Limits]().Fields() {
+		key, written, want := field.Tag.Get("yaml"), "10,000", int64(10_000)
+		if strings.HasSuffix(key, "_bytes") {
+			written, want = "64 MiB", 64<<20
+		}
+		c, err := Load(write(t, filepath.Join(t.TempDir(), "c.yaml"), "limits:\n  "+key+": "+written))
+		if got := reflect.ValueOf(c.Limits).FieldByIndex(field.Index).Int(); err != nil || got != want {
+			t.Errorf("%s: %s is %d, %v", key, written, got, err)
+		}
+	}
+}
+
 func TestMistakesNameTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
 		"\nlimits:\n  lps: 5":       `:3: unknown key "lps"`,
@@ -71,6 +96,9 @@ func TestValues(t *testing.T) {
 		{new(Size), "1 parsec", "refused"},
 		{new(Size), "NaN", "refused"},
 		{new(Count), "2_000_000", "2000000"},
+		{new(Size), "1,500 MB", "refused"},
+		{new(Count), "2,000,000", "2000000"},
+		{new(Count), "1,5", "refused"},
 		{new(Count), "0", "refused"},
 	} {
 		got := "refused"

@@ -39,16 +39,25 @@ func (a *ListenAddress) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// Count is a number above zero.
+// Count is a number above zero, written plain or in thousands: 2000000, 2_000_000, 2,000,000.
 type Count int
 
 func (c *Count) UnmarshalText(text []byte) error {
-	n, err := strconv.ParseInt(strings.ReplaceAll(string(text), "_", ""), 10, 32)
+	n, err := strconv.ParseInt(withoutSeparators(string(text)), 10, 32)
 	if err != nil || n <= 0 {
 		return fmt.Errorf("%q is not a whole number from 1 to %d", text, math.MaxInt32)
 	}
 	*c = Count(n)
 	return nil
+}
+
+// withoutSeparators leaves a comma that does not mark off thousands, so that 1,5 is refused.
+func withoutSeparators(number string) string {
+	groups := strings.Split(strings.ReplaceAll(number, "_", ""), ",")
+	if slices.ContainsFunc(groups[1:], func(group string) bool { return len(group) != 3 }) {
+		return number
+	}
+	return strings.Join(groups, "")
 }
 
 // Size is a number of bytes, written plain or with a unit: 65536, 64KiB, 16 MB.

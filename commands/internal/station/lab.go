@@ -8,8 +8,13 @@ import (
 	"github.com/pcepcon/pcepcon/tui"
 )
 
-// labStartTime bounds the wait for a lab, in which a router may be meant to stay away.
-const labStartTime = 2 * time.Second
+// A router of a lab may be meant to stay away, so the wait for it ends after labQuietRounds in
+// which nothing happened. Rounds are counted, not timed: a busy machine makes them longer.
+const (
+	labRound       = 10 * time.Millisecond
+	labQuietRounds = 200
+	labStartTime   = 12 * time.Second // Less than a client waits for an answer.
+)
 
 func (s *Station) openLab(context.Context) (err error) {
 	if s.options.Lab == nil {
@@ -29,10 +34,17 @@ func (s *Station) awaitLab(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, labStartTime)
 	defer cancel()
 	routers := len(s.lab.Snapshot())
-	for version, err := uint64(0), error(nil); err == nil; version, err = s.store.Wait(ctx, version) {
+	for version, quiet := uint64(0), 0; quiet < labQuietRounds && ctx.Err() == nil; {
 		if summary, _ := s.store.Summary(ctx); summary.Synced >= routers {
 			return
 		}
+		round, endRound := context.WithTimeout(ctx, labRound)
+		if latest, err := s.store.Wait(round, version); err != nil {
+			quiet++
+		} else {
+			version = latest
+		}
+		endRound()
 	}
 }
 

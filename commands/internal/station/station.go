@@ -9,9 +9,8 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/netip"
-	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
@@ -69,27 +68,6 @@ func Open(ctx context.Context, options Options) (*Station, error) {
 // openRecording comes last, so that a start that fails leaves an earlier capture where it is.
 func (s *Station) openRecording(context.Context) error { return s.speaker.StartRecording() }
 
-func storeOptions(c config.Config) lspview.Options {
-	return lspview.Options{
-		MaxLSPs: int(c.Limits.LSPs), MaxLeaves: int(c.Limits.Leaves), MaxTreeLeaves: int(c.Limits.TreeLeaves),
-		MaxGroups: int(c.Limits.Groups), MaxGroupMembers: int(c.Limits.GroupMembers),
-		MaxBytes: int(c.Limits.LSPBytes), LogBytes: int(c.Limits.LogBytes),
-		RequestTimeout: c.Timeouts.Request, StaleTimeout: c.Timeouts.Stale,
-	}
-}
-
-func speakerConfig(c config.Config, log *slog.Logger) pcepclient.Config {
-	speaker := pcepclient.Config{
-		Settings: c.Defaults, Routers: c.Routers, EntityID: c.EntityID, GroupIDs: c.GroupIDs,
-		Timeouts: c.Timeouts.Timeouts, Limits: c.Limits.Limits,
-		ReadOnly: c.ReadOnly, Record: c.Record, Dir: filepath.Dir(c.Path), Logger: log,
-	}
-	for _, prefix := range c.Allow {
-		speaker.Allow = append(speaker.Allow, netip.Prefix(prefix))
-	}
-	return speaker
-}
-
 func (s *Station) openSpeaker(ctx context.Context) (err error) {
 	if s.speaker, err = pcepclient.New(s.store, speakerConfig(s.options.Config, s.options.Logger)); err != nil {
 		return err
@@ -98,6 +76,9 @@ func (s *Station) openSpeaker(ctx context.Context) (err error) {
 	addresses := s.options.Listen
 	if len(addresses) == 0 && s.options.Lab == nil {
 		addresses = []config.ListenAddress{config.DefaultListen}
+		if remote := remoteRouters(s.options.Config); remote.IsValid() {
+			s.warn("%s is allowed, but only this host can reach %s; add --listen with the address that the routers are given", remote, config.DefaultListen)
+		}
 	}
 	for _, address := range addresses {
 		listener, err := s.speaker.Listen(ctx, string(address))
@@ -108,6 +89,8 @@ func (s *Station) openSpeaker(ctx context.Context) (err error) {
 		s.listeners = append(s.listeners, listener)
 		s.Listen = append(s.Listen, listener.Addr().String())
 	}
+	// The speaker says so too once it serves, but the control socket may answer before that.
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) { speaker.Listen = slices.Clone(s.Listen) })
 	return nil
 }
 
@@ -170,11 +153,13 @@ func (s *Station) Run(ctx context.Context) error {
 	return errors.Join(unlessCanceled(speakerErr), controlErr, unlessCanceled(labErr), s.close())
 }
 
-// warn tells both the log and the screen.
+// warn tells both the log and the screen, where earlier notices stay.
 func (s *Station) warn(format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	s.options.Logger.Warn(text)
-	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) { speaker.Notice = text })
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) {
+		speaker.Notice = strings.TrimPrefix(speaker.Notice+" | "+text, " | ")
+	})
 }
 
 func unlessCanceled(err error) error {
