@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
@@ -19,7 +20,15 @@ func (c *showSessionsCmd) Run(ctx context.Context, std *streams, r lspview.Reade
 	if err != nil {
 		return err
 	}
+	warnOfNotice(std, summary)
 	return printLines(std.err, func(page shell.Page) lines { return page.SessionHints(summary) })
+}
+
+// warnOfNotice tells what no row can, such as that a router seems to have the wrong key.
+func warnOfNotice(std *streams, summary lspview.Summary) {
+	if summary.Notice != "" {
+		fmt.Fprintln(std.err, "warning:", summary.Notice)
+	}
 }
 
 func (c *showSessionsCmd) inConsole() tui.Command { return c.screen("sessions") }
@@ -51,7 +60,12 @@ func (c *showGroupsCmd) inConsole() tui.Command { return c.screen("groups") }
 type showProblemsCmd struct{ listFlags }
 
 func (c *showProblemsCmd) Run(ctx context.Context, std *streams, r lspview.Reader) error {
-	return listing[lspview.Problem]{fetch: r.Problems, draw: shell.Page.Problems}.print(ctx, std, r, c.listFlags)
+	if err := (listing[lspview.Problem]{fetch: r.Problems, draw: shell.Page.Problems}).print(ctx, std, r, c.listFlags); err != nil || c.JSON {
+		return err
+	}
+	summary, err := r.Summary(ctx)
+	warnOfNotice(std, summary)
+	return err
 }
 
 func (c *showProblemsCmd) inConsole() tui.Command { return c.screen("problems") }

@@ -60,7 +60,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			"exits": cmdExits, "eventually": cmdEventually, "json": cmdJSON, "inert": cmdInert,
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
-			"certs": cmdCerts, "forward": cmdForward, "freeport": cmdFreePort, "expand": cmdExpand, "snapshot": cmdSnapshot,
+			"certs": cmdCerts, "forward": cmdForward, "expand": cmdExpand, "snapshot": cmdSnapshot,
 			"keep": cmdKeep, "notifications": cmdNotifications,
 		},
 	}

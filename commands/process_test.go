@@ -102,7 +102,18 @@ var signals = map[string]os.Signal{"TERM": syscall.SIGTERM, "INT": os.Interrupt,
 
 // cmdSignal is "signal NAME SIGNAL".
 func cmdSignal(ts *testscript.TestScript, _ bool, args []string) {
-	ts.Check(processes(ts)[args[0]].cmd.Process.Signal(signals[args[1]]))
+	target := processes(ts)[args[0]].cmd.Process
+	ts.Check(target.Signal(signals[args[1]]))
+	if args[1] != "STOP" {
+		return
+	}
+	// Some of its threads may run on for a while.
+	await(ts, func() string {
+		if pid, _ := syscall.Wait4(target.Pid, nil, syscall.WUNTRACED|syscall.WNOHANG, nil); pid != target.Pid {
+			return args[0] + " has not stopped"
+		}
+		return ""
+	})
 }
 
 // cmdEnd is "end NAME SIGNAL", after which it must exit with 0 unless killed, or "end NAME
@@ -125,9 +136,15 @@ func cmdEnd(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// cmdLogged is "logged NAME PATTERN": it waits for a match in NAME.log.
+// cmdLogged is "logged NAME PATTERN": it waits for a match in NAME.log. Each named group sets a variable.
 func cmdLogged(ts *testscript.TestScript, _ bool, args []string) {
 	await(ts, func() string { return mismatch(ts, false, args[1], ts.ReadFile(args[0]+".log")) })
+	pattern := regexp.MustCompile("(?m)" + args[1])
+	for i, value := range pattern.FindStringSubmatch(ts.ReadFile(args[0] + ".log")) {
+		if name := pattern.SubexpNames()[i]; name != "" {
+			ts.Setenv(name, value)
+		}
+	}
 }
 
 // cmdTTY is "tty NAME ARG...". It runs pcepcon on a terminal that answers no query, and keeps
@@ -192,14 +209,6 @@ func cmdForward(ts *testscript.TestScript, _ bool, args []string) {
 			}
 		}
 	}()
-}
-
-// cmdFreePort is "freeport VARIABLE".
-func cmdFreePort(ts *testscript.TestScript, _ bool, args []string) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	ts.Check(err)
-	defer listener.Close()
-	ts.Setenv(args[0], strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
 }
 
 // cmdNotifications is "notifications FILE". It plays systemd, and saves the first notification.

@@ -168,6 +168,9 @@ func (c *showMessageCmd) Run(ctx context.Context, std *streams, reader lspview.R
 		return err
 	}
 	if c.YAML {
+		if message.Standard != nil { // 'send' gives it the router's numbers again.
+			message.Raw = message.Standard
+		}
 		text, err := wire.ToYAML(message.Raw)
 		if err == nil {
 			_, err = io.WriteString(std.out, inert(text))
