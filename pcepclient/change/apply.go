@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
@@ -57,7 +57,7 @@ func (d *draft) apply() error {
 			return &Error{asError(err).Fault, textfile.Errorf(name, int(w.Line), "%v", err).Error()}
 		}
 	}
-	d.Title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.Steps), units.Count(len(wanted), "LSP", "LSPs"))
+	d.Title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.Steps), words.Count(len(wanted), "LSP", "LSPs"))
 	d.unlessChanged("everything in %s is already as it says", lspview.Inert(name))
 	// A file's LSPs are not shown for their groups' sake.
 	d.Kept = nil

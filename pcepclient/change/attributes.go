@@ -8,7 +8,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
@@ -29,7 +28,7 @@ func (a Attributes) applyTo(l *spec.LSP) error {
 			return err
 		}},
 		field{a.SetupPriority, func(text string) error {
-			n, err := units.ParseNumber("the setup priority", text, 0, 7)
+			n, err := parseNumber("the setup priority", text, 0, 7)
 			p := editPriorities(l)
 			p.Setup = uint8(n)
 			if a.HoldPriority == "" {
@@ -38,7 +37,7 @@ func (a Attributes) applyTo(l *spec.LSP) error {
 			return err
 		}},
 		field{a.HoldPriority, func(text string) error {
-			n, err := units.ParseNumber("the hold priority", text, 0, 7)
+			n, err := parseNumber("the hold priority", text, 0, 7)
 			editPriorities(l).Hold = uint8(n)
 			return err
 		}},
@@ -54,11 +53,11 @@ func (a Attributes) applyTo(l *spec.LSP) error {
 			return err
 		}},
 		field{a.Color, func(text string) (err error) {
-			editPolicy(l).Color, err = units.ParseNumber("a color", text, 1, math.MaxUint32)
+			editPolicy(l).Color, err = parseNumber("a color", text, 1, math.MaxUint32)
 			return err
 		}},
 		field{a.Preference, func(text string) (err error) {
-			editPolicy(l).Preference, err = units.ParseNumber("a preference", text, 1, math.MaxUint32)
+			editPolicy(l).Preference, err = parseNumber("a preference", text, 1, math.MaxUint32)
 			return err
 		}},
 	)
@@ -97,7 +96,7 @@ func parseBinding(text string) (*lspview.Binding, error) {
 	if sid, err := netip.ParseAddr(text); err == nil && sid.Is6() && sid.Zone() == "" {
 		return &lspview.Binding{SID: sid}, nil
 	}
-	label, err := units.ParseNumber("a label", text, firstFreeLabel, tree.MaxLabel)
+	label, err := parseNumber("a label", text, firstFreeLabel, tree.MaxLabel)
 	if err != nil {
 		return nil, fmt.Errorf("a binding SID is a label from %d to %d, an SRv6 SID, or none; not %q", firstFreeLabel, tree.MaxLabel, text)
 	}

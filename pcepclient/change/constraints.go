@@ -2,7 +2,6 @@ package change
 
 import (
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -20,9 +19,9 @@ func (c Constraints) Check() error {
 // applyTo sets the constraints that a router keeps with the LSP.
 func (c Constraints) applyTo(l *spec.LSP) error {
 	fields := []field{
-		{c.ExcludeAny, func(text string) (err error) { editPriorities(l).ExcludeAny, err = units.ParseMask(text); return err }},
-		{c.IncludeAny, func(text string) (err error) { editPriorities(l).IncludeAny, err = units.ParseMask(text); return err }},
-		{c.IncludeAll, func(text string) (err error) { editPriorities(l).IncludeAll, err = units.ParseMask(text); return err }},
+		{c.ExcludeAny, func(text string) (err error) { editPriorities(l).ExcludeAny, err = parseMask(text); return err }},
+		{c.IncludeAny, func(text string) (err error) { editPriorities(l).IncludeAny, err = parseMask(text); return err }},
+		{c.IncludeAll, func(text string) (err error) { editPriorities(l).IncludeAll, err = parseMask(text); return err }},
 	}
 	for _, bound := range c.Bounds {
 		fields = append(fields, field{bound, func(text string) error {

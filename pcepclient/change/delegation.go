@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 // delegateOrResync plans the requests that leave the paths and attributes of LSPs as they are.
@@ -47,7 +47,7 @@ func (d *draft) delegateOrResync() error {
 		}
 	}
 	if d.unlessChanged("%s has no LSP left to take over", name); len(rows) > 1 {
-		d.Title = fmt.Sprintf("take over %s of %s", units.Count(len(rows), "LSP", "LSPs"), name)
+		d.Title = fmt.Sprintf("take over %s of %s", words.Count(len(rows), "LSP", "LSPs"), name)
 	}
 	return nil
 }

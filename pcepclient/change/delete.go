@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/frr"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 func (d *draft) delete() error {
@@ -34,7 +34,7 @@ func (d *draft) deleteAll() error {
 	if d.unlessChanged("%s has no LSP that a PCE created and that is delegated here", name); len(rows) == 0 {
 		return nil
 	}
-	d.Title = fmt.Sprintf("delete every LSP that this PCE holds on %s: %s", name, units.Count(len(rows), "LSP", "LSPs"))
+	d.Title = fmt.Sprintf("delete every LSP that this PCE holds on %s: %s", name, words.Count(len(rows), "LSP", "LSPs"))
 	d.Confirm = name
 	oneByOne := router.Profile == frr.Profile
 	if oneByOne {
@@ -55,7 +55,7 @@ func (d *draft) deleteAll() error {
 	if oneByOne {
 		return nil
 	}
-	d.warnf("this deletes %s", units.List(names))
+	d.warnf("this deletes %s", words.All(names))
 	d.relyOnNoMoreThan(router, len(rows))
 	step := Step{Action: DeleteAll, PCC: router.PCC, Title: d.Title, Before: []Leaf{}, After: []Leaf{}}
 	return d.addStep(step, router, compose.Delete(&spec.LSP{}), lspview.Ask{Op: lspview.OpDeleteAll})

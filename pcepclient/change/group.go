@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 func membership(g lspview.Group, shortest bool) spec.Membership {
@@ -37,7 +37,7 @@ func namesOf(subjects []*subject) string {
 	for _, s := range subjects {
 		names = append(names, s.after.Name)
 	}
-	return units.List(names)
+	return words.All(names)
 }
 
 // newMembers loads the intent's members, or describes those that are to be created.
@@ -190,7 +190,7 @@ func (d *draft) leaveGroup() error {
 		names = append(names, m.Name)
 		d.editOf(g.GroupKey).remove(m.PCC, m.Name)
 	}
-	d.Title = cmp.Or(d.Title, fmt.Sprintf("take %s out of %s", units.List(names), groupName(g)))
+	d.Title = cmp.Or(d.Title, fmt.Sprintf("take %s out of %s", words.All(names), groupName(g)))
 	subjects, err := d.loadMembers(lspview.Group{Members: leaving})
 	if err != nil {
 		return err

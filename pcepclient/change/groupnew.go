@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/compute"
@@ -26,7 +25,7 @@ func (g Group) definition() (lspview.GroupDefinition, error) {
 	def := lspview.GroupDefinition{Members: []lspview.DefinedMember{}}
 	def.Type = lspview.DisjointType
 	setID := func(text string) error {
-		id, err := units.ParseNumber("a group ID", text, 1, math.MaxUint16-1) // RFC 8697 §6.1 reserves both ends.
+		id, err := parseNumber("a group ID", text, 1, math.MaxUint16-1) // RFC 8697 §6.1 reserves both ends.
 		if err == nil && def.ID != 0 && def.ID != uint16(id) {
 			return errors.New("a group's name that is a number is its ID, so it cannot have another")
 		}

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
@@ -23,7 +23,7 @@ func messageOf(standard, sent []byte) Message {
 	for _, object := range fields[min(1, len(fields)):] {
 		m.Objects = append(m.Objects, object.Name+"  "+object.Value)
 		if n := omitted[object.End]; n > 0 {
-			m.Objects = append(m.Objects, "and "+units.Count(n, "more path", "more paths"))
+			m.Objects = append(m.Objects, "and "+words.Count(n, "more path", "more paths"))
 		}
 	}
 	return m

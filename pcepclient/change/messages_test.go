@@ -268,6 +268,13 @@ func TestADraftRouterGetsItsOwnNumbers(t *testing.T) {
 		p.send(create("news", "10.0.0.8"))
 		_, flags := pcc.Next().LSP()
 		equal(t, "LSP flags", flags, delegatedUp|0x800)
+
+		standard := pt.Message(pt.MsgUpdate, pt.SRP(7), pt.LSP(1, delegatedUp|pt.N))
+		for text, want := range map[string]uint32{must(wire.ToYAML(standard)): 0x800, hex.EncodeToString(standard): pt.N} {
+			p.send(change.Intent{Action: change.Raw, PCC: head, Document: []byte(text)})
+			_, flags := pcc.Next().LSP()
+			equal(t, "the flags sent for "+text, flags, delegatedUp|want)
+		}
 	})
 }
 

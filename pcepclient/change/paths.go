@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -154,7 +154,7 @@ func (d *draft) warnOfSharing(s *subject, others []*subject) {
 			if shared := place.Shared(d.topo, in.Disjointness, s.after, other.after); len(shared) > 0 {
 				names := []string{s.after.Name, other.after.Name}
 				slices.Sort(names)
-				d.warnf("group %d will not be disjoint: %s share %s", in.ID, units.List(names), units.List(shared))
+				d.warnf("group %d will not be disjoint: %s share %s", in.ID, words.All(names), words.All(shared))
 			}
 		}
 	}

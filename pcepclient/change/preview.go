@@ -8,14 +8,14 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 func (d *draft) titleOf(action Action, s *subject, diff spec.Diff, changes []AttributeChange) string {
 	switch {
 	case action == Create && s.after.P2MP:
-		return fmt.Sprintf("create tree %s with %s", s, units.Count(len(diff.Added), "leaf", "leaves"))
+		return fmt.Sprintf("create tree %s with %s", s, words.Count(len(diff.Added), "leaf", "leaves"))
 	case action == Create:
 		return fmt.Sprintf("create %s to %s (%s)", s, d.leafWords(diff.Added), s.after.Setup)
 	case action == Delete:
@@ -49,13 +49,13 @@ func (d *draft) titleOf(action Action, s *subject, diff spec.Diff, changes []Att
 // leafWords names a few leaves, and counts many.
 func (d *draft) leafWords(leaves []spec.Leaf) string {
 	if len(leaves) > 3 {
-		return units.Count(len(leaves), "leaf", "leaves")
+		return words.Count(len(leaves), "leaf", "leaves")
 	}
 	var names []string
 	for _, leaf := range leaves {
 		names = append(names, d.nameOf(leaf.Addr))
 	}
-	return units.List(names)
+	return words.All(names)
 }
 
 func (d *draft) nameNodes() {
@@ -93,7 +93,7 @@ func (d *draft) finish() {
 	case len(d.Steps) == 1:
 		d.Title = d.Steps[0].Title
 	default:
-		d.Title = fmt.Sprintf("%s: %s", d.Intent.Action, units.Count(len(d.Steps), "request", "requests"))
+		d.Title = fmt.Sprintf("%s: %s", d.Intent.Action, words.Count(len(d.Steps), "request", "requests"))
 	}
 	switch {
 	case d.Confirm != "" || d.removed.lsps < 2 && d.removed.leaves < bulkLeaves:

@@ -1,13 +1,14 @@
 package change
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/frr"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/intake"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/textfile"
@@ -32,14 +33,26 @@ func (d *draft) raw() error {
 	if router.Profile == frr.Profile {
 		d.warnf("the router is FRR, which crashes or stops reading on several kinds of message that it does not expect")
 	}
+	// YAML is written in the standard numbers, and hex is the wire's own bytes.
+	if _, err := wire.FromYAML([]byte(text)); err == nil {
+		d.renumber(router, messages)
+	}
 	continues := false
 	for _, message := range messages {
 		continues = d.addRaw(router, message, continues)
 	}
 	if len(d.Steps) > 1 {
-		d.Title = fmt.Sprintf("send %s to %s", units.Count(len(messages), "raw message", "raw messages"), routerName(router.Session))
+		d.Title = fmt.Sprintf("send %s to %s", words.Count(len(messages), "raw message", "raw messages"), routerName(router.Session))
 	}
 	return nil
+}
+
+func (d *draft) renumber(router compose.Router, messages [][]byte) {
+	for i, standard := range messages {
+		if messages[i] = router.Config.Numbers.FromStandard(standard); !bytes.Equal(messages[i], standard) {
+			d.notef("renumbered for the draft numbers of %s", routerName(router.Session))
+		}
+	}
 }
 
 // addRaw adds a message as a step, or to the last step if that ended in a

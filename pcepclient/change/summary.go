@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/lspview/words"
 )
 
 // severity orders results: an entry has that of its worst step.
@@ -22,10 +22,10 @@ func summarize(steps []StepResult) (Result, string) {
 		return cmp.Compare(slices.Index(severity, a.Result), slices.Index(severity, b.Result))
 	}).Result
 	if done, total := (Entry{Steps: steps}).Progress(); worst == Pending {
-		return Pending, fmt.Sprintf("waiting for the routers: %d of %s answered", done, units.Count(total, "request", "requests"))
+		return Pending, fmt.Sprintf("waiting for the routers: %d of %s answered", done, words.Count(total, "request", "requests"))
 	}
 	if len(steps) == 1 {
-		return worst, steps[0].words()
+		return worst, steps[0].sentence()
 	}
 	var done, others []string
 	for _, step := range steps {
@@ -33,7 +33,7 @@ func summarize(steps []StepResult) (Result, string) {
 			done = append(done, cmp.Or(step.Name, step.Title))
 		}
 		if step.Detail != "" {
-			others = append(others, step.Title+": "+step.words()+step.aftermath())
+			others = append(others, step.Title+": "+step.sentence()+step.aftermath())
 		}
 	}
 	summary := fmt.Sprintf("all %d requests %s", len(steps), worst)
@@ -43,7 +43,7 @@ func summarize(steps []StepResult) (Result, string) {
 	if len(done) < len(steps) {
 		summary = fmt.Sprintf("%d of %d requests confirmed", len(done), len(steps))
 		if len(done) > 0 {
-			summary += " (" + units.List(done) + ")"
+			summary += " (" + words.All(done) + ")"
 		}
 	}
 	const most = 3
@@ -53,20 +53,22 @@ func summarize(steps []StepResult) (Result, string) {
 	return worst, strings.Join(append([]string{summary}, others...), ". ")
 }
 
-func (s StepResult) words() string {
-	words := map[Result]string{
-		Sent: "sent; no answer is due", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
-		Unconfirmed: "sent, but not confirmed", Refused: "refused",
-	}[s.Result]
-	switch {
+var resultWords = map[Result]string{
+	Sent: "sent; no answer is due", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
+	Unconfirmed: "sent, but not confirmed", Refused: "refused",
+}
+
+func (s StepResult) sentence() string {
+	switch result := resultWords[s.Result]; {
 	case s.Signalling:
-		return words + "; still going up"
+		return result + "; still going up"
 	case s.Detail == "":
-		return words
+		return result
 	case s.Result == Confirmed:
-		return words + ", but " + s.Detail
+		return result + ", but " + s.Detail
+	default:
+		return result + ": " + s.Detail
 	}
-	return words + ": " + s.Detail
 }
 
 // aftermath says what state a step that failed leaves its LSP in.
@@ -86,7 +88,7 @@ func (l *ledger) groupsLeft(r *record) string {
 		return ""
 	}
 	var seen []lspview.GroupKey
-	var words strings.Builder
+	var text strings.Builder
 	for _, delta := range r.Deltas {
 		for _, in := range cmp.Or(delta.After, delta.Before).Groups {
 			if slices.Contains(seen, in.GroupKey) {
@@ -94,9 +96,9 @@ func (l *ledger) groupsLeft(r *record) string {
 			}
 			seen = append(seen, in.GroupKey)
 			if g, err := l.store.Group(context.Background(), in.RowID()); err == nil {
-				fmt.Fprintf(&words, ". That leaves %s %s", groupName(g), strings.TrimSuffix(string(g.Status)+": "+g.Reason, ": "))
+				fmt.Fprintf(&text, ". That leaves %s %s", groupName(g), strings.TrimSuffix(string(g.Status)+": "+g.Reason, ": "))
 			}
 		}
 	}
-	return words.String()
+	return text.String()
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -37,7 +37,7 @@ func surveyTroubles(ctx context.Context, store *lspview.Store, topo *topology.To
 	for _, row := range down.Rows {
 		reason := row.Name + " is down"
 		if row.Kind == lspview.P2MP {
-			reason = fmt.Sprintf("%s has %s down", row.Name, units.Count(row.LeavesDown, "leaf", "leaves"))
+			reason = fmt.Sprintf("%s has %s down", row.Name, words.Count(row.LeavesDown, "leaf", "leaves"))
 		}
 		s.addLSP(row.Key, reason)
 	}

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 )
 
 func (d *draft) undo() error {
@@ -89,7 +89,7 @@ func (d *draft) revert(action Action, delta spec.Delta) error {
 		return err
 	case action == Create:
 		if grown := len(s.before.Leaves) - len(delta.After.Leaves); grown > 0 {
-			d.warnf("%s has gained %s since, which go with it", s, units.Count(grown, "leaf", "leaves"))
+			d.warnf("%s has gained %s since, which go with it", s, words.Count(grown, "leaf", "leaves"))
 		}
 		s.after = nil
 		return d.commit(s)

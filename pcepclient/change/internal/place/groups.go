@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/compute"
@@ -75,7 +75,7 @@ func (r *run) solveGroups(ctx context.Context) error {
 		r.reportMet(m, keys, solution.Groups)
 	}
 	for i, outcome := range solution.Groups {
-		if shared := units.List(overlapWords(r.Topology, outcome.Shared)); shared != "" {
+		if shared := words.All(overlapNames(r.Topology, outcome.Shared)); shared != "" {
 			r.warnf("group %d will not be disjoint: its members share %s", keys[i].ID, shared)
 		}
 	}

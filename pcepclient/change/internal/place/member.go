@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/compute"
@@ -84,7 +84,7 @@ func (r *run) warnOfGaps(l *spec.LSP, rooted bool, outside []string, vague bool)
 	case r.Topology != nil && len(outside) > 0 && !rooted:
 		r.warnf("%s: its root %s is not in the topology, so the router chooses the way", l.Name, l.Root)
 	case r.Topology != nil && len(outside) > 0:
-		r.warnf("%s: the topology lacks %s, so the router chooses the way there", l.Name, units.List(outside))
+		r.warnf("%s: the topology lacks %s, so the router chooses the way there", l.Name, words.All(outside))
 	}
 	if len(l.Groups) > 0 && (vague || !rooted || len(outside) > 0) {
 		r.warnf("the path of %s is not known hop by hop, so its group cannot be proved disjoint", l.Name)

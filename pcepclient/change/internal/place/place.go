@@ -8,10 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/units"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -142,7 +143,7 @@ func (r *run) avoidSuspects(ctx context.Context) {
 		m.AvoidLinks = slices.Concat(m.AvoidLinks, avoided)
 	}
 	if len(names) > 0 {
-		r.notef("avoids %s, where the reports suggest a failure", units.List(names))
+		r.notef("avoids %s, where the reports suggest a failure", words.All(names))
 	}
 }
 
@@ -173,7 +174,7 @@ func (r *run) settle(m *member, p compute.Placement) error {
 		return r.noPath(m, p)
 	}
 	if len(lost) > 0 {
-		r.warnf("%s: no new path to %s: %s", m.lsp.Name, units.List(lost), p.Reason)
+		r.warnf("%s: no new path to %s: %s", m.lsp.Name, words.All(lost), p.Reason)
 	}
 	for i, leaf := range m.open {
 		if err := r.setRoute(m, leaf, p.Routes[i]); err != nil {
@@ -195,20 +196,22 @@ func (r *run) noPath(m *member, p compute.Placement) error {
 	for _, node := range p.Unreachable {
 		names = append(names, r.Topology.Node(node).Name)
 	}
-	return fmt.Errorf("%s: no path from %s to %s: %s", m.lsp.Name, r.Topology.Node(m.Root).Name, units.List(names), p.Reason)
+	return fmt.Errorf("%s: no path from %s to %s: %s", m.lsp.Name, r.Topology.Node(m.Root).Name, words.All(names), p.Reason)
 }
 
 func (r *run) describe(m *member, p compute.Placement) {
-	what := "path"
+	cost := costWords(m.Metric, p.Cost)
 	switch {
-	case m.lsp.P2MP && m.Objective == compute.MCT && p.Optimal:
-		what = "least-cost tree"
-	case m.lsp.P2MP && m.Objective == compute.MCT:
-		what = "cheapest tree found, not proven least"
-	case m.lsp.P2MP:
-		what = "tree"
+	case !m.lsp.P2MP:
+		r.notef("%s: the computed path has %s", m.lsp.Name, cost)
+	case m.Objective == compute.SPT || len(m.Keep) > 0 || len(m.lsp.Groups) > 0:
+		// Beside what must stay or be kept clear of, "least" would claim too much.
+		r.notef("%s: with the computed paths the tree has %s", m.lsp.Name, cost)
+	case p.Optimal:
+		r.notef("%s: the least-cost tree has %s", m.lsp.Name, cost)
+	default:
+		r.notef("%s: the cheapest tree found has %s; it is not proven least", m.lsp.Name, cost)
 	}
-	r.notef("%s: computed %s, %s cost %d", m.lsp.Name, what, m.Metric, p.Cost)
 	var crossed []string
 	for _, link := range r.Suspects {
 		if slices.ContainsFunc(p.Routes, func(route topology.Route) bool { return slices.Contains(route.Links, link) }) {
@@ -216,6 +219,16 @@ func (r *run) describe(m *member, p compute.Placement) {
 		}
 	}
 	if len(crossed) > 0 {
-		r.warnf("%s has no way round %s, where the reports suggest a failure", m.lsp.Name, units.List(crossed))
+		r.warnf("%s has no way round %s, where the reports suggest a failure", m.lsp.Name, words.All(crossed))
 	}
+}
+
+func costWords(metric topology.Metric, cost int64) string {
+	switch metric {
+	case topology.HopCount:
+		return words.Count(int(cost), "link", "links")
+	case topology.Delay:
+		return fmt.Sprintf("a delay of %g ms over its links", float64(cost)/1000)
+	}
+	return fmt.Sprintf("%s cost %d", strings.ToUpper(metric.String()), cost)
 }

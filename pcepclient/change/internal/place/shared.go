@@ -24,7 +24,7 @@ func Shared(topo *topology.Topology, asked lspview.Disjointness, a, b *spec.LSP)
 	if !asked.SRLG {
 		overlap.SRLGs = nil
 	}
-	return overlapWords(topo, overlap)
+	return overlapNames(topo, overlap)
 }
 
 // Resolves reports whether every link that an LSP takes is known.
@@ -44,29 +44,29 @@ func routesOf(topo *topology.Topology, l *spec.LSP) (routes []topology.Route) {
 	return routes
 }
 
-func overlapWords(topo *topology.Topology, overlap topology.Overlap) (words []string) {
+func overlapNames(topo *topology.Topology, overlap topology.Overlap) (names []string) {
 	for _, link := range overlap.Links {
-		words = append(words, topo.LinkName(link))
+		names = append(names, topo.LinkName(link))
 	}
 	for _, node := range overlap.Nodes {
-		words = append(words, topo.Node(node).Name)
+		names = append(names, topo.Node(node).Name)
 	}
 	for _, srlg := range overlap.SRLGs {
-		words = append(words, fmt.Sprintf("SRLG %d", srlg))
+		names = append(names, fmt.Sprintf("SRLG %d", srlg))
 	}
-	return words
+	return names
 }
 
 // sharedHops makes do with addresses, where there is no topology to ask.
-func sharedHops(asked lspview.Disjointness, a, b *spec.LSP) (words []string) {
+func sharedHops(asked lspview.Disjointness, a, b *spec.LSP) (names []string) {
 	ours := crossings(a, asked.Node)
 	for crossing := range crossings(b, asked.Node) {
 		if ours[crossing] {
-			words = append(words, crossing)
+			names = append(names, crossing)
 		}
 	}
-	slices.Sort(words)
-	return words
+	slices.Sort(names)
+	return names
 }
 
 // crossings names an LSP's strict links and, if asked, the nodes that are none of its ends.
