@@ -271,7 +271,7 @@ func TestConstraintsAreReadFromText(t *testing.T) {
 	if got := fmt.Sprint(c.AvoidNodes, c.AvoidLinks, c.AvoidSRLGs); got != "[2] [0 1] [7]" {
 		t.Errorf("avoiding %s", got)
 	}
-	for _, text := range []string{"d", "a--c", "srlg:x"} {
+	for _, text := range []string{"d", "a--c", "srlg:x", "srlg:99"} {
 		if c.Avoid(s.Topology, text) == nil {
 			t.Errorf("Avoid(%q) is accepted", text)
 		}

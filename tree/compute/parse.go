@@ -16,6 +16,9 @@ func (c *Constraints) Avoid(t *topology.Topology, text string) error {
 		if err != nil {
 			return fmt.Errorf("%q is not a risk group; write its number, as in srlg:7", text)
 		}
+		if !slices.ContainsFunc(t.Links(), func(l topology.Link) bool { return slices.Contains(l.SRLGs, uint32(srlg)) }) {
+			return fmt.Errorf("no link of the topology is in risk group %d", srlg)
+		}
 		c.AvoidSRLGs = append(c.AvoidSRLGs, uint32(srlg))
 		return nil
 	}

@@ -23,7 +23,8 @@ type draft struct {
 	links                []Link
 	nodeLines, linkLines []int
 	ids                  map[string]NodeID // by whatever the file's links call them
-	unmeasured           int               // links without a metric
+	idsInAnyCase         map[string][]NodeID
+	unmeasured           int // links without a metric
 }
 
 func (d *draft) errorf(line int, format string, args ...any) error {
@@ -36,6 +37,7 @@ func (d *draft) addNode(id string, node Node, line int) error {
 		return d.errorf(line, "node %q was already given on line %d", id, d.nodeLines[first])
 	}
 	d.ids[id] = NodeID(len(d.nodes))
+	d.idsInAnyCase[strings.ToLower(id)] = append(d.idsInAnyCase[strings.ToLower(id)], d.ids[id])
 	d.nodes, d.nodeLines = append(d.nodes, node), append(d.nodeLines, line)
 	return nil
 }
@@ -88,13 +90,10 @@ func (d *draft) endNode(id string, line int) (NodeID, error) {
 	if id == "" {
 		return NoNode, d.errorf(line, "this link does not name both its nodes")
 	}
-	known := slices.Sorted(maps.Keys(d.ids))
-	alike := slices.DeleteFunc(slices.Clone(known), func(other string) bool { return !strings.EqualFold(id, other) })
-	if len(alike) == 1 {
-		d.ids[id] = d.ids[alike[0]]
-		return d.ids[id], nil
+	if alike := d.idsInAnyCase[strings.ToLower(id)]; len(alike) == 1 {
+		return alike[0], nil
 	}
-	if near := textfile.Nearest(id, known); near != "" && strings.ContainsFunc(id, unicode.IsLetter) {
+	if near := textfile.Nearest(id, slices.Sorted(maps.Keys(d.ids))); near != "" && strings.ContainsFunc(id, unicode.IsLetter) {
 		return NoNode, d.errorf(line, "this link names node %q, which is not among the nodes; did you mean %q?", id, near)
 	}
 	return NoNode, d.errorf(line, "this link names node %q, which is not among the nodes", id)

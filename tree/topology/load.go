@@ -23,7 +23,7 @@ func Load(path string) (*Topology, error) {
 // Parse reads a topology in any format that we know, recognised by its content.
 // A mistake is a *textfile.Error, which calls the file name.
 func Parse(name string, data []byte) (*Topology, error) {
-	d := &draft{Origin: Origin{File: name}, ids: map[string]NodeID{}}
+	d := &draft{Origin: Origin{File: name}, ids: map[string]NodeID{}, idsInAnyCase: map[string][]NodeID{}}
 	if err := d.read(data); err != nil {
 		return nil, err
 	}

@@ -159,7 +159,7 @@ func FuzzParse(f *testing.F) {
 
 func TestBandwidthReadsAndPrints(t *testing.T) {
 	for text, want := range map[string]string{"0": "0 b/s", "20M": "20 Mb/s", "1.5 Gbps": "1.5 Gb/s", "999999990": "1 Gb/s", "64 kbit/s": "64 kb/s",
-		"1e16": "10000 Tb/s", "-1": "", "fast": "", "NaN": "", "": ""} {
+		"1e16": "10000 Tb/s", "100Mb": "100 Mb/s", "100MB": "", "100 MB/s": "", "-1": "", "fast": "", "NaN": "", "": ""} {
 		bits, err := ParseBandwidth(text)
 		if (err != nil) != (want == "") || err == nil && FormatBandwidth(bits) != want {
 			t.Errorf("%q reads as %v (%v) and prints as %q", text, bits, err, FormatBandwidth(bits))

@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"slices"
 )
 
@@ -36,25 +37,26 @@ func (t *Topology) WithNodeState(id NodeID, state State) *Topology {
 	return marked
 }
 
-// WithMarksOf returns a copy in which the nodes and links that old has down or
-// drained, matched by name, are so too. It carries marks over a reload.
+// WithMarksOf returns a copy with the marks that were put on old, matched by
+// name. It carries them over a reload. A state that old had from its file is no
+// mark, so the new file has the last word on it.
 func (t *Topology) WithMarksOf(old *Topology) *Topology {
 	marked := t.withOwnMarks()
-	if old == nil {
+	if old == nil || old.unmarked == nil {
 		return marked
 	}
-	for _, node := range old.nodes {
-		if id, ok := t.byName[node.Name]; ok && node.State != Up {
+	for was, node := range old.nodes {
+		if id, ok := t.byName[node.Name]; ok && node.State != old.unmarked.nodes[was].State {
 			marked.nodes[id].State = node.State
 		}
 	}
-	for id, link := range old.links {
+	for was, link := range old.links {
 		a, okA := t.byName[old.nodes[link.A.Node].Name]
 		b, okB := t.byName[old.nodes[link.B.Node].Name]
-		if link.State == Up || !okA || !okB {
+		if link.State == old.unmarked.links[was].State || !okA || !okB {
 			continue
 		}
-		nth := slices.Index(old.LinksBetween(link.A.Node, link.B.Node), LinkID(id))
+		nth := slices.Index(old.LinksBetween(link.A.Node, link.B.Node), LinkID(was))
 		if same := t.LinksBetween(a, b); nth < len(same) {
 			marked.links[same[nth]].State = link.State
 		}
@@ -63,7 +65,10 @@ func (t *Topology) WithMarksOf(old *Topology) *Topology {
 }
 
 func (t *Topology) withOwnMarks() *Topology {
-	return &Topology{nodes: slices.Clone(t.nodes), links: slices.Clone(t.links), origin: t.origin, index: t.index, igp: &igpCache{}}
+	return &Topology{
+		nodes: slices.Clone(t.nodes), links: slices.Clone(t.links), origin: t.origin, index: t.index,
+		igp: &igpCache{}, unmarked: cmp.Or(t.unmarked, t),
+	}
 }
 
 // Forwards reports whether a link and both its nodes are other than down.

@@ -10,9 +10,10 @@ import (
 // ParseBandwidth reads bits a second: 2000000, 20M, 1.5 Gb/s, 100 Mbps.
 func ParseBandwidth(text string) (float64, error) {
 	number := strings.TrimSpace(text)
-	inBytes := strings.HasSuffix(number, "B/s") || strings.HasSuffix(number, "Bps")
+	// A capital B may mean bytes.
+	inBytes := strings.HasSuffix(number, "B/s") || strings.HasSuffix(number, "Bps") || strings.HasSuffix(number, "B")
 	number = strings.ToLower(number)
-	for _, unit := range []string{"bit/s", "b/s", "bps", "bit"} {
+	for _, unit := range []string{"bits/s", "bit/s", "b/s", "bps", "bit", "b"} {
 		number = strings.TrimSuffix(number, unit)
 	}
 	scale := 1.0

@@ -201,6 +201,20 @@ func TestMarksLeaveTheOriginalAndSurviveAReload(t *testing.T) {
 	}
 }
 
+func TestAReloadFollowsTheStatesInTheFile(t *testing.T) {
+	file := func(first, second State) *Topology {
+		return mustParse(t, fmt.Sprintf("nodes: [{name: a, state: %s}, {name: b}]\nlinks: [{a: a, b: b, state: %[1]s}, {a: a, b: b, state: %s}]", first, second))
+	}
+	// The operator overrules the file on the second link only.
+	now := file(Down, Down).WithLinkState(1, Up)
+	for range 2 {
+		now = file(Up, Down).WithMarksOf(now)
+		if now.Node(0).State != Up || !now.Forwards(0) || !now.Forwards(1) {
+			t.Errorf("the reloaded topology has %+v and %+v", now.nodes, now.links)
+		}
+	}
+}
+
 func TestFind(t *testing.T) {
 	topo := mustParse(t, `graph [ node [ id 1 label "São Paulo" ] node [ id 2 label "Hub" ] node [ id 3 label "Hub" ] node [ id 4 label "r1-1" ] ]`)
 	for text, want := range map[string]string{

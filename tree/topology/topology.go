@@ -107,6 +107,8 @@ type Topology struct {
 	origin Origin
 	*index
 	igp *igpCache
+	// unmarked is the topology as its file has it, or nil if this is that one.
+	unmarked *Topology
 }
 
 // Nodes returns every node, indexed by NodeID.
