@@ -131,14 +131,13 @@ func (d *draft) reshape(s *subject, in Intent) error {
 	if err := d.fit(s.after, wanted); err != nil {
 		return err
 	}
-	finder := d.finderOf(s.before)
+	places := d.locate(s.before, wanted)
 	s.after.Leaves = make([]spec.Leaf, len(wanted))
 	for i, leaf := range wanted {
-		at, found := finder.find(leaf.Addr)
-		switch {
-		case !found && !s.after.P2MP:
+		switch at := places[i]; {
+		case at < 0 && !s.after.P2MP:
 			return refusef("%s ends at %s, and that cannot be changed; delete it first", s, d.nameOf(s.before.Leaves[0].Addr))
-		case !found:
+		case at < 0:
 			s.after.Leaves[i] = leaf
 		case leaf.Open || place.SamePath(d.topo, s.before, s.before.Leaves[at].Path, leaf.Path):
 			s.after.Leaves[i] = s.before.Leaves[at]

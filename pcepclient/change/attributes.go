@@ -83,10 +83,9 @@ func setMetric(l *spec.LSP, text string) error {
 	if err != nil {
 		return fmt.Errorf("%q is not a metric: write a whole number, or igp=, te=, hops= or delay= and one", typed)
 	}
-	// On a tree, metrics are sums over its links (RFC 8306 §3.6.2).
-	metric.WholeTree = l.P2MP
-	l.SetMetric(metric, false)
-	return nil
+	// On a tree, these are sums over its links (RFC 8306 §3.6.2). A delay is not.
+	metric.WholeTree = l.P2MP && metric.Metric != topology.Delay
+	return l.SetMetric(metric, false)
 }
 
 func parseBinding(text string) (*lspview.Binding, error) {

@@ -26,9 +26,11 @@ func (c Constraints) applyTo(l *spec.LSP) error {
 	for _, bound := range c.Bounds {
 		fields = append(fields, field{bound, func(text string) error {
 			b, err := compute.ParseBound(text)
+			if err != nil {
+				return err
+			}
 			b.WholeTree = b.WholeTree && l.P2MP
-			l.SetMetric(b, true)
-			return err
+			return l.SetMetric(b, true)
 		}})
 	}
 	return setFields(fields...)

@@ -69,7 +69,8 @@ func (d *draft) destinations(in Intent) ([]spec.Leaf, error) {
 	case len(in.Leaves) == 0:
 		return nil, usagef("%s needs leaves (--leaf) for a tree, or an end (--to) for a point-to-point LSP", in.Name)
 	}
-	return d.parseLeaves(in.Leaves)
+	leaves, err := d.parseLeaves(in.Leaves)
+	return leaves, cmp.Or(err, d.checkNodesDiffer(leaves))
 }
 
 // setParameters gives an LSP what the router is to keep of an intent's attributes and constraints.

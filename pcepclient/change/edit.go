@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
@@ -19,13 +20,12 @@ func (d *draft) add() error {
 	if err != nil {
 		return err
 	}
-	finder := d.finderOf(s.before)
-	for _, leaf := range leaves {
-		if _, found := finder.find(leaf.Addr); found {
-			return refusef("%s is already a leaf of %s; to give it another path, update it", d.nameOf(leaf.Addr), s)
+	for i, at := range d.locate(s.before, leaves) {
+		if at >= 0 {
+			return refusef("%s is already a leaf of %s; to give it another path, update it", d.nameOf(leaves[i].Addr), s)
 		}
 	}
-	if err := d.fit(s.after, leaves); err != nil {
+	if err := cmp.Or(d.checkNodesDiffer(leaves), d.fit(s.after, leaves)); err != nil {
 		return err
 	}
 	s.after.Leaves = append(s.after.Leaves, leaves...)

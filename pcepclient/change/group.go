@@ -9,13 +9,11 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/assoc"
 )
 
 func membership(g lspview.Group, shortest bool) spec.Membership {
-	return spec.Membership{
-		Association: lspview.Association{GroupKey: g.GroupKey, Disjointness: g.Disjointness, Objective: g.Objective, Shortest: shortest},
-		Defined:     g.Defined,
-	}
+	return spec.Membership{Association: assoc.In(g, shortest), Defined: g.Defined}
 }
 
 func groupName(g lspview.Group) string { return "group " + g.Label(g.Name) }

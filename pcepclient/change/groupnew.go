@@ -10,7 +10,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/compute"
 )
 
@@ -51,7 +50,7 @@ func (g Group) definition() (lspview.GroupDefinition, error) {
 		}},
 		field{g.Objective, func(text string) error {
 			relaxation, err := compute.ParseRelaxation(text)
-			def.Objective = uint16(wire.ObjectiveMSL) + uint16(relaxation-compute.MSL)
+			def.Objective = uint16(demand.RelaxationCode(relaxation))
 			return err
 		}},
 	)

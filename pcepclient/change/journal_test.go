@@ -1,6 +1,7 @@
 package change_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -189,5 +190,35 @@ func TestUndoingAnOlderChangeKeepsTheLaterOnes(t *testing.T) {
 		n.hasWays("tv-sports", append([]string{"bru"}, sportsWays...)...)
 		equal(t, "entries of another LSP", len(must(n.Journal(t.Context(), change.JournalQuery{Name: "radio"}))), 0)
 		equal(t, "the latest", must(n.Journal(t.Context(), change.JournalQuery{Name: "tv-sports", Limit: 1}))[0].Undoes, 1)
+	})
+}
+
+// brokenSender's sessions take no message.
+type brokenSender struct{ change.Sender }
+
+func (brokenSender) SendRaw(lspview.PCC, ...[]byte) error { return errors.New("the pipe broke") }
+
+func TestAMessageThatCannotBeWrittenIsRefusedAndLeavesNothingPending(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		p, _ := usual(t, settings{})
+		broken := *p
+		broken.Planner = must(change.New(p.store, brokenSender{p.speaker}, change.Config{}))
+		for _, in := range []change.Intent{{Action: change.Raw, PCC: head, Document: []byte("20020004")}, on(change.Delete, "tv")} {
+			broken.expect(broken.send(in), change.Refused, "the pipe broke")
+		}
+		equal(t, "pending", p.lsp("tv").Pending, nil)
+	})
+}
+
+func TestNothingIsSentOnceTheJournalIsClosed(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		p, pcc := usual(t, storedIn(t.TempDir()))
+		plan := p.plan(on(change.Delete, "tv"))
+		if err := p.Close(); err != nil {
+			t.Fatal(err)
+		}
+		_, err := p.Send(t.Context(), change.Approval{Plan: plan.ID})
+		mentions(t, fmt.Sprint(err), "the journal cannot be written")
+		quiet(pcc)
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
@@ -111,76 +110,16 @@ func (d *draft) segmentsFor(l *spec.LSP, path tree.Path) (tree.Path, error) {
 	return segments, nil
 }
 
-// leafFinder finds an LSP's leaves by address, or by any address of their node.
-type leafFinder struct {
-	topo   *topology.Topology
-	byAddr map[netip.Addr]int
-	byNode map[topology.NodeID]int
-}
-
-func (d *draft) finderOf(l *spec.LSP) leafFinder {
-	f := leafFinder{d.topo, l.Index(), map[topology.NodeID]int{}}
-	for i, leaf := range l.Leaves {
-		if node, ok := d.topo.NodeAt(leaf.Addr); ok {
-			f.byNode[node] = i
+// checkNodesDiffer refuses leaves that name one router by two of its addresses.
+func (d *draft) checkNodesDiffer(leaves []spec.Leaf) error {
+	first := map[topology.NodeID]netip.Addr{}
+	for _, leaf := range leaves {
+		node, known := d.topo.NodeAt(leaf.Addr)
+		if other, taken := first[node]; taken {
+			return usagef("the leaf %s is given twice, as %s and as %s", d.nameOf(leaf.Addr), other, leaf.Addr)
+		} else if known {
+			first[node] = leaf.Addr
 		}
 	}
-	return f
-}
-
-func (f leafFinder) find(addr netip.Addr) (int, bool) {
-	if i, ok := f.byAddr[addr]; ok {
-		return i, true
-	}
-	node, known := f.topo.NodeAt(addr)
-	i, ok := f.byNode[node]
-	return i, known && ok
-}
-
-// pick returns the place in the subject's leaves of each one that was typed.
-func (d *draft) pick(s *subject, typed []spec.Leaf) ([]int, error) {
-	finder, picked := d.finderOf(s.after), make([]int, len(typed))
-	for i, leaf := range typed {
-		at, found := finder.find(leaf.Addr)
-		switch {
-		case found:
-			picked[i] = at
-		case s.after.P2MP:
-			return nil, refusef("%s has no leaf %s; show the tree to see its leaves, or add that one", s, d.nameOf(leaf.Addr))
-		case s.after.Leaves[0].Addr.IsValid():
-			return nil, refusef("%s ends at %s, not %s; to end elsewhere, create another LSP", s, d.nameOf(s.after.Leaves[0].Addr), d.nameOf(leaf.Addr))
-		}
-	}
-	return picked, nil
-}
-
-// pickNamed is pick for leaves that are only named.
-func (d *draft) pickNamed(s *subject, texts []string) ([]int, error) {
-	if i := slices.IndexFunc(texts, func(text string) bool { return strings.Contains(text, "=") }); i >= 0 {
-		return nil, usagef("%s takes leaves without their hops, not %q", d.Intent.Action, texts[i])
-	}
-	typed, err := d.parseLeaves(texts)
-	if err != nil {
-		return nil, err
-	}
-	return d.pick(s, typed)
-}
-
-// behind returns the places of the leaves at or behind a node of the tree.
-func (d *draft) behind(s *subject, branch string) (leaves []int, err error) {
-	hop, err := tree.ParseHop(branch, d.topo.Names())
-	if err != nil {
-		return nil, usagef("%v", err)
-	}
-	at := hop.Addr()
-	isBranch := func(h tree.Hop) bool { return h == hop || at.IsValid() && d.sameNode(h.Addr(), at) }
-	for i, leaf := range s.after.Leaves {
-		if isBranch(tree.Address(s.after.Root)) || isBranch(tree.Address(leaf.Addr)) || slices.ContainsFunc(leaf.Route, isBranch) {
-			leaves = append(leaves, i)
-		}
-	}
-	if len(leaves) == 0 {
-		return nil, refusef("no path of %s is known to pass %s; show the tree to see its nodes", s, branch)
-	}
-	return leaves, nil
+	return nil
 }

@@ -314,6 +314,15 @@ func TestRawMessages(t *testing.T) {
 		}
 		equal(t, "operations", ops, []lspview.Op{lspview.OpCreate, lspview.OpDelete, lspview.OpDeleteAll, lspview.OpReturn, lspview.OpResync})
 	})
+	bubble(t, "fragments are one request", func(t *testing.T) {
+		p, _ := usual(t, settings{})
+		var texts []string
+		for _, m := range p.plan(create("big", manyLeaves(5000)...)).Steps[0].Messages {
+			texts = append(texts, hex.EncodeToString(m.Bytes))
+		}
+		plan := p.plan(raw(strings.Join(texts, "\n")))
+		equal(t, "steps and messages", []int{len(plan.Steps), len(plan.Steps[0].Messages)}, []int{1, 2})
+	})
 	bubble(t, "nonsense is wrong usage", func(t *testing.T) {
 		p, _ := usual(t, settings{})
 		p.refuses(raw("hello"), change.ErrUsage)

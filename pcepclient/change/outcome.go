@@ -147,8 +147,11 @@ func (p *Planner) Outcome(ctx context.Context, q OutcomeQuery) (Entry, error) {
 			return entry, err
 		}
 		// An answer ends the wait at once. What only time decides is looked at again shortly.
-		next := entry.Steps[slices.IndexFunc(entry.Steps, func(s StepResult) bool { return s.Result == Pending })]
-		if err := p.await(ctx, lspview.RequestID(next.Request), deadline); err != nil {
+		var next lspview.RequestID // none while a change to a group alone is being stored
+		if i := slices.IndexFunc(entry.Steps, func(s StepResult) bool { return s.Result == Pending }); i >= 0 {
+			next = lspview.RequestID(entry.Steps[i].Request)
+		}
+		if err := p.await(ctx, next, deadline); err != nil {
 			return Entry{}, err
 		}
 	}

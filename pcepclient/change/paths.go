@@ -24,7 +24,7 @@ func (d *draft) job(how placing) (place.Job, error) {
 	}
 	demand, err := how.resolve(d.topo)
 	return place.Job{
-		Topology: d.topo, Suspects: d.suspects, Demand: demand, ObjectiveGiven: how.Objective != "",
+		Topology: d.topo, Suspects: d.suspects, Demand: demand, ObjectiveGiven: how.Objective != "", MetricGiven: how.Minimize != "",
 		Partial: how.partial, Withdraw: how.withdraw,
 	}, err
 }

@@ -63,19 +63,29 @@ func (d *draft) nameNodes() {
 		return
 	}
 	d.Names = map[netip.Addr]string{}
-	name := func(addr netip.Addr) {
-		if node, ok := d.topo.NodeAt(addr); ok {
-			d.Names[addr] = d.topo.Node(node).Name
-		}
-	}
 	for _, step := range slices.Concat(d.Steps, d.Kept) {
-		name(step.Root)
-		for _, leaf := range slices.Concat(step.Before, step.After) {
-			name(leaf.Address)
-			for _, hop := range leaf.Path {
-				name(hop.Addr())
+		d.nameNode(step.Root)
+		for _, leaf := range step.Before {
+			d.nameNodesOf(leaf)
+		}
+		for _, leaf := range step.After {
+			if leaf.Mark != "" { // The others are in Before too.
+				d.nameNodesOf(leaf)
 			}
 		}
+	}
+}
+
+func (d *draft) nameNodesOf(leaf Leaf) {
+	d.nameNode(leaf.Address)
+	for _, hop := range leaf.Path {
+		d.nameNode(hop.Addr())
+	}
+}
+
+func (d *draft) nameNode(addr netip.Addr) {
+	if node, ok := d.topo.NodeAt(addr); ok {
+		d.Names[addr] = d.topo.Node(node).Name
 	}
 }
 

@@ -1,6 +1,8 @@
 package change_test
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -102,5 +104,22 @@ func TestLeavesBeyondTheTopologyMoveWithTheNodeThatTheyHangFrom(t *testing.T) {
 		}
 		equal(t, "leaves up", n.lsp("tv-sports").LeavesUp, 9)
 		equal(t, "the point-to-point LSP", n.lsp("beyond").Status, lspview.Up)
+	})
+}
+
+func TestAutoPacesAGreatManyRepairs(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		lsps := "lsps:\n"
+		for i := range 60 {
+			lsps += fmt.Sprintf("  - {name: t%d, router: ams, to: \"mad=par,mad\", delegated: true}\n", i)
+		}
+		n := labOf(t, lsps, auto)
+		n.mark("par--mad", topology.Drained)
+		pass(time.Minute)
+		sentAt := map[time.Time]int{}
+		for _, entry := range n.journal() {
+			sentAt[entry.Time]++
+		}
+		equal(t, "repairs in each pass", slices.Sorted(maps.Values(sentAt)), []int{10, 25, 25})
 	})
 }

@@ -47,9 +47,6 @@ func (d *draft) load(ref lspview.Ref) (*subject, error) {
 	if err != nil {
 		return nil, err
 	}
-	if ref.Name != "" && ref.PLSPID != 0 && detail.Name != lspview.Inert(ref.Name) {
-		return nil, refusef("PLSP-ID %d on %s is now %s, not %s; choose the LSP again", ref.PLSPID, ref.PCC, detail.Name, ref.Name)
-	}
 	s := &subject{row: detail.LSP, before: spec.Of(detail)}
 	if s.router, err = d.router(string(detail.PCC)); err != nil {
 		return nil, err

@@ -1,5 +1,5 @@
 // Package assoc converts between ASSOCIATION objects and the database's
-// memberships (RFC 8697 §6.1, RFC 8800 §5.2).
+// memberships (RFC 8697 §6.1, RFC 8800 §5.2), and checks what an Open says of them.
 package assoc
 
 import (
@@ -34,6 +34,11 @@ func Membership(o *wire.Association) lspview.Association {
 		m.Objective = uint16(list.Functions[0])
 	}
 	return m
+}
+
+// In returns the membership that a group's own settings give an LSP.
+func In(g lspview.Group, shortest bool) lspview.Association {
+	return lspview.Association{GroupKey: g.GroupKey, Disjointness: g.Disjointness, Objective: g.Objective, Shortest: shortest}
 }
 
 // Object writes a membership of a disjoint group.

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/pcepcon/pcepcon/pcepclient/internal/pathreq"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
@@ -127,5 +128,17 @@ func TestSVECsAloneCountTowardTheLimit(t *testing.T) {
 			b.Add(set(id+1), nil, 100)
 		}
 		b.expect("notify 201 of 0; notify 201 of 0")
+	})
+}
+
+// RFC 5440 §7.13.3: Answer refuses a set that is still incomplete.
+func TestAnIncompleteSVECIsPassedOnInTheEnd(t *testing.T) {
+	run(t, 10, func(b *bench) {
+		b.Add(set(1, 2, 3), requests(1, 2), 100)
+		b.Cancel(2)
+		<-time.After(syncTime - time.Second)
+		b.expect("")
+		<-time.After(time.Second)
+		b.expect("compute [1] in 1 sets")
 	})
 }

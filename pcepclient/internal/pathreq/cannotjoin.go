@@ -23,7 +23,7 @@ func (p PCE) CannotJoin(ctx context.Context, key lspview.GroupKey) (reason strin
 			m.Demand = p.afresh(m.Root, other.lsp)
 		}
 		// A member with no path even alone says nothing about disjointness.
-		if len(m.Keep) > 0 || m.waiting() && len(p.unreachable(ctx, m.Demand)) == 0 {
+		if len(m.Keep) > 0 || m.waiting() && p.countUnreachable(ctx, m.Demand) == 0 {
 			group.Members, members = append(group.Members, len(members)), append(members, m.Member)
 		}
 	}

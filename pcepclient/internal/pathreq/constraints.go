@@ -147,14 +147,13 @@ func (p PCE) exclude(ctx context.Context, r *request) {
 			p.avoid(&r.demand, sub)
 		}
 	}
-	if len(p.unreachable(ctx, wished)) == len(p.unreachable(ctx, r.demand)) {
+	if p.countUnreachable(ctx, wished) == p.countUnreachable(ctx, r.demand) {
 		r.demand = wished
 	}
 }
 
-func (p PCE) unreachable(ctx context.Context, d compute.Demand) []topology.NodeID {
-	d.Objective = compute.SPT
-	return compute.Tree(ctx, p.Topology, d).Unreachable
+func (p PCE) countUnreachable(ctx context.Context, d compute.Demand) int {
+	return len(demand.Reach(ctx, p.Topology, d).Unreachable)
 }
 
 func (p PCE) avoid(d *compute.Demand, sub wire.Subobject) {

@@ -51,12 +51,9 @@ func (p PCE) newSearch(ctx context.Context, requests []*request, ties []tie, lea
 	}
 	places := map[lspview.Key]int{}
 	for _, m := range distinctMemberships(requests) {
-		group := compute.Group{
-			Members:   s.indexes(func(r *request) bool { return r.membership(m.GroupKey) != nil }),
-			Diversity: demand.Diversity(m.Disjointness), Relaxation: demand.Relaxation(wire.ObjectiveCode(m.Objective)),
-			// RFC 8800 §5.4: beside an SVEC it is both or NO-PATH.
-			Strict: m.Disjointness.Strict || tied,
-		}
+		group := demand.Group(m.Association)
+		group.Members = s.indexes(func(r *request) bool { return r.membership(m.GroupKey) != nil })
+		group.Strict = group.Strict || tied // RFC 8800 §5.4: beside an SVEC it is both or NO-PATH.
 		var watching []*membership
 		for _, i := range group.Members {
 			watching = append(watching, requests[i].membership(m.GroupKey))

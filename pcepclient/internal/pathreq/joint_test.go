@@ -115,3 +115,40 @@ func TestCannotJoinNeedsAProof(t *testing.T) {
 		}
 	}
 }
+
+func TestRoomIsLeftForAWaitingMemberOnlyIfThereIsAny(t *testing.T) {
+	b := newBench(t)
+	m := membershipOf(strictLink, false)
+	b.member(1, "PE1", "PE2", "", false, m)
+	b.member(2, "PE1", "PE4", "", false, m) // PE1 has one link.
+	b.expect(joining(b.request(1, "PE1", "PE2"), m), "group 1; met 0x1; ERO R1 R3 R4 R2 PE2")
+}
+
+func TestRequestsOfOneGroupAreSearchedJointlyWithoutAnSVEC(t *testing.T) {
+	b := newBench(t)
+	m := membershipOf(strictLink, false)
+	if err := b.store.DefineGroup(lspview.GroupDefinition{GroupKey: m.GroupKey, Disjointness: strictLink}); err != nil {
+		t.Fatal(err)
+	}
+	b.expectAll(b.ask(nil, joining(b.request(1, "PE1", "PE2"), m), joining(b.request(2, "PE3", "PE4"), m)),
+		"group 1; met 0x1; ERO R1 R2 PE2 | group 1; met 0x1; ERO R3 R4 PE4")
+}
+
+func TestAGroupRequestAvoidsAMemberThatIsATree(t *testing.T) {
+	b := newBench(t)
+	m := membershipOf(strictLink, false)
+	b.report(lspview.Report{PLSPID: 9, P2MP: true, Status: lspview.Up, Source: b.addr("PE1"), Associations: []lspview.Association{m},
+		Leaves: []lspview.LeafReport{{Address: b.addr("R4"), Status: lspview.Up, Recorded: b.path("R1 R3 R4")}}})
+	b.expect(joining(b.request(1, "PE3", "PE4"), m), "group 1; met 0x1; ERO R5 R6 PE4")
+}
+
+func TestWhatAnSVECMayAskBesidesDiversity(t *testing.T) {
+	b := newBench(t)
+	first, second := b.request(1, "PE1", "PE2"), b.request(2, "PE1", "PE4")
+	b.expectAll(b.ask(svec(wire.SVECPartialPath, 1, 2), first, second), "ERO R1 R2 PE2 | ERO R1 R3 R4 PE4")
+
+	unknown := svec(0, 1, 2)
+	unknown[0].Objective = &wire.Objective{Function: 5}
+	unknown[0].Objective.Process = true
+	b.expectAll(b.ask(unknown, first, second), "error 4/4 | error 4/4")
+}

@@ -44,8 +44,7 @@ func (p PCE) readAssociations(ctx context.Context, r *request) wire.ErrorCode {
 			continue
 		}
 		shortest := slices.ContainsFunc(group.Members, func(m lspview.Member) bool { return m.Key == r.lsp.Key && m.Shortest })
-		m := lspview.Association{GroupKey: key, Disjointness: group.Disjointness, Objective: group.Objective, Shortest: shortest}
-		r.memberships = append(r.memberships, membership{Association: m, group: group})
+		r.memberships = append(r.memberships, membership{Association: assoc.In(group, shortest), group: group})
 	}
 	return 0
 }

@@ -32,7 +32,10 @@ func (p PCE) place(ctx context.Context, sets []wire.SyncSet, requests []*request
 			r.settle(compute.Tree(ctx, p.Topology, r.demand))
 			continue
 		}
-		related = slices.DeleteFunc(related, func(r *request) bool { return !p.dropUnreachable(ctx, r) })
+		related = slices.DeleteFunc(related, func(r *request) bool {
+			r.placing, _ = demand.SetAside(&r.demand, r.placing, demand.Reach(ctx, p.Topology, r.demand))
+			return len(r.placing) == 0
+		})
 		p.placeJointly(ctx, related, ties)
 	}
 }
@@ -84,20 +87,6 @@ func splitRelated(requests []*request, ties []tie) (related, rest []*request) {
 		})
 	}
 	return related, rest
-}
-
-// dropUnreachable sets aside the leaves that have no path even alone, which must
-// cost no other request its own. It reports whether any are left.
-func (p PCE) dropUnreachable(ctx context.Context, r *request) bool {
-	lost := p.unreachable(ctx, r.demand)
-	placing, nodes := r.placing, r.demand.Leaves
-	r.placing, r.demand.Leaves = nil, nil
-	for i, node := range nodes {
-		if !slices.Contains(lost, node) {
-			r.placing, r.demand.Leaves = append(r.placing, placing[i]), append(r.demand.Leaves, node)
-		}
-	}
-	return len(r.placing) > 0
 }
 
 func (r *request) settle(placement compute.Placement) {

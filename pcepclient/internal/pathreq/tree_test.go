@@ -143,3 +143,34 @@ func TestReplyForTenThousandLeavesIsFragmented(t *testing.T) {
 		t.Errorf("%d messages with paths to %d leaves", len(messages), reached)
 	}
 }
+
+func TestAP2MPDelayIsThatOfTheSlowestPath(t *testing.T) {
+	b := newBench(t)
+	var err error
+	b.Topology, err = topology.Parse("fork", []byte(`
+nodes: [{name: PE1}, {name: a}, {name: b}]
+links: [{a: PE1, b: a, delay: 300}, {a: PE1, b: b, delay: 400}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	request := treeRequest(0, b.leaves(wire.LeafAdd, "a", "b"))
+	request.Metrics = []*wire.Metric{{Type: wire.MetricP2MPDelay, Flags: wire.MetricBound | wire.MetricComputed, Value: 500}}
+	b.expect(request, fmt.Sprintf("type 1 a b; ERO a; ERO b; %s=400", wire.MetricP2MPDelay))
+}
+
+func TestAPathEndsAtTheAddressThatNamedItsLeaf(t *testing.T) {
+	b := newBench(t)
+	response := b.ask(nil, treeRequest(0, b.leaves(wire.LeafAdd, "10.0.13.3")))[0]
+	if path := hops.Path(response.Messages[0].Entries()[0].Groups[0].Intended[0]); path.String() != "192.0.2.1,192.0.2.3,10.0.13.3" {
+		t.Errorf("the path is %s", path)
+	}
+}
+
+func TestASecondaryRouteMayStartAtANodeThatOnlyTheDatabaseKnows(t *testing.T) {
+	b := newBench(t)
+	b.reportTree()
+	kept := b.leaves(wire.LeafKeep, "R5")
+	kept.Actual = []*wire.Route{hops.Route(wire.SRRO, b.path("R1 R2 R4 R3 R5"))}
+	// PE3 joins at R3, which that route reaches the long way.
+	b.expect(aboutTree(treeRequest(wire.RPCompressed, b.leaves(wire.LeafAdd, "PE3"), kept)), "type 1 PE3; ERO R1 R2 R4 R3 PE3; type 4 R5; ERO; LSP 9")
+}

@@ -76,6 +76,10 @@ func (r Router) Update(before, after *spec.LSP, diff spec.Diff) (Request, error)
 		q.entry.LSP.TLVs = []wire.TLV{&wire.NoPathVector{Reasons: wire.NoPathNotDisjoint}}
 	}
 	q.entry.Attributes = attributes(after)
+	if diff.TouchesLeaves() {
+		// What the router measured on the old paths is not true of the new.
+		q.entry.Metrics = slices.DeleteFunc(q.entry.Metrics, func(m *wire.Metric) bool { return m.Flags == wire.MetricComputed && m.Value != 0 })
+	}
 	r.addGroups(&q, after, diff.Left)
 	return q, r.addSegmentRouting(&q, before, after)
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree/compute"
 )
 
@@ -18,10 +17,7 @@ import (
 func groupsOf(members []*member) (groups []compute.Group, keys []lspview.GroupKey) {
 	for _, m := range members {
 		for _, in := range m.lsp.Groups {
-			group := compute.Group{
-				Diversity: demand.Diversity(in.Disjointness), Strict: in.Disjointness.Strict,
-				Relaxation: demand.Relaxation(wire.ObjectiveCode(in.Objective)),
-			}
+			group := demand.Group(in.Association)
 			for i, other := range members {
 				if other.lsp.Membership(in.GroupKey) != nil && len(other.open)+len(other.Keep) > 0 {
 					group.Members = append(group.Members, i)
@@ -82,17 +78,14 @@ func (r *run) solveGroups(ctx context.Context) error {
 	return nil
 }
 
-// settleCutOff deals with the leaves that have no path even alone, which says
-// nothing about disjointness and so must cost no other member its path.
+// settleCutOff deals with the leaves that have no path even alone, before the joint search.
 func (r *run) settleCutOff(ctx context.Context) error {
 	var failure error
 	for _, m := range r.members {
 		if !m.moves() {
 			continue
 		}
-		alone := m.Demand
-		alone.Objective = compute.SPT
-		p := compute.Tree(ctx, r.Topology, alone)
+		p := demand.Reach(ctx, r.Topology, m.Demand)
 		if len(p.Unreachable) == 0 {
 			continue
 		}
@@ -100,15 +93,9 @@ func (r *run) settleCutOff(ctx context.Context) error {
 			return failure
 		}
 		r.warnf("%v", failure)
-		open, nodes := m.open, m.Leaves
-		m.open, m.Leaves = nil, nil
-		for i, leaf := range open {
-			if len(p.Routes[i].Nodes) > 0 {
-				m.open, m.Leaves = append(m.open, leaf), append(m.Leaves, nodes[i])
-			} else {
-				m.cutOff = append(m.cutOff, leaf)
-				leaf.Open, leaf.Resignal = false, false
-			}
+		m.open, m.cutOff = demand.SetAside(&m.Demand, m.open, p)
+		for _, leaf := range m.cutOff {
+			leaf.Open, leaf.Resignal = false, false
 		}
 	}
 	if !slices.ContainsFunc(r.members, (*member).moves) {

@@ -21,6 +21,17 @@ type member struct {
 	open []*spec.Leaf
 	// cutOff are the leaves that were open, and that no path reaches.
 	cutOff []*spec.Leaf
+	// keptBy holds the routes of Demand.Keep by their last two nodes.
+	keptBy map[[2]topology.NodeID][]topology.Route
+}
+
+// keep adds a route to those that must stay, once. Thousands of leaves beyond
+// the topology's edge may share each.
+func (m *member) keep(route topology.Route) {
+	key := [2]topology.NodeID{route.Nodes[max(len(route.Nodes)-2, 0)], route.End()}
+	if !slices.ContainsFunc(m.keptBy[key], route.Equal) {
+		m.Keep, m.keptBy[key] = append(m.Keep, route), append(m.keptBy[key], route)
+	}
 }
 
 func (m *member) moves() bool { return len(m.open) > 0 }
@@ -34,10 +45,13 @@ func RootOf(topo *topology.Topology, l *spec.LSP) (topology.NodeID, bool) {
 // leaves that the topology lacks are settled here, without a computation.
 func (r *run) newMember(l *spec.LSP) (*member, error) {
 	root, rooted := RootOf(r.Topology, l)
-	m := &member{Demand: r.Demand, lsp: l}
+	m := &member{Demand: r.Demand, lsp: l, keptBy: map[[2]topology.NodeID][]topology.Route{}}
 	m.Root, m.Constraints = root, demand.Constrain(m.Constraints, l.Attributes)
 	if l.P2MP && len(l.Groups) > 0 && !r.ObjectiveGiven {
 		m.Objective = compute.MCT
+	}
+	if metric, own := demand.Minimized(l.Attributes); own && !r.MetricGiven {
+		m.Metric = metric
 	}
 	var outside []string
 	vague := false
@@ -69,7 +83,8 @@ func (r *run) newMember(l *spec.LSP) (*member, error) {
 				return nil, err
 			}
 		case len(route.Nodes) > 0:
-			m.Keep, vague = append(m.Keep, route), vague || doubt != nil
+			m.keep(route)
+			vague = vague || doubt != nil
 		}
 	}
 	r.warnOfGaps(l, rooted, outside, vague)
@@ -159,39 +174,4 @@ func (r *run) rejoin(m *member, leaf *spec.Leaf, placed []topology.Route) topolo
 		}
 	}
 	return old
-}
-
-// Broken lists the places in Leaves of an LSP's leaves that are down or have no
-// path, or that cross what is marked, suspected or to be avoided.
-func (j Job) Broken(l *spec.LSP) (broken []int) {
-	root, rooted := RootOf(j.Topology, l)
-	for i, leaf := range l.Leaves {
-		bad := leaf.Down && l.AdminUp || len(leaf.Path) == 0
-		if !bad && rooted {
-			route, _ := j.Topology.Resolve(root, leaf.Route)
-			bad = j.obstructed(route)
-		}
-		if bad {
-			broken = append(broken, i)
-		}
-	}
-	return broken
-}
-
-func (j Job) obstructed(route topology.Route) bool {
-	avoidedSRLG := func(srlg uint32) bool { return slices.Contains(j.Demand.AvoidSRLGs, srlg) }
-	for i, id := range route.Links {
-		if node := route.Nodes[i]; i > 0 && (j.Topology.Node(node).State != topology.Up || slices.Contains(j.Demand.AvoidNodes, node)) {
-			return true
-		}
-		if id == topology.NoLink {
-			continue
-		}
-		link := j.Topology.Link(id)
-		if link.State != topology.Up || slices.Contains(j.Suspects, id) || slices.Contains(j.Demand.AvoidLinks, id) ||
-			slices.ContainsFunc(link.SRLGs, avoidedSRLG) {
-			return true
-		}
-	}
-	return false
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/demand"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -29,6 +30,8 @@ type Job struct {
 	// ObjectiveGiven keeps Demand.Objective for the trees of a group, which are
 	// otherwise least-cost: that leaves the most room for the others.
 	ObjectiveGiven bool
+	// MetricGiven puts Demand.Metric before the one that an LSP is optimised for.
+	MetricGiven bool
 	// LSPs are those with open leaves, which are edited, and any others of their groups.
 	LSPs []*spec.LSP
 	// Partial lets a leaf that has a path keep it if no other can be found.
@@ -117,43 +120,13 @@ func (r *run) solve(ctx context.Context) error {
 	return nil
 }
 
-// mostSuspects bounds the links that are tried one at a time.
-const mostSuspects = 32
-
-// avoidSuspects rules out as many suspects as it can. The reports often cannot
-// tell the failed link from its neighbours, and avoiding all may cut a leaf off.
-func (r *run) avoidSuspects(ctx context.Context) {
-	if len(r.Suspects) == 0 {
-		return
-	}
-	avoided, least := r.Suspects, r.unreached(ctx, nil)
-	if r.unreached(ctx, avoided) > least {
-		avoided = nil
-		for _, link := range r.Suspects[:min(len(r.Suspects), mostSuspects)] {
-			if more := append(slices.Clip(avoided), link); r.unreached(ctx, more) == least {
-				avoided = more
-			}
-		}
-	}
-	var names []string
-	for _, link := range avoided {
-		names = append(names, r.Topology.LinkName(link))
-	}
-	for _, m := range r.members {
-		m.AvoidLinks = slices.Concat(m.AvoidLinks, avoided)
-	}
-	if len(names) > 0 {
-		r.notef("avoids %s, where the reports suggest a failure", words.All(names))
-	}
-}
-
 // unreached counts the open leaves that cannot be reached without some links.
 func (r *run) unreached(ctx context.Context, links []topology.LinkID) (n int) {
 	for _, m := range r.members {
 		if m.moves() {
 			d := m.Demand
-			d.Objective, d.AvoidLinks = compute.SPT, slices.Concat(d.AvoidLinks, links)
-			n += len(compute.Tree(ctx, r.Topology, d).Unreachable)
+			d.AvoidLinks = slices.Concat(d.AvoidLinks, links)
+			n += len(demand.Reach(ctx, r.Topology, d).Unreachable)
 		}
 	}
 	return n

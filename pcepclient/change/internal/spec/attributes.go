@@ -32,14 +32,19 @@ func Or[T any](value *T, fallback T) *T {
 }
 
 // SetMetric gives the LSP a metric or a bound, in place of any of the same kind.
-func (l *LSP) SetMetric(b compute.Bound, bound bool) {
-	m := lspview.Metric{Type: uint8(demand.Measure{Metric: b.Metric, WholeTree: b.WholeTree}.Type()), Value: float32(b.Max), Bound: bound}
+func (l *LSP) SetMetric(b compute.Bound, bound bool) error {
+	kind, known := demand.Measure{Metric: b.Metric, WholeTree: b.WholeTree}.Type(l.P2MP)
+	if !known {
+		return fmt.Errorf("PCEP has no metric for the sum of a tree's delays; write %s=, which holds for each path", b.Metric)
+	}
+	m := lspview.Metric{Type: uint8(kind), Value: float32(b.Max), Bound: bound}
 	i := slices.IndexFunc(l.Metrics, func(old lspview.Metric) bool { return old.Type == m.Type && old.Bound == bound })
 	if i < 0 {
 		l.Metrics = append(l.Metrics, m)
 	} else if l.Metrics[i].Value != m.Value {
 		l.Metrics[i] = m
 	}
+	return nil
 }
 
 // Setting is one attribute in words. Value is empty if it is not set.

@@ -1,10 +1,5 @@
 package spec
 
-import (
-	"net/netip"
-	"slices"
-)
-
 // Diff is what turns one description of an LSP into another.
 type Diff struct {
 	// Pruned leaves carry their old paths, and the others their new ones. Moved
@@ -24,23 +19,40 @@ func Compare(before, after *LSP) Diff {
 		after = &LSP{}
 	}
 	d := Diff{Joined: groupsOnlyIn(after, before), Left: groupsOnlyIn(before, after)}
-	old := before.Index()
-	for _, leaf := range after.Leaves {
+	was, now := trimCommon(before.Leaves, after.Leaves)
+	old := indexOf(was)
+	for _, leaf := range now {
 		i, existed := old[leaf.Addr]
 		switch {
 		case !existed:
 			d.Added = append(d.Added, leaf)
-		case leaf.Resignal || !leaf.Path.Equal(before.Leaves[i].Path):
-			d.Moved, d.MovedFrom = append(d.Moved, leaf), append(d.MovedFrom, before.Leaves[i])
+		case !leaf.staysAs(was[i]):
+			d.Moved, d.MovedFrom = append(d.Moved, leaf), append(d.MovedFrom, was[i])
 		}
 		delete(old, leaf.Addr)
 	}
-	for _, leaf := range before.Leaves {
+	for _, leaf := range was {
 		if _, gone := old[leaf.Addr]; gone {
 			d.Pruned = append(d.Pruned, leaf)
 		}
 	}
 	return d
+}
+
+func (l Leaf) staysAs(old Leaf) bool {
+	return l.Addr == old.Addr && !l.Resignal && l.Path.Equal(old.Path)
+}
+
+// trimCommon drops the leaves at either end that stay as they are. An edit keeps
+// their order, so a small change to a large tree leaves little to compare.
+func trimCommon(was, now []Leaf) (_, _ []Leaf) {
+	for len(was) > 0 && len(now) > 0 && now[0].staysAs(was[0]) {
+		was, now = was[1:], now[1:]
+	}
+	for len(was) > 0 && len(now) > 0 && now[len(now)-1].staysAs(was[len(was)-1]) {
+		was, now = was[:len(was)-1], now[:len(now)-1]
+	}
+	return was, now
 }
 
 func groupsOnlyIn(a, b *LSP) (only []Membership) {
@@ -54,82 +66,3 @@ func groupsOnlyIn(a, b *LSP) (only []Membership) {
 
 // TouchesLeaves reports whether any leaf comes, goes or moves.
 func (d Diff) TouchesLeaves() bool { return len(d.Added)+len(d.Pruned)+len(d.Moved) > 0 }
-
-// Delta is a change as the journal keeps it: the LSP before and after, each
-// with only the leaves that the change touched.
-type Delta struct {
-	Before *LSP `json:"before,omitempty"`
-	After  *LSP `json:"after,omitempty"`
-}
-
-// DeltaOf cuts two descriptions down to their difference, d.
-func DeltaOf(before, after *LSP, d Diff) Delta {
-	with := func(l *LSP, leaves []Leaf) *LSP {
-		if l == nil {
-			return nil
-		}
-		c := *l
-		c.Leaves = leaves
-		return &c
-	}
-	return Delta{with(before, slices.Concat(d.Pruned, d.MovedFrom)), with(after, slices.Concat(d.Added, d.Moved))}
-}
-
-// Revert takes an update back out of l, which may have changed since, and
-// leaves the rest of l alone. It lists the leaves whose later paths it overrides.
-func (d Delta) Revert(l *LSP) (overridden []netip.Addr) {
-	was, became, now := d.Before.Index(), d.After.Index(), l.Index()
-	for _, old := range d.Before.Leaves {
-		i, present := now[old.Addr]
-		j, moved := became[old.Addr]
-		switch {
-		case present && moved:
-			if !l.Leaves[i].Path.Equal(d.After.Leaves[j].Path) {
-				overridden = append(overridden, old.Addr)
-			}
-			l.Leaves[i].SetPath(old.Path)
-			l.Leaves[i].Open = len(old.Path) == 0
-		case !present && !moved:
-			l.Leaves = append(l.Leaves, Leaf{Addr: old.Addr, Path: old.Path, Route: old.Path, Open: len(old.Path) == 0})
-		}
-	}
-	l.Leaves = slices.DeleteFunc(l.Leaves, func(leaf Leaf) bool {
-		_, existed := was[leaf.Addr]
-		_, touched := became[leaf.Addr]
-		return touched && !existed
-	})
-	d.revertAttributes(l)
-	for _, m := range groupsOnlyIn(d.After, d.Before) {
-		l.Leave(m.GroupKey)
-	}
-	for _, m := range groupsOnlyIn(d.Before, d.After) {
-		if l.Membership(m.GroupKey) == nil {
-			l.Groups = append(l.Groups, Membership{Association: m.Association, Defined: m.Defined})
-		}
-	}
-	return overridden
-}
-
-// revertAttributes spells out the default of one that was not set before,
-// since a router may keep what a PCUpd does not mention.
-func (d Delta) revertAttributes(l *LSP) {
-	before, after := d.Before, d.After
-	if !Same(before.Bandwidth, after.Bandwidth) {
-		l.Bandwidth = Or(before.Bandwidth, 0)
-	}
-	if !Same(before.Priorities, after.Priorities) {
-		l.Priorities = Or(before.Priorities, DefaultPriorities)
-	}
-	if !slices.Equal(before.Metrics, after.Metrics) {
-		l.Metrics = before.Metrics
-	}
-	if !Same(before.Binding, after.Binding) {
-		l.Binding = before.Binding
-	}
-	if !Same(before.Policy, after.Policy) && before.Policy != nil {
-		l.Policy = before.Policy
-	}
-	if before.AdminUp != after.AdminUp {
-		l.AdminUp = before.AdminUp
-	}
-}

@@ -121,9 +121,11 @@ func (l *LSP) Clone() *LSP {
 }
 
 // Index maps each leaf's address to its place in Leaves.
-func (l *LSP) Index() map[netip.Addr]int {
-	index := make(map[netip.Addr]int, len(l.Leaves))
-	for i, leaf := range l.Leaves {
+func (l *LSP) Index() map[netip.Addr]int { return indexOf(l.Leaves) }
+
+func indexOf(leaves []Leaf) map[netip.Addr]int {
+	index := make(map[netip.Addr]int, len(leaves))
+	for i, leaf := range leaves {
 		index[leaf.Addr] = i
 	}
 	return index

@@ -1,16 +1,13 @@
 package vet
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
 	"github.com/pcepcon/pcepcon/tree"
-	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 // checkShape refuses a loop or remerge that one of the placed leaves brings.
@@ -22,16 +19,12 @@ func (c Change) checkShape(placed []spec.Leaf) error {
 	for _, leaf := range placed {
 		isPlaced[leaf.Addr] = true
 	}
+	newcomers := make([]tree.Leaf, len(placed))
+	for i, leaf := range placed {
+		newcomers[i] = tree.Leaf{Addr: leaf.Addr, Path: c.appendByRouterID(nil, leaf.Path)}
+	}
 	// The leaves that stay go first, so that a fault falls on a newcomer.
-	t := tree.Tree{Root: c.routerID(c.After.Root), Leaves: make([]tree.Leaf, 0, len(c.After.Leaves))}
-	for _, leaf := range c.After.Leaves {
-		if !isPlaced[leaf.Addr] {
-			t.Leaves = append(t.Leaves, tree.Leaf{Addr: leaf.Addr, Path: c.byRouterID(leaf.Route)})
-		}
-	}
-	for _, leaf := range placed {
-		t.Leaves = append(t.Leaves, tree.Leaf{Addr: leaf.Addr, Path: c.byRouterID(leaf.Path)})
-	}
+	t := tree.Tree{Root: c.routerID(c.After.Root), Leaves: append(c.stayingThatMeet(newcomers, isPlaced), newcomers...)}
 	for _, fault := range t.Faults() {
 		leaf, at := c.Topology.NameOf(fault.Leaf), c.Topology.NameOf(fault.At.Addr())
 		switch {
@@ -53,53 +46,49 @@ func (c Change) routerID(addr netip.Addr) netip.Addr {
 	return addr
 }
 
-// byRouterID gives each node one address, as two interfaces may be one router.
-func (c Change) byRouterID(path tree.Path) tree.Path {
-	if c.Topology == nil || c.After.Setup != lspview.RSVPTE {
-		return path
-	}
-	plain := slices.Clone(path)
-	for i, hop := range path {
-		if node, ok := c.Topology.NodeOf(hop); ok {
-			plain[i] = tree.Address(c.Topology.Node(node).RouterID).WithLoose(hop.IsLoose())
+// appendByRouterID gives each node one address, as two interfaces may be one router.
+func (c Change) appendByRouterID(plain, path tree.Path) tree.Path {
+	for _, hop := range path {
+		if node, ok := c.Topology.NodeOf(hop); ok && c.After.Setup == lspview.RSVPTE {
+			hop = tree.Address(c.Topology.Node(node).RouterID).WithLoose(hop.IsLoose())
 		}
+		plain = append(plain, hop)
 	}
 	return plain
 }
 
-// mostDoubts keeps a large tree from burying its preview.
-const mostDoubts = 5
-
-// doubts lists what the topology has against the paths. It may be out of date, so they are only warnings.
-func (c Change) doubts(placed []spec.Leaf) (doubts []string) {
-	root, rooted := place.RootOf(c.Topology, c.After)
-	if !rooted {
+// stayingThatMeet returns the leaves that stay and that a newcomer could remerge
+// with: one for each way into a hop of theirs. A large tree has few of them.
+func (c Change) stayingThatMeet(newcomers []tree.Leaf, isPlaced map[netip.Addr]bool) (meeting []tree.Leaf) {
+	if len(newcomers) == len(c.After.Leaves) {
 		return nil
 	}
-	add := func(format string, args ...any) {
-		if doubt := fmt.Sprintf(format, args...); len(doubts) < mostDoubts && !slices.Contains(doubts, doubt) {
-			doubts = append(doubts, doubt)
+	crossed := map[tree.Hop]bool{}
+	for _, leaf := range newcomers {
+		for _, hop := range leaf.Path {
+			crossed[hop.WithLoose(false)] = true
 		}
 	}
-	for _, leaf := range placed {
-		route, err := c.Topology.Resolve(root, leaf.Path)
-		if doubt, ok := errors.AsType[*topology.ResolveError](err); ok && doubt.Doubt == topology.NotAdjacent {
-			add("no link leads from %s to %s in the topology; a hop that is not adjacent is written loose:HOP",
-				c.Topology.Node(doubt.From).Name, c.Topology.Node(doubt.To).Name)
+	type way struct{ from, to tree.Hop }
+	seen := map[way]bool{}
+	var path tree.Path
+	for _, leaf := range c.After.Leaves {
+		if isPlaced[leaf.Addr] {
+			continue
 		}
-		for _, id := range route.Links {
-			if id == topology.NoLink {
-				continue
+		path = c.appendByRouterID(path[:0], leaf.Route)
+		from, ways := tree.Hop{}, len(seen)
+		for _, hop := range path {
+			if crossed[hop.WithLoose(false)] {
+				seen[way{from, hop}] = true
 			}
-			switch link, name := c.Topology.Link(id), c.Topology.LinkName(id); {
-			case !c.Topology.Forwards(id):
-				add("crosses %s, which is marked down", name)
-			case link.State == topology.Drained:
-				add("crosses %s, which is drained", name)
-			case link.Bandwidth > 0 && link.Bandwidth < *spec.Or(c.After.Bandwidth, 0):
-				add("crosses %s, which has only %s", name, topology.FormatBandwidth(link.Bandwidth))
+			if hop.Kind() != tree.KindLabel {
+				from = hop
 			}
+		}
+		if len(seen) > ways {
+			meeting = append(meeting, tree.Leaf{Addr: leaf.Addr, Path: slices.Clone(path)})
 		}
 	}
-	return doubts
+	return meeting
 }
