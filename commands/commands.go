@@ -41,7 +41,7 @@ type grammar struct {
 	computeCommands `group:"offline"`
 	captureCommands `group:"offline"`
 	Replay          replayCmd     `cmd:"" group:"offline" help:"Open a capture in the console, or ask it 'show' and 'why'."`
-	Completion      completionCmd `cmd:"" group:"offline" help:"Print the line that turns on completion in a shell."`
+	Completion      completionCmd `cmd:"" group:"offline" help:"Print the script that turns on completion in a shell."`
 }
 
 // Main runs the program with the process's arguments and streams, and returns its exit status.

@@ -8,27 +8,26 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
-	"github.com/alecthomas/kong"
-	predict "github.com/posener/complete"
-	"github.com/willabides/kongplete"
-
+	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/lspview"
-	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
-
-// completionTime bounds the wait for a speaker, during which the shell takes no keys.
-const completionTime = 2 * time.Second
 
 type completionCmd struct {
 	Shell string `arg:"" enum:"bash,zsh,fish" help:"One of ${enum}."`
 }
 
+// Each script has its shell run us with the line in COMP_LINE, and take a candidate from each line
+// printed. Those of zsh and fish also set COMP_SHELL.
 var completionScripts = map[string]string{
 	"bash": "complete -C pcepcon pcepcon",
-	"zsh":  "autoload -U +X bashcompinit && bashcompinit && complete -C pcepcon pcepcon",
-	"fish": "complete -f -c pcepcon -a '(env COMP_LINE=(commandline -cp) pcepcon)'",
+	"zsh": `_pcepcon() {
+  local -a found=(${(f)"$(COMP_SHELL=zsh COMP_LINE="${words[1,CURRENT-1]} $QIPREFIX$PREFIX" pcepcon)"})
+  compadd -Q -S '' -- ${(M)found:#*/}
+  compadd -Q -- ${found:#*/}
+}
+compdef _pcepcon pcepcon`,
+	"fish": "complete -f -c pcepcon -a '(COMP_SHELL=fish COMP_LINE=(commandline -cp | string collect) pcepcon)'",
 }
 
 func (c *completionCmd) Run(std *streams) error {
@@ -46,22 +45,49 @@ func completionRequest() (line string, asked bool) {
 }
 
 func printCompletions(ctx context.Context, line string, out io.Writer) {
-	done, last := splitLine(line)
+	done, last := splitShellLine(line)
 	if len(done) == 0 {
 		return
 	}
 	done = done[1:]
-	// The shell takes what follows "--flag=" for a word of its own.
-	if flag, value, ok := strings.Cut(last.text, "="); ok && strings.HasPrefix(flag, "--") {
-		done, last.text = append(done, flag), value
-	}
-	globals := globalFlags{flagValue(done, "--socket", "PCEPCON_SOCKET"), flagValue(done, "--config", "PCEPCON_CONFIG")}
+	globals := globalFlags{config.ExpandHome(flagValue(done, "--socket", "PCEPCON_SOCKET")), config.ExpandHome(flagValue(done, "--config", "PCEPCON_CONFIG"))}
 	client, _ := globals.client() // With a broken configuration, names just do not complete.
-	ctx, cancel := context.WithTimeout(ctx, completionTime)
-	defer cancel()
-	for _, name := range complete[grammar](liveNames{ctx, client, client}, done, last.text) {
-		fmt.Fprintln(out, shellWord(name))
+	names, shell := liveNames{ctx, client, client}, os.Getenv("COMP_SHELL")
+	candidates := complete[grammar](names, done, last.text)
+	// Bash puts a space after a sole candidate, so a directory comes with what is in it.
+	if shell == "" && len(candidates) == 1 && strings.HasSuffix(candidates[0], "/") {
+		candidates = append(candidates, complete[grammar](names, done, candidates[0])...)
 	}
+	for _, candidate := range candidates {
+		fmt.Fprintln(out, forShell(shell, candidate, last))
+	}
+}
+
+// forShell writes a candidate for the word last as that shell wants it.
+func forShell(shell, candidate string, last word) string {
+	switch shell {
+	case "fish": // It does its own quoting.
+		return lspview.Inert(candidate)
+	case "zsh":
+	default:
+		candidate = candidate[len(keptByBash(last)):]
+	}
+	return shellWord(lspview.Inert(candidate), last.quote)
+}
+
+// keptByBash is the start of the word that bash leaves alone. It replaces only what follows an
+// open quotation mark or else, as in --pcc=ams or 2001:db8::1, the last = or colon.
+func keptByBash(last word) string {
+	kept := 0
+	for i, r := range last.raw {
+		_, before := splitShellLine(last.raw[:i])
+		escaped := strings.HasSuffix(last.raw[:i], `\`)
+		if before.quote == 0 && !escaped && (r == last.quote && r != 0 || r == '=' || r == ':') {
+			_, through := splitShellLine(last.raw[:i+1])
+			kept = len(through.text)
+		}
+	}
+	return last.text[:kept]
 }
 
 func flagValue(words []string, flag, variable string) string {
@@ -75,96 +101,22 @@ func flagValue(words []string, flag, variable string) string {
 	return os.Getenv(variable)
 }
 
-// shellWord escapes a name, which a router chose and which bash puts on the command line as it is.
-func shellWord(name string) string {
+// shellWord escapes a name, which a router chose and which the shell puts on the command line as
+// it is, perhaps after an open quotation mark.
+func shellWord(name string, quote rune) string {
 	var escaped strings.Builder
-	for _, r := range lspview.Inert(name) {
-		if strings.ContainsRune(" !\"#$&'()*;<>?[\\]^`{|}~", r) {
+	for i, r := range name {
+		switch {
+		case quote == '\'' && r == '\'':
+			escaped.WriteString(`'\'`)
+		case quote == '"' && r == '!': // Here a backslash would stay.
+			escaped.WriteString(`"\!"`)
+			continue
+		case quote == '"' && strings.ContainsRune(specialInQuotes, r),
+			quote == 0 && strings.ContainsRune(" !\"#$&'()*;<>?[\\]^`{|}~", r) && (i > 0 || !strings.HasPrefix(name, "~/")):
 			escaped.WriteByte('\\')
 		}
 		escaped.WriteRune(r)
 	}
 	return escaped.String()
-}
-
-// complete returns what the word last, after the words done, may become.
-func complete[Grammar any](names liveNames, done []string, last string) []string {
-	part, _ := onlyCommand[Grammar](commandWord(done)) // All of it, until a command has been typed.
-	parser := newParser(new(Grammar), part)
-	tree, err := kongplete.Command(parser, kongplete.WithPredictors(names.predictors(parser, done)))
-	if err != nil {
-		return nil
-	}
-	// Kongplete takes an argument that has commands below it for a command.
-	if replay, ok := tree.Sub["replay"]; ok {
-		replay.Sub, replay.Args = replay.Sub["file"].Sub, predict.PredictFiles("*")
-		tree.Sub["replay"] = replay
-	}
-	args := predict.Args{All: append(slices.Clone(done), last), Completed: done, Last: last}
-	if len(done) > 0 {
-		args.LastCompleted = done[len(done)-1]
-	}
-	words := slices.DeleteFunc(tree.Predict(args), func(word string) bool { return word == "" || !strings.HasPrefix(word, last) })
-	slices.Sort(words)
-	return slices.Compact(words)
-}
-
-// liveNames asks a speaker for the names that it knows. The operator may be nil.
-type liveNames struct {
-	ctx      context.Context
-	reader   lspview.Reader
-	operator change.Operator
-}
-
-// predictors are what the grammar's predictor tags name.
-func (n liveNames) predictors(parser *kong.Kong, done []string) map[string]predict.Predictor {
-	of := func(kind lspview.NameKind) predict.PredictFunc {
-		return func(args predict.Args) []string {
-			query := lspview.CompleteQuery{Kind: kind, Prefix: args.Last}
-			if kind == lspview.NameLeaf {
-				query.LSP = lspview.Ref{Name: firstArgument(parser, done), PCC: flagValue(done, "--pcc", "")}
-			}
-			names, _ := n.reader.Complete(n.ctx, query)
-			return names
-		}
-	}
-	links := predict.PredictFunc(n.links)
-	return map[string]predict.Predictor{
-		"lsp": of(lspview.NameLSP), "router": of(lspview.NameRouter), "node": of(lspview.NameNode),
-		"leaf": of(lspview.NameLeaf), "group": of(lspview.NameGroup),
-		"link": links, "place": predict.PredictOr(of(lspview.NameNode), links),
-		"proposal": predict.PredictFunc(n.proposals), "file": predict.PredictFiles("*"),
-	}
-}
-
-func firstArgument(parser *kong.Kong, words []string) string {
-	traced, err := kong.Trace(parser, words)
-	if err != nil {
-		return ""
-	}
-	for _, step := range traced.Path {
-		if step.Positional != nil {
-			return traced.Value(step).String()
-		}
-	}
-	return ""
-}
-
-func (n liveNames) links(predict.Args) (names []string) {
-	links, _ := n.reader.Links(n.ctx, lspview.Window{Limit: pageRows})
-	for _, link := range links.Rows {
-		names = append(names, link.A+linkDash+link.B, link.B+linkDash+link.A)
-	}
-	return names
-}
-
-func (n liveNames) proposals(predict.Args) (ids []string) {
-	if n.operator == nil {
-		return nil
-	}
-	proposals, _ := n.operator.Proposals(n.ctx, change.ProposalQuery{})
-	for _, proposal := range proposals {
-		ids = append(ids, proposal.ID)
-	}
-	return ids
 }

@@ -28,7 +28,7 @@ type searchFlags struct {
 	Topology string        `required:"" placeholder:"FILE" predictor:"file" help:"The network: our YAML or JSON, GraphML, GML, SNDlib, containerlab or a Pola TED."`
 	Budget   time.Duration `default:"1s" help:"How long to search before settling for the best found."`
 
-	Minimize   string   `default:"igp" placeholder:"METRIC" help:"The metric that counts: igp, te, hops or delay."`
+	Minimize   string   `default:"igp" placeholder:"METRIC" predictor:"metric" help:"The metric that counts: igp, te, hops or delay."`
 	Bandwidth  string   `placeholder:"RATE" help:"Use only links of this capacity, such as 20M."`
 	Avoid      []string `sep:"none" placeholder:"WHAT" help:"Keep off a node, a link A--B or a risk group srlg:N."`
 	Via        []string `sep:"none" placeholder:"NODE" help:"Make every path pass these nodes, in order."`

@@ -10,7 +10,7 @@ import (
 )
 
 type computeDisjointCmd struct {
-	Type      string   `default:"link" placeholder:"TYPE" help:"What the LSPs must not share: link, node, srlg or node-srlg."`
+	Type      string   `default:"link" placeholder:"TYPE" predictor:"diversity" help:"What the LSPs must not share: link, node, srlg or node-srlg."`
 	LSP       []string `name:"lsp" required:"" sep:"none" placeholder:"HEAD=TAIL[,TAIL...]" help:"A member: a path, or with several tails a tree. Give two or more."`
 	Shortest  []int    `placeholder:"N" help:"Give the Nth --lsp, counted from 1, a shortest path (the P flag)."`
 	Strict    bool     `help:"Give no paths rather than paths that fall short (the T flag)."`

@@ -29,7 +29,7 @@ func (a groupArg) about(action change.Action) change.Intent {
 type groupCreateCmd struct {
 	Name     string   `arg:"" help:"A name for the group."`
 	Members  []string `arg:"" optional:"" name:"member" predictor:"lsp" help:"An existing LSP: NAME, or NAME@PCC."`
-	New      []string `name:"lsp" sep:"none" placeholder:"[NAME@]HEAD=TAIL[,TAIL...]" help:"Create this member too: a tree if it has several tails. By default it is named GROUP-1, GROUP-2 and so on."`
+	New      []string `name:"lsp" sep:"none" placeholder:"[NAME@]HEAD=TAIL[,TAIL...]" predictor:"node" help:"Create this member too: a tree if it has several tails. By default it is named GROUP-1, GROUP-2 and so on."`
 	Trees    bool     `help:"Create trees also where there is one tail."`
 	Type     string   `enum:"link,node,srlg,node-srlg" default:"link" help:"What the members must not share: ${enum}."`
 	Strict   bool     `help:"Refuse paths that are not disjoint, rather than share as little as possible."`

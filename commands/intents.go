@@ -60,7 +60,7 @@ type attributeFlags struct {
 
 type constraintFlags struct {
 	Objective  string   `placeholder:"spt|mct" help:"Shortest paths (the default), or the tree of least total cost."`
-	Minimize   string   `placeholder:"METRIC" help:"The link metric that counts: igp (the default), te, hops or delay."`
+	Minimize   string   `placeholder:"METRIC" predictor:"metric" help:"The link metric that counts: igp (the default), te, hops or delay."`
 	Avoid      []string `placeholder:"WHAT" predictor:"node" help:"Keep off a node, a link A--B or a risk group srlg:N."`
 	Via        []string `placeholder:"NODE" predictor:"node" help:"Pass these nodes, in order."`
 	Bounds     []string `name:"bound" placeholder:"TYPE=N" help:"The most that a path may add up to."`
@@ -71,7 +71,7 @@ type constraintFlags struct {
 }
 
 type setupFlag struct {
-	Setup string `placeholder:"TYPE" help:"rsvp-te, sr-mpls or srv6. By default it follows from the hops and the router."`
+	Setup string `placeholder:"TYPE" predictor:"setup" help:"rsvp-te, sr-mpls or srv6. By default it follows from the hops and the router."`
 }
 
 type createCmd struct {

@@ -61,7 +61,7 @@ func (f *speakerFlags) over(c *config.Config) {
 }
 
 type logFlags struct {
-	LogLevel  *slog.Level      `env:"PCEPCON_LOG_LEVEL" placeholder:"LEVEL" help:"debug, info (the default), warn or error."`
+	LogLevel  *slog.Level      `env:"PCEPCON_LOG_LEVEL" placeholder:"LEVEL" predictor:"level" help:"debug, info (the default), warn or error."`
 	LogFormat config.LogFormat `env:"PCEPCON_LOG_FORMAT" placeholder:"text|json" help:"The form of the log on standard error."`
 }
 
@@ -76,7 +76,7 @@ func (f *logFlags) logger(c config.Log, std *streams) (log *slog.Logger, flush f
 }
 
 type screenFlags struct {
-	Theme   config.Theme `env:"PCEPCON_THEME" placeholder:"NAME" help:"auto (the default), dark, light or mono."`
+	Theme   config.Theme `env:"PCEPCON_THEME" placeholder:"NAME" predictor:"theme" help:"auto (the default), dark, light or mono."`
 	ASCII   *bool        `name:"ascii" env:"PCEPCON_ASCII" negatable:"" help:"Draw with ASCII only."`
 	NoMouse bool         `help:"Leave the mouse to the terminal, for selecting text."`
 }

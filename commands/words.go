@@ -13,11 +13,26 @@ type word struct {
 
 // splitLine splits as a shell does at spaces outside quotation marks, and expands nothing. A
 // backslash is itself, as in the escapes of a router's names. The last word may be empty.
-func splitLine(line string) (done []string, last word) {
+func splitLine(line string) (done []string, last word) { return split(line, false) }
+
+// splitShellLine is splitLine for a real shell's line, where a backslash escapes what follows.
+func splitShellLine(line string) (done []string, last word) { return split(line, true) }
+
+// specialInQuotes are the characters that a shell lets a backslash escape between double quotes.
+const specialInQuotes = "\"$\\`"
+
+func split(line string, escapes bool) (done []string, last word) {
 	var text strings.Builder
-	start := 0
+	start, escaped := 0, false
 	for i, r := range line {
 		switch {
+		case escaped:
+			if escaped = false; last.quote != 0 && !strings.ContainsRune(specialInQuotes, r) {
+				text.WriteByte('\\')
+			}
+			text.WriteRune(r)
+		case escapes && r == '\\' && last.quote != '\'':
+			escaped = true
 		case r == last.quote && r != 0:
 			last.quote = 0
 		case last.quote == 0 && (r == '"' || r == '\''):
