@@ -58,7 +58,7 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	case wantsHelp && parsed.Selected() != nil:
 		return tui.Command{}, errors.New(strings.TrimSuffix(parsed.Selected().Summary()+": "+parsed.Selected().Help, ": "))
 	case err != nil:
-		return tui.Command{}, err
+		return tui.Command{}, errors.New(inPlainWords(err))
 	}
 	if command := selected[consoleCommand](parsed); command != nil {
 		return command.inConsole(), nil

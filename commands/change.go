@@ -57,7 +57,7 @@ func (f *changeFlags) carryOut(ctx context.Context, std *streams, operator chang
 	for {
 		plan, err := planWithProgress(ctx, std, operator, intent)
 		if err != nil {
-			return err
+			return withLeafCure(err, intent.Leaves)
 		}
 		if f.DryRun || plan.Empty {
 			return f.printPlan(std, plan)

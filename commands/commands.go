@@ -91,13 +91,13 @@ func parseAndRun(ctx context.Context, args []string, std *streams) error {
 	case answered:
 		return nil
 	case err != nil:
-		return usagef("%w\nSee '%s --help'.", err, failedCommand(err))
+		return usagef("%s\nSee '%s --help'.", inPlainWords(err), failedCommand(err))
 	}
 	err = parsed.Run(flagsOf(parsed))
 	if errors.Is(err, control.ErrNoSpeaker) {
 		err = fmt.Errorf("%w\nStart one with 'pcepcon', 'pcepcon serve' or 'pcepcon demo', or name its socket with --socket", err)
 	} else if err != nil && exitStatus(err) == exitFailed {
-		err = withNearestName(ctx, err, parsed)
+		err = withNearestName(err, parsed)
 	}
 	return err
 }

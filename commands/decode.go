@@ -1,13 +1,18 @@
 package commands
 
 import (
+	"bytes"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"net/netip"
 	"os"
 	"slices"
+	"strings"
+
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
 // captureCommands read PCEP bytes and need no speaker.
@@ -17,7 +22,7 @@ type captureCommands struct {
 }
 
 type decodeCmd struct {
-	File string `arg:"" optional:"" default:"-" predictor:"file" help:"A pcap, pcapng, raw or hex file, perhaps gzipped; - for standard input."`
+	File string `arg:"" optional:"" default:"-" predictor:"file" help:"A pcap, pcapng, raw or hex file, perhaps gzipped; - for standard input; or the hex itself."`
 	Full bool   `short:"V" xor:"form" help:"Print every field, and notes on departures from the RFCs."`
 	YAML bool   `name:"yaml" xor:"form" help:"Print each message in the form that can be edited and sent."`
 	jsonFlag
@@ -41,17 +46,11 @@ func (c *decodeCmd) Run(ctx context.Context, std *streams) error {
 	if err != nil {
 		return err
 	}
-	name, input := "standard input", std.in
-	if c.File != "-" {
-		file, err := os.Open(c.File)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-		name, input = c.File, file
-	} else if file, ok := input.(*os.File); ok && isTerminal(file) {
-		fmt.Fprintln(std.err, "Paste the hex, then press ctrl+d.")
+	name, input, err := c.open(std)
+	if err != nil {
+		return err
 	}
+	defer input.Close()
 	p := &decodePrinter{std: std, options: c, filter: filter, translator: translator}
 	err = p.printAll(&interruptible{ctx: ctx, in: input, beforeWaiting: p.flush})
 	switch {
@@ -65,8 +64,33 @@ func (c *decodeCmd) Run(ctx context.Context, std *streams) error {
 		return fmt.Errorf("%s: found no PCEP messages", name)
 	case p.malformed > 0:
 		return fmt.Errorf("%s: %d of %d messages could not be decoded", name, p.malformed, p.count)
+	case p.shown == 0:
+		fmt.Fprintf(std.err, "No message matches, of %d.\n", p.count)
 	}
 	return nil
+}
+
+// open finds the input: standard input, a file, or hex in the place of a file's name.
+func (c *decodeCmd) open(std *streams) (name string, input io.ReadCloser, err error) {
+	if c.File == "-" {
+		if file, ok := std.in.(*os.File); ok && isTerminal(file) {
+			fmt.Fprintln(std.err, "Paste the hex, then press ctrl+d.")
+		}
+		return "standard input", io.NopCloser(std.in), nil
+	}
+	file, err := os.Open(c.File)
+	if err != nil {
+		if raw, notHex := hex.DecodeString(strings.Join(strings.Fields(c.File), "")); notHex == nil && len(raw) >= wire.HeaderSize {
+			if length, notPCEP := wire.MessageLength(raw); notPCEP == nil && length <= len(raw) {
+				return "the hex", io.NopCloser(bytes.NewReader(raw)), nil
+			}
+		}
+		return "", nil, err
+	}
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return "", nil, errors.Join(fmt.Errorf("%s is a directory; name a file in it", c.File), file.Close())
+	}
+	return c.File, file, nil
 }
 
 // interruptible reads a pipe that may stay silent: what has been decoded is

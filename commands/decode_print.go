@@ -45,7 +45,7 @@ type decodePrinter struct {
 	out      []byte
 	writeErr error
 
-	count, malformed int
+	count, shown, malformed int
 
 	// What the line before had, as text.
 	second     int64
@@ -121,6 +121,7 @@ func (p *decodePrinter) message(m *capture.Message) {
 	if in.Load(m.Data); !p.filter.passes(m, in) {
 		return
 	}
+	p.shown++
 	switch {
 	case p.options.JSON:
 		p.jsonLine(m)

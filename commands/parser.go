@@ -2,15 +2,12 @@ package commands
 
 import (
 	"errors"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
 const defaultCommand = "console"
@@ -67,13 +64,7 @@ func onlyCommand[Grammar any](name string) (kong.Option, error) {
 	if slices.Contains(names, name) {
 		return kong.IgnoreFields(`^` + reflect.TypeFor[Grammar]().Name() + `\.(?:` + strings.Join(others, "|") + `)$`), nil
 	}
-	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() && slices.Contains(names, "replay") {
-		return wholeTree, usagef("%s is a file, not a command; 'pcepcon replay FILE' opens a capture, and 'pcepcon decode FILE' prints it", name)
-	}
-	if nearest := textfile.Nearest(name, names); nearest != "" {
-		return wholeTree, usagef("there is no command %q; did you mean %q?", name, nearest)
-	}
-	return wholeTree, usagef("there is no command %q", name)
+	return wholeTree, unknownCommand(name, names)
 }
 
 var wholeTree = kong.IgnoreFields()

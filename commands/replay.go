@@ -32,6 +32,11 @@ type replayCmd struct {
 	} `arg:""`
 }
 
+// Help is what kong cannot list, since the commands come after an argument.
+func (*replayCmd) Help() string {
+	return "The commands 'show', 'why' and 'export' may follow the file, as in 'pcepcon replay FILE show requests'."
+}
+
 // AfterApply has the commands below this one read the capture in place of a speaker.
 func (c *replayCmd) AfterApply(parsed *kong.Context) error {
 	return errors.Join(

@@ -29,7 +29,7 @@ func (c *waitCmd) Run(ctx context.Context, reader lspview.Reader) error {
 	for {
 		lacking, err := c.lacking(ctx, reader)
 		switch {
-		case errors.Is(err, control.ErrNoSpeaker), errors.Is(err, control.ErrCutOff), errors.Is(err, lspview.ErrNotFound):
+		case control.IsAway(err), errors.Is(err, lspview.ErrNotFound):
 			lacking = err.Error()
 		case err != nil || lacking == "":
 			return err

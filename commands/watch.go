@@ -2,11 +2,13 @@ package commands
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"time"
 
+	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/lspview"
 )
 
@@ -18,57 +20,118 @@ type followCommands struct {
 }
 
 type watchCmd struct {
-	Name    string              `arg:"" optional:"" predictor:"lsp" help:"Only the events of this LSP."`
-	PCC     string              `name:"pcc" placeholder:"ADDR" predictor:"router" help:"Only the events of this router."`
-	Events  []lspview.EventKind `name:"event" placeholder:"KIND" enum:"${events}" help:"Only these kinds: ${enum}."`
-	Backlog bool                `help:"Begin with the past events that the speaker still has."`
-	Count   uint32              `placeholder:"N" help:"Stop after so many events."`
-	JSON    bool                `name:"json" help:"Changes nothing: events are always JSON."`
+	Name      string              `arg:"" optional:"" predictor:"lsp" help:"Only the events of this LSP."`
+	PCC       string              `name:"pcc" placeholder:"ADDR" predictor:"router" help:"Only the events of this router."`
+	Events    []lspview.EventKind `name:"event" placeholder:"KIND" enum:"${events}" help:"Only these kinds: ${enum}."`
+	Backlog   bool                `help:"Begin with the past events that the speaker still has."`
+	Count     uint32              `placeholder:"N" help:"Stop after so many events."`
+	Reconnect bool                `help:"Wait for the speaker when it is away, and go on with its events."`
+	JSON      bool                `name:"json" help:"Changes nothing: events are always JSON."`
 }
 
 // eventKinds are the values of lspview.EventKind.
 const eventKinds = "session-up, session-down, synced, connection-refused, peer-error, lsp-added, lsp-removed, " +
 	"status, path, delegation, attributes, leaf-added, leaf-removed, request, group, topology"
 
-// missedEvents stands in for events that were overwritten before this reader came to them.
-type missedEvents struct {
+// streamEvent is about the stream itself: missed, speaker-lost or speaker-back.
+type streamEvent struct {
 	At    time.Time `json:"time"`
 	Kind  string    `json:"event"`
-	Count uint64    `json:"count"`
+	Text  string    `json:"text"`
+	Count uint64    `json:"count,omitempty"`
 }
 
-func (c *watchCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {
-	// A router that has yet to connect is known only by its address.
-	if session, err := reader.Session(ctx, c.PCC); err == nil && c.PCC != "" {
-		c.PCC = string(session.PCC)
-	}
-	out := bufio.NewWriter(std.out)
-	query, printed := lspview.EventsQuery{FromNow: !c.Backlog}, uint32(0)
-	for {
-		batch, err := reader.Events(ctx, query)
+const reconnectEvery = 250 * time.Millisecond
+
+// watcher is one run of the watch command.
+type watcher struct {
+	*watchCmd
+	client *control.Client
+	out    *bufio.Writer // Its Flush reports a failure of the writes.
+
+	query   lspview.EventsQuery
+	speaker string // The run that the query's numbers belong to.
+	lost    bool
+	printed uint32
+}
+
+func (c *watchCmd) Run(ctx context.Context, std *streams, client *control.Client) error {
+	w := &watcher{watchCmd: c, client: client, out: bufio.NewWriter(std.out), query: lspview.EventsQuery{FromNow: !c.Backlog}}
+	for c.Count == 0 || w.printed < c.Count {
+		err := w.printNext(ctx)
+		if c.Reconnect && control.IsAway(err) {
+			err = w.awaitSpeaker(ctx, err)
+		}
 		if errors.Is(err, context.Canceled) {
 			return nil
-		} else if err != nil {
+		} else if err = cmp.Or(err, w.out.Flush()); err != nil {
 			return err
 		}
-		// Flush reports a failure of the writes.
-		if batch.Missed > 0 {
-			_ = writeJSON(out, missedEvents{time.Now(), "missed", batch.Missed}, "")
+	}
+	return nil
+}
+
+func (w *watcher) printNext(ctx context.Context) error {
+	// Events waits, so the speaker is asked who it is first. One that stops meanwhile cuts the call off.
+	if run, err := w.client.RunID(ctx); err != nil {
+		return err
+	} else if run != w.speaker {
+		if w.speaker != "" || w.lost {
+			w.query = lspview.EventsQuery{} // All that this run has to tell is news.
 		}
-		for _, event := range slices.DeleteFunc(batch.Events, c.ignores) {
-			_ = writeJSON(out, event, "")
-			if printed++; printed == c.Count {
-				return out.Flush()
-			}
+		w.speaker = run
+	}
+	if w.lost {
+		w.lost = false
+		w.note(streamEvent{Kind: "speaker-back", Text: "the speaker answers"})
+		return nil
+	}
+	batch, err := w.client.Events(ctx, w.query)
+	if err != nil {
+		return err
+	}
+	w.query = lspview.EventsQuery{After: batch.Next}
+	if batch.Missed > 0 {
+		w.note(streamEvent{Kind: "missed", Text: "this reader fell behind", Count: batch.Missed})
+	}
+	for _, event := range slices.DeleteFunc(batch.Events, w.ignored(ctx)) {
+		_ = writeJSON(w.out, event, "")
+		if w.printed++; w.printed == w.Count {
+			break
 		}
-		if err := out.Flush(); err != nil {
-			return err
-		}
-		query = lspview.EventsQuery{After: batch.Next}
+	}
+	return nil
+}
+
+func (w *watcher) awaitSpeaker(ctx context.Context, why error) error {
+	if !w.lost {
+		w.lost = true
+		w.note(streamEvent{Kind: "speaker-lost", Text: why.Error()})
+		return nil
+	}
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(reconnectEvery):
+		return nil
 	}
 }
 
-func (c *watchCmd) ignores(e lspview.Event) bool {
-	return c.Name != "" && e.Name != c.Name || c.PCC != "" && string(e.PCC) != c.PCC ||
-		len(c.Events) > 0 && !slices.Contains(c.Events, e.Kind)
+func (w *watcher) note(event streamEvent) {
+	event.At = time.Now()
+	_ = writeJSON(w.out, event, "")
+}
+
+// ignored returns the test for events that were not asked for.
+func (w *watcher) ignored(ctx context.Context) func(lspview.Event) bool {
+	// A node's name leads to its router only once that has connected.
+	if w.PCC != "" {
+		if session, err := w.client.Session(ctx, w.PCC); err == nil {
+			w.PCC = string(session.PCC)
+		}
+	}
+	return func(e lspview.Event) bool {
+		return w.Name != "" && e.Name != w.Name || w.PCC != "" && string(e.PCC) != w.PCC ||
+			len(w.Events) > 0 && !slices.Contains(w.Events, e.Kind)
+	}
 }

@@ -20,6 +20,12 @@ func (c *Client) Services(ctx context.Context) (Services, error) {
 	return services, err
 }
 
+// RunID tells one start of the speaker from the next, whose events are numbered afresh.
+func (c *Client) RunID(ctx context.Context) (string, error) {
+	about, err := call[info](ctx, c, "info", none{})
+	return about.Run, err
+}
+
 func (c *Client) Wait(ctx context.Context, after uint64) (uint64, error) {
 	return call[uint64](ctx, c, "wait", after)
 }

@@ -42,6 +42,8 @@ type info struct {
 	Version string `json:"version"`
 	// Lab is true for the demo, whose links can be failed.
 	Lab bool `json:"lab"`
+	// Run is different after each start of the speaker.
+	Run string `json:"run"`
 }
 
 type none struct{}

@@ -3,6 +3,8 @@ package control
 import (
 	"bytes"
 	"context"
+	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"strings"
 
@@ -19,7 +21,8 @@ func routes(s Services) http.Handler {
 	refuse(mux, "log/", "a replay has no log to save; its capture is the log")
 	refuse(mux, "lab/", "only the demo has simulated links; use 'mark' to tell this PCE that a real one is down")
 
-	handle(mux, "info", func(context.Context, none) (info, error) { return info{Version: s.Version, Lab: s.Lab != nil}, nil })
+	about := info{Version: s.Version, Lab: s.Lab != nil, Run: fmt.Sprintf("%016x", rand.Uint64())}
+	handle(mux, "info", func(context.Context, none) (info, error) { return about, nil })
 	readerRoutes(mux, s.Reader)
 	if s.Operator != nil {
 		operatorRoutes(mux, s.Operator)
