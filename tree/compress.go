@@ -67,7 +67,14 @@ func Compress(paths []Path) []Route {
 // hop. One that does none of these is returned as it is, and its index is listed
 // in detached. Paths may share memory with the routes.
 func Expand(root netip.Addr, routes []Route, known func(Hop) (Path, bool)) (paths []Path, detached []int) {
-	e := expansion{routes: routes, paths: make([]Path, len(routes))}
+	paths = make([]Path, len(routes))
+	return paths, ExpandInto(paths, root, routes, known)
+}
+
+// ExpandInto is Expand for a caller that reuses paths, which has one place for each route.
+func ExpandInto(paths []Path, root netip.Addr, routes []Route, known func(Hop) (Path, bool)) (detached []int) {
+	clear(paths)
+	e := expansion{routes: routes, paths: paths}
 	if slices.ContainsFunc(routes, func(r Route) bool { return r.Secondary }) {
 		e.reached = make(map[Hop]Path, len(routes))
 		e.waiting = map[Hop][]int{}
@@ -96,7 +103,7 @@ func Expand(root netip.Addr, routes []Route, known func(Hop) (Path, bool)) (path
 			e.paths[i], detached = routes[i].Hops, append(detached, i)
 		}
 	}
-	return e.paths, detached
+	return detached
 }
 
 type expansion struct {

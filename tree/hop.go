@@ -32,11 +32,16 @@ const MaxLabel = 1<<20 - 1
 // A database holds millions of hops, so a Hop takes 16 bytes: IPv4 addresses
 // and labels fit in it, and anything larger is interned.
 type Hop struct {
+	hopHead
+	word uint32 // IPv4 address, interface ID, AS, label or SID
+	rest unique.Handle[hopRest]
+}
+
+// hopHead is apart because the compiler keeps only structs of up to four fields in registers.
+type hopHead struct {
 	kind  Kind
 	loose bool
-	small uint8  // prefix length, SIDForm, or an unknown subobject's type
-	word  uint32 // IPv4 address, interface ID, AS, label or SID
-	rest  unique.Handle[hopRest]
+	small uint8 // prefix length, SIDForm, or an unknown subobject's type
 }
 
 type hopRest struct {
@@ -68,9 +73,9 @@ func addressHop(addr netip.Addr, bits int) Hop {
 	switch {
 	case addr.Is4():
 		octets := addr.As4()
-		return Hop{kind: KindAddress, small: uint8(bits), word: binary.BigEndian.Uint32(octets[:])}
+		return Hop{hopHead: hopHead{kind: KindAddress, small: uint8(bits)}, word: binary.BigEndian.Uint32(octets[:])}
 	case addr.Is6():
-		return Hop{kind: KindAddress, small: uint8(bits), rest: unique.Make(hopRest{addr: addr.WithZone("")})}
+		return Hop{hopHead: hopHead{kind: KindAddress, small: uint8(bits)}, rest: unique.Make(hopRest{addr: addr.WithZone("")})}
 	}
 	return Hop{}
 }
@@ -80,18 +85,18 @@ func Loose(addr netip.Addr) Hop { return Address(addr).WithLoose(true) }
 
 // Unnumbered returns a hop over the interface that router numbers id.
 func Unnumbered(router netip.Addr, id uint32) Hop {
-	return Hop{kind: KindUnnumbered, word: id, rest: unique.Make(hopRest{addr: router})}
+	return Hop{hopHead: hopHead{kind: KindUnnumbered}, word: id, rest: unique.Make(hopRest{addr: router})}
 }
 
 // AS returns a hop through an autonomous system.
-func AS(number uint32) Hop { return Hop{kind: KindAS, word: number} }
+func AS(number uint32) Hop { return Hop{hopHead: hopHead{kind: KindAS}, word: number} }
 
 // Label returns an RSVP label subobject. For a segment routing label see SRLabel.
-func Label(label uint32) Hop { return Hop{kind: KindLabel, word: label} }
+func Label(label uint32) Hop { return Hop{hopHead: hopHead{kind: KindLabel}, word: label} }
 
 // Unknown returns a hop that keeps a subobject's type and body, without its two header bytes.
 func Unknown(subobjectType uint8, body []byte) Hop {
-	return Hop{kind: KindUnknown, small: subobjectType, rest: unique.Make(hopRest{body: string(body)})}
+	return Hop{hopHead: hopHead{kind: KindUnknown, small: subobjectType}, rest: unique.Make(hopRest{body: string(body)})}
 }
 
 // Kind says what the hop names.

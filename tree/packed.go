@@ -55,7 +55,7 @@ func (p Path) AppendPacked(b []byte) []byte {
 func (p Path) AppendUnpacked(packed []byte) Path {
 	for len(packed) > 0 {
 		header := packed[0]
-		h := Hop{kind: Kind(header & packedKind), loose: header&packedLoose != 0, word: binary.BigEndian.Uint32(packed[1:])}
+		h := Hop{hopHead: hopHead{kind: Kind(header & packedKind), loose: header&packedLoose != 0}, word: binary.BigEndian.Uint32(packed[1:])}
 		packed = packed[5:]
 		if small := int(header >> packedSmall); small < len(usualSmall) {
 			h.small = usualSmall[small]

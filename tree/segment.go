@@ -72,11 +72,13 @@ func (s Segment) Label() (uint32, bool) {
 }
 
 // SRLabel returns an SR-MPLS hop that is only a label.
-func SRLabel(label uint32) Hop { return SR(Segment{Form: SIDLabel, SID: label}) }
+func SRLabel(label uint32) Hop {
+	return Hop{hopHead: hopHead{kind: KindSR, small: uint8(SIDLabel)}, word: label}
+}
 
 // SR returns a strict SR-MPLS hop.
 func SR(s Segment) Hop {
-	h := Hop{kind: KindSR, small: uint8(s.Form)}
+	h := Hop{hopHead: hopHead{kind: KindSR, small: uint8(s.Form)}}
 	if s.Form != SIDAbsent {
 		h.word = s.SID
 	}
@@ -118,7 +120,7 @@ func SRv6(s SRv6Segment) Hop {
 	if s.NAI.Type == NAIAbsent {
 		s.NAI = NAI{}
 	}
-	return Hop{kind: KindSRv6, rest: unique.Make(hopRest{addr: s.SID, nai: s.NAI, detail: s.SRv6Detail})}
+	return Hop{hopHead: hopHead{kind: KindSRv6}, rest: unique.Make(hopRest{addr: s.SID, nai: s.NAI, detail: s.SRv6Detail})}
 }
 
 // SRv6Segment returns the content of a KindSRv6 hop.
