@@ -71,7 +71,8 @@ type draft struct {
 }
 
 func (d *draft) load(b body) {
-	for p := range partCount {
+	d.old = [partCount][]byte{}
+	for p := 0; len(b) > 0; p++ {
 		d.old[p], b = cutPart(b)
 	}
 	d.parts = d.old

@@ -1,8 +1,10 @@
 package lspview
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 )
@@ -192,6 +194,35 @@ func TestLogIsBoundedInBytes(t *testing.T) {
 	equal(t, size <= budget && size > budget/2, true)
 	_, err := r.Message(t.Context(), 1)
 	equal(t, errors.Is(err, ErrNotFound), true)
+}
+
+func TestLogSharesLastingBytesAndNeverWritesToThem(t *testing.T) {
+	const budget = 1 << 20
+	r := newRig(t, Options{LogBytes: budget})
+	p := r.connect("ams")
+	raw := func(n int) []byte { return bytes.Repeat([]byte{byte(n)}, 4+n*n*n%(3*minShared)) }
+	given := map[MessageID]int{}
+	var lasting [][]byte
+	for n := range 1000 {
+		traffic := Traffic{At: r.clock, Raw: raw(n), Subjects: []Subject{{PLSPID: uint32(n)}}, Lasting: n%3 == 0}
+		given[p.Log(&traffic)] = n
+		if traffic.Lasting {
+			lasting = append(lasting, traffic.Raw)
+		} else {
+			clear(traffic.Raw)
+		}
+	}
+	for i, kept := range lasting {
+		equal(t, bytes.Equal(kept, raw(3*i)), true)
+	}
+	size := 0
+	for _, m := range must(r.Messages(t.Context(), MessagesQuery{Raw: true})).Rows {
+		equal(t, bytes.Equal(m.Raw, raw(given[m.ID])), true)
+		equal(t, m.Subjects, []Subject{{PLSPID: uint32(given[m.ID])}})
+		size += len(m.Raw)
+	}
+	equal(t, size <= budget && size > budget/2, true)
+	equal(t, slices.ContainsFunc(r.log.chunks, func(c *logChunk) bool { return c.shared }), true)
 }
 
 func TestCompletion(t *testing.T) {

@@ -11,6 +11,9 @@ import (
 // and the connection that it keeps in memory, which is charged to the first.
 const entrySize, subjectSize, feedSize = 64, 12, 1024
 
+// minShared is the size from which a message is worth a chunk of its own, to save a copy.
+const minShared = 8 << 10
+
 // logEntry is a logged message. Its bytes and subjects are in its chunk.
 type logEntry struct {
 	at            stamp
@@ -30,6 +33,7 @@ type logChunk struct {
 	raw      []byte
 	subjects []Subject
 	size     int
+	shared   bool // It is one message, whose bytes someone else may hold too.
 }
 
 // logged is an entry with its place.
@@ -59,6 +63,10 @@ type messageLog struct {
 	size   int
 	chunks []*logChunk
 	next   MessageID
+
+	entries  stock[logEntry]
+	raw      stock[byte]
+	subjects stock[Subject]
 }
 
 func (g *messageLog) first() MessageID {
@@ -81,31 +89,49 @@ func (g *messageLog) find(id MessageID) (logged, bool) {
 	return logged{&c.entries[id-c.first], c, int(id - c.first)}, true
 }
 
-// chunkFor returns the chunk in which to put size more bytes.
-func (g *messageLog) chunkFor(size int) *logChunk {
-	chunkSize := min(g.budget/8, 256<<10)
-	if n := len(g.chunks); n > 0 && g.chunks[n-1].size+size <= chunkSize {
-		return g.chunks[n-1]
-	}
-	var c *logChunk
-	for len(g.chunks) > 0 && g.size+max(size, chunkSize) > g.budget {
-		c = g.chunks[0]
+func (g *messageLog) chunkSize() int { return min(g.budget/8, 256<<10) }
+
+// makeRoom gives up the oldest chunks until size more bytes fit. It returns
+// one of them, emptied, if any has memory that can be used again.
+func (g *messageLog) makeRoom(size int) (emptied *logChunk) {
+	for len(g.chunks) > 0 && g.size+size > g.budget {
+		c := g.chunks[0]
 		g.chunks = slices.Delete(g.chunks, 0, 1)
-		g.size -= c.size
+		if g.size -= c.size; !c.shared {
+			clear(c.entries)
+			*c = logChunk{entries: c.entries[:0], raw: c.raw[:0], subjects: c.subjects[:0]}
+			emptied = c
+		}
 	}
-	switch {
-	case c != nil:
-		clear(c.entries)
-		*c = logChunk{entries: c.entries[:0], raw: c.raw[:0], subjects: c.subjects[:0]}
-	case len(g.chunks) > 0: // The next is likely to fill as the last did.
-		last := g.chunks[len(g.chunks)-1]
-		c = &logChunk{entries: slices.Grow([]logEntry(nil), len(last.entries)), raw: slices.Grow([]byte(nil), len(last.raw)),
-			subjects: slices.Grow([]Subject(nil), len(last.subjects))}
-	default:
-		c = &logChunk{}
-	}
+	return emptied
+}
+
+func (g *messageLog) begin(c *logChunk) *logChunk {
 	c.first, g.chunks = g.next, append(g.chunks, c)
 	return c
+}
+
+// chunkFor returns the chunk in which to put size more bytes.
+func (g *messageLog) chunkFor(size int) *logChunk {
+	if len(g.chunks) == 0 {
+		return g.begin(&logChunk{})
+	}
+	last := g.chunks[len(g.chunks)-1]
+	if last.shared { // Another such is likely to follow soon, so this one starts small.
+		g.makeRoom(max(size, g.chunkSize()))
+		return g.begin(&logChunk{})
+	}
+	if last.size+size <= g.chunkSize() {
+		return last
+	}
+	// The next is likely to fill much as the last did.
+	roomy := func(n int) int { return (n + n/64 + 63) &^ 63 }
+	entries, raw, subjects := roomy(len(last.entries)), roomy(len(last.raw)), roomy(len(last.subjects))
+	c := g.makeRoom(max(size, g.chunkSize()))
+	if c == nil {
+		c = &logChunk{entries: g.entries.take(entries)[:0], raw: g.raw.take(raw)[:0], subjects: g.subjects.take(subjects)[:0]}
+	}
+	return g.begin(c)
 }
 
 func (g *messageLog) add(e logEntry, t *Traffic) MessageID {
@@ -117,9 +143,16 @@ func (g *messageLog) add(e logEntry, t *Traffic) MessageID {
 	if e.feed.lastMessage == 0 {
 		size += feedSize
 	}
-	c := g.chunkFor(size)
-	e.raw, e.subjects = uint32(len(c.raw)), uint32(len(c.subjects))
-	c.entries, c.raw, c.subjects = append(c.entries, e), append(append(c.raw, t.Raw...), standard...), append(c.subjects, t.Subjects...)
+	var c *logChunk
+	if t.Lasting && !e.renumbered && len(t.Raw) >= minShared {
+		g.makeRoom(size)
+		c = g.begin(&logChunk{raw: t.Raw, shared: true})
+	} else {
+		c = g.chunkFor(size)
+		e.raw, c.raw = uint32(len(c.raw)), append(append(c.raw, t.Raw...), standard...)
+	}
+	e.subjects = uint32(len(c.subjects))
+	c.entries, c.subjects = append(c.entries, e), append(c.subjects, t.Subjects...)
 	c.size += size
 	g.size += size
 	g.next++

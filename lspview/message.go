@@ -50,6 +50,7 @@ type Traffic struct {
 	Bad      bool   // It is malformed, or earned a PCErr.
 	P2MP     bool
 	Fragment bool // Its F flag is set.
+	Lasting  bool // Raw will never be written to again, so the store need not copy it.
 }
 
 // Message is a logged message.

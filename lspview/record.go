@@ -124,6 +124,7 @@ type slots struct {
 	chunks []*[slotsPerChunk]record
 	free   []slot
 	last   slot
+	stock  stock[record]
 }
 
 func (t *slots) len() int { return int(t.last) - len(t.free) }
@@ -145,7 +146,7 @@ func (t *slots) take() *record {
 	} else {
 		t.last++
 		if i = t.last; int(i/slotsPerChunk) == len(t.chunks) {
-			t.chunks = append(t.chunks, new([slotsPerChunk]record))
+			t.chunks = append(t.chunks, (*[slotsPerChunk]record)(t.stock.take(slotsPerChunk)))
 		}
 	}
 	l := t.at(i)

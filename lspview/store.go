@@ -39,8 +39,7 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// Store is the database. It is safe for concurrent use, runs no goroutine of
-// its own and needs no closing.
+// Store is the database. It is safe for concurrent use and needs no closing.
 type Store struct {
 	opts    Options
 	judging sync.Mutex // Held while groups are judged. Taken before mu.

@@ -5,7 +5,7 @@ import (
 	"context"
 )
 
-const streamLength, streamChunk = 32_768, 256
+const streamLength, streamChunk = 32_768, 512
 
 // streamed is a change with what it is about.
 type streamed struct {
@@ -19,15 +19,16 @@ type streamed struct {
 
 // eventStream is a ring of the latest changes. Writers never wait for readers.
 type eventStream struct {
-	ring [streamLength / streamChunk]*[streamChunk]streamed // Made as they are needed.
-	last uint64                                             // The Seq of the latest.
+	ring  [streamLength / streamChunk]*[streamChunk]streamed // Made as they are needed.
+	last  uint64                                             // The Seq of the latest.
+	stock stock[streamed]
 }
 
 // after returns the place of the event that follows seq.
 func (s *eventStream) after(seq uint64) *streamed {
 	chunk := &s.ring[seq%streamLength/streamChunk]
 	if *chunk == nil {
-		*chunk = new([streamChunk]streamed)
+		*chunk = (*[streamChunk]streamed)(s.stock.take(streamChunk))
 	}
 	return &(*chunk)[seq%streamChunk]
 }
