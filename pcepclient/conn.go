@@ -23,6 +23,8 @@ const (
 	maxQueued = 16 << 20
 	// syncTurn is the longest that one triggered synchronisation holds up others.
 	syncTurn = 5 * time.Second
+	// busyIntakes sessions are read at once: one can decode while the other stores.
+	busyIntakes = 2
 )
 
 // conn is one connection with a router, from its first byte to its last.
@@ -37,6 +39,7 @@ type conn struct {
 	lastSRPID     atomic.Uint32
 	complete      atomic.Bool // The intake is idle, and every report is in the store.
 	heardAt       time.Time   // When the latest message of the opening arrived.
+	hasTurn       bool        // The reader holds one of the speaker's intakeTurns.
 
 	// Fixed when the session comes up.
 	pcc      lspview.PCC
@@ -120,7 +123,14 @@ func (c *conn) tap(direction session.Direction, raw []byte, at time.Time) {
 	}
 }
 
+// receive gives a message to the intake. Sessions take turns at that, a buffer
+// of messages each: a hundred of them fighting for the store's lock at every
+// report would be slower than one core, and would keep the console waiting too.
 func (c *conn) receive(raw []byte, at time.Time) error {
+	if !c.hasTurn {
+		c.speaker.intakeTurns <- struct{}{}
+		c.hasTurn = true
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.complete.Store(false)
@@ -131,6 +141,10 @@ func (c *conn) receive(raw []byte, at time.Time) error {
 }
 
 func (c *conn) drained() {
+	if c.hasTurn {
+		<-c.speaker.intakeTurns
+		c.hasTurn = false
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.rest()

@@ -43,6 +43,7 @@ type Speaker struct {
 
 	served       atomic.Bool
 	sessionID    atomic.Uint32
+	intakeTurns  chan struct{}
 	computeTurns chan struct{}
 	syncTurns    chan struct{}
 	refusalTurns chan struct{}
@@ -64,6 +65,7 @@ func New(store *lspview.Store, config Config) (*Speaker, error) {
 	}
 	s := &Speaker{
 		store: store, config: config, log: config.Logger,
+		intakeTurns:  make(chan struct{}, busyIntakes),
 		computeTurns: make(chan struct{}, runtime.GOMAXPROCS(0)),
 		syncTurns:    make(chan struct{}, triggeredSyncs),
 		refusalTurns: make(chan struct{}, politeRefusals),

@@ -92,6 +92,12 @@ func (a *Assembler) Wants(t wire.MessageType, e *wire.Entry) bool {
 // caller's. After the last it returns the whole. A fragment that has Err set or
 // is over the limit fails its entry, once, and the rest of that is dropped.
 func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whole, *Failure) {
+	return a.AddEncoded(now, t, e, nil)
+}
+
+// AddEncoded is Add for an entry that is all of message, which it keeps instead
+// of a copy. A nil message is made from the entry.
+func (a *Assembler) AddEncoded(now time.Time, t wire.MessageType, e *wire.Entry, message []byte) (*Whole, *Failure) {
 	k, _ := keyOf(t, e)
 	s := a.waiting[k]
 	if s != nil && s.failed && t == wire.MsgReport && s.givesWayTo(e) {
@@ -111,7 +117,7 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whol
 	if e.SRP != nil {
 		s.id = cmp.Or(e.SRP.ID, s.id)
 	}
-	failure := a.keep(s, e)
+	failure := a.keep(s, e, message)
 	if t == wire.MsgReport {
 		s.remember(e)
 		if s.overdue { // It may be a new report after all, so it must not go unremarked.
@@ -134,7 +140,14 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry) (*Whol
 
 var buffers = sync.Pool{New: func() any { return new([wire.MaxMessageSize]byte) }}
 
-func (a *Assembler) keep(s *series, e *wire.Entry) *Failure {
+func encode(t wire.MessageType, e *wire.Entry) ([]byte, error) {
+	buffer := buffers.Get().(*[wire.MaxMessageSize]byte)
+	defer buffers.Put(buffer)
+	message, err := (&wire.Message{Type: t, Objects: e.Received}).AppendBinary(buffer[:0])
+	return slices.Clone(message), err
+}
+
+func (a *Assembler) keep(s *series, e *wire.Entry, piece []byte) *Failure {
 	if s.failed {
 		return nil
 	}
@@ -143,13 +156,12 @@ func (a *Assembler) keep(s *series, e *wire.Entry) *Failure {
 		failure.Code, failure.Fatal = e.Err.Code, e.Err.Fatal
 		return failure
 	}
-	buffer := buffers.Get().(*[wire.MaxMessageSize]byte)
-	defer buffers.Put(buffer)
-	piece, err := (&wire.Message{Type: s.t, Objects: e.Received}).AppendBinary(buffer[:0])
-	if err != nil {
-		return a.fail(s, err.Error())
+	if piece == nil {
+		var err error
+		if piece, err = encode(s.t, e); err != nil {
+			return a.fail(s, err.Error())
+		}
 	}
-	piece = slices.Clone(piece)
 	const bookkeeping = 32
 	size := len(piece) + bookkeeping
 	if a.bytes+size > a.limits.MaxBytes {

@@ -116,7 +116,7 @@ func TestInterleavedTreesComeBackWhole(t *testing.T) {
 				t.Errorf("%s: merged as %+v", of, e.Attributes)
 			}
 			var more []bool
-			for _, m := range wholes[0].Pieces() {
+			for _, m := range wholes[0].Pieces(new(wire.Decoder)) {
 				more = append(more, m)
 			}
 			if len(more) != len(first) || slices.Index(more, false) != len(more)-1 {

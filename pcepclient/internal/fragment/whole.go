@@ -13,11 +13,10 @@ type Whole struct{ pieces [][]byte }
 
 // Pieces yields the fragments in order, each with whether more follow. A
 // fragment is valid until the next, so a tree of any size takes little memory.
-func (w *Whole) Pieces() iter.Seq2[*wire.Entry, bool] {
+func (w *Whole) Pieces(d *wire.Decoder) iter.Seq2[*wire.Entry, bool] {
 	return func(yield func(*wire.Entry, bool) bool) {
-		var d wire.Decoder
 		for i, piece := range w.pieces {
-			if !yield(decodePiece(&d, piece), i < len(w.pieces)-1) {
+			if !yield(decodePiece(d, piece), i < len(w.pieces)-1) {
 				return
 			}
 		}

@@ -53,6 +53,9 @@ const (
 func Hop(sub wire.Subobject) tree.Hop {
 	switch s := sub.(type) {
 	case *wire.SR:
+		if s.Flags == wire.SRNoNAI|wire.SRMPLS { // by far the most common
+			return tree.SRLabel(s.Label()).WithLoose(s.Loose)
+		}
 		if s.NAIType <= wire.NAILinkLocal || s.Flags.Has(wire.SRNoNAI) {
 			return tree.SR(segment(s)).WithLoose(s.Loose)
 		}

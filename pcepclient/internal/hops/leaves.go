@@ -63,6 +63,7 @@ type Merger struct {
 
 	hops   tree.Path // of all routes, end to end
 	routes []tree.Route
+	paths  []tree.Path
 	owners []int
 	marks  []bool // one for each leaf
 }
@@ -135,10 +136,13 @@ func (m *Merger) expand(recorded bool, known Known) (paths []tree.Path, detached
 			routes = append(routes, tree.Route{Secondary: r.Kind.Secondary(), Hops: slices.Clip(all[from:])})
 		}
 	}
-	if m.routes, m.hops = routes, all; known == nil {
-		return tree.Expand(root, routes, nil)
-	}
-	return tree.Expand(root, routes, func(branch tree.Hop) (tree.Path, bool) { return known(branch, recorded) })
+	m.routes, m.hops, m.paths = routes, all, slices.Grow(m.paths[:0], count)[:count]
+	return m.paths, tree.ExpandInto(m.paths, root, routes, func(branch tree.Hop) (tree.Path, bool) {
+		if known == nil {
+			return nil, false
+		}
+		return known(branch, recorded)
+	})
 }
 
 // attach gives each path to its leaf. No RFC says that paths come in the order

@@ -6,6 +6,7 @@ package intake
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -61,9 +62,10 @@ type Session struct {
 	unsupportedTypes      map[wire.AssociationType]bool
 
 	// The message in hand.
-	at      time.Time
-	id      lspview.MessageID
-	scratch *scratch
+	at       time.Time
+	id       lspview.MessageID
+	scratch  *scratch
+	fragment []byte // Its bytes to keep, if it is just one fragment.
 }
 
 // New starts the intake of a session that came up at the given time.
@@ -92,7 +94,7 @@ func (s *Session) Receive(raw []byte, at time.Time) *session.End {
 	s.scratch = scratches.Get().(*scratch)
 	end := s.receive(raw, at)
 	scratches.Put(s.scratch)
-	s.scratch = nil
+	s.scratch, s.fragment = nil, nil
 	return end
 }
 
@@ -105,6 +107,11 @@ func (s *Session) receive(raw []byte, at time.Time) *session.End {
 	}
 	*traffic = lspview.Traffic{At: at, Raw: raw, Standard: standard, Subjects: traffic.Subjects[:0]}
 	describe(traffic, message, entries, err)
+	if len(entries) == 1 && s.Numbers == nil && message.Type == wire.MsgReport && s.assembler.Wants(wire.MsgReport, &entries[0]) {
+		// A large tree's bytes must wait for its last fragment, and are logged too: one copy serves both.
+		s.fragment = slices.Clone(raw)
+		traffic.Raw, traffic.Standard, traffic.Lasting = s.fragment, nil, true
+	}
 	s.at, s.id = at, s.Feed.Log(traffic)
 	if err != nil {
 		return &session.End{Text: "malformed message: " + err.Error(), Reason: wire.CloseMalformed}
@@ -221,7 +228,7 @@ func (s *Session) pathRequest(raw []byte) *session.End {
 				return end
 			}
 		case whole != nil:
-			for piece := range whole.Pieces() {
+			for piece := range whole.Pieces(new(wire.Decoder)) {
 				size += wire.Size(piece.Received...)
 			}
 			requests = append(requests, *whole.Entry())

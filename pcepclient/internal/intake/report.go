@@ -47,15 +47,18 @@ func usableDespite(code wire.ErrorCode) bool {
 
 // reportFragment stores nothing until the last fragment has come (RFC 8623 §8.1).
 func (s *Session) reportFragment(e *wire.Entry) *session.End {
-	whole, failure := s.assembler.Add(s.at, wire.MsgReport, e)
+	whole, failure := s.assembler.AddEncoded(s.at, wire.MsgReport, e, s.fragment)
 	if failure != nil {
 		return s.dropFragments(failure)
 	}
 	if whole == nil {
 		return nil
 	}
-	parts := whole.Parts()
-	for piece, more := range whole.Pieces() {
+	parts, decoder := whole.Parts(), &s.scratch.decoder
+	if s.fragment == nil { // The decoder may hold further entries of the message in hand.
+		decoder = new(wire.Decoder)
+	}
+	for piece, more := range whole.Pieces(decoder) {
 		if end := s.apply(piece, parts, more); end != nil {
 			return end
 		}

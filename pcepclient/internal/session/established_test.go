@@ -165,7 +165,7 @@ func (w *writes) Write(p []byte) (int, error) {
 func TestMessagesCrossWholeAndInOrder(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(1, 2))
-		sent := messages{padded(65535), padded(quietBuffer), padded(4)}
+		sent := messages{padded(burstBuffer), padded(burstBuffer + 4), padded(65535), padded(quietBuffer), padded(4)}
 		for range 500 {
 			sent = append(sent, padded(4+random.IntN(1<<random.IntN(16))))
 		}
