@@ -262,6 +262,7 @@ func TestTwelveLeavesAreExactOnAFewHundredNodes(t *testing.T) {
 
 func TestConstraintsAreReadFromText(t *testing.T) {
 	s := draw(t, "a-b a-b b-c")
+	s.Link(2).SRLGs = []uint32{7}
 	var c Constraints
 	for _, text := range []string{"C", "b--a", "srlg:7"} {
 		if err := c.Avoid(s.Topology, text); err != nil {
