@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"time"
@@ -179,7 +180,10 @@ func BenchmarkMillionLSPs(b *testing.B) {
 		b.Run("window/"+w.Sort+w.Filter, func(b *testing.B) { measureFrames(b, report, func() { must(l.LSPs(ctx, w)) }) })
 		b.Run("first-window/"+w.Sort+w.Filter, func(b *testing.B) {
 			measureFrames(b, report, func() {
+				b.StopTimer()
 				l.orders = slices.DeleteFunc(l.orders, func(o *order) bool { return o.filter == w.Filter })
+				debug.FreeOSMemory() // The worst case: all that it needs is new memory.
+				b.StartTimer()
 				must(l.LSPs(ctx, w))
 			})
 		})

@@ -135,9 +135,11 @@ func (s *Store) rebuild(ctx context.Context, o *order) error {
 		return s.sortAll(ctx, o)
 	}
 	var passed slotSet
+	count := 0
 	err := s.scan(ctx, func(l *record) {
 		if o.passes == nil || o.passes(listed{l, s}) {
 			passed.add(l.slot)
+			count++
 		}
 	})
 	if err != nil {
@@ -148,7 +150,7 @@ func (s *Store) rebuild(ctx context.Context, o *order) error {
 	if err := s.refresh(context.WithoutCancel(ctx), all); err != nil { // The next key typed will need it too.
 		return err
 	}
-	o.slots = o.slots[:0]
+	o.slots = slices.Grow(o.slots[:0], count)
 	for _, i := range all.slots {
 		if passed.has(i) {
 			o.slots = append(o.slots, i)
@@ -159,23 +161,29 @@ func (s *Store) rebuild(ctx context.Context, o *order) error {
 
 // sortAll reads the LSPs in the order of ties, so that a stable sort by key alone will do.
 func (s *Store) sortAll(ctx context.Context, o *order) error {
-	var routers []*router
-	var total int
-	s.locked(func() { routers, total = s.sortedRouters(), s.lsps.len() })
-	items := make([]radix.Item, 0, total)
+	var (
+		routers []*router
+		last    slot
+		own     []slot
+	)
+	s.locked(func() { routers, last = s.sortedRouters(), s.lsps.last })
+	keys := make([]uint64, last+1)
 	var texts []string
-	var own []slot
+	var seen slotSet
+	o.slots = slices.Grow(o.slots[:0], int(last))
 	collect := func(i int) int {
 		l, ok := s.accepts(o, own[i])
-		if ok {
+		// A slot taken since the start, or taken again, is among the changed ones, which the next refresh places.
+		if ok && l.slot <= last && !seen.has(l.slot) {
 			number, text := o.by.key(l)
-			if text != "" && texts == nil {
-				texts = make([]string, len(items), max(total, len(items)))
+			if text != "" {
+				if texts == nil {
+					texts = make([]string, last+1)
+				}
+				texts[l.slot] = text
 			}
-			if texts != nil {
-				texts = append(texts, text)
-			}
-			items = append(items, radix.Item{Key: number, Index: uint32(len(items)), Value: uint32(l.slot)})
+			keys[l.slot], o.slots = number, append(o.slots, l.slot)
+			seen.add(l.slot)
 		}
 		return l.weight()
 	}
@@ -185,11 +193,7 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 			return err
 		}
 	}
-	radix.Sort(items, texts)
-	o.slots = slices.Grow(o.slots[:0], len(items))
-	for _, item := range items {
-		o.slots = append(o.slots, slot(item.Value))
-	}
+	radix.Sort(o.slots, keys, texts)
 	return nil
 }
 

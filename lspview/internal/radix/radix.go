@@ -8,95 +8,91 @@ import (
 	"slices"
 )
 
-// Item is a row to be sorted.
-type Item struct {
-	Key   uint64
-	Index uint32 // Of its text.
-	Value uint32
-}
-
-// Below this many items the counting costs more than comparing does.
+// Below this many rows the counting costs more than comparing does.
 const few = 48
 
-// Sort sorts items by key, and those with equal keys by their texts, which may
-// be nil and must hold no NUL. It is stable, and overwrites the keys.
-func Sort(items []Item, texts []string) {
-	s := sorter{texts: texts}
-	s.byKey(items)
+// Sort sorts rows, which are indexes into keys and texts, by key and then by
+// text. Texts may be nil and must hold no NUL. It is stable, and overwrites the keys.
+func Sort[Row ~uint32](rows []Row, keys []uint64, texts []string) {
+	s := sorter[Row]{keys: keys, texts: texts}
+	s.byKey(rows)
 	if texts != nil {
-		eachTie(items, func(tied []Item) { s.byText(tied, 0) })
+		s.eachTie(rows, func(tied []Row) { s.byText(tied, 0) })
 	}
 }
 
-type sorter struct {
+// sorter moves only the rows: on a first sort, new memory costs more than the work.
+type sorter[Row ~uint32] struct {
+	keys  []uint64
 	texts []string
-	spare []Item
+	spare []Row
 }
 
-func (s *sorter) byKey(items []Item) {
-	if len(items) < few {
-		slices.SortStableFunc(items, func(a, b Item) int { return cmp.Compare(a.Key, b.Key) })
+func (s *sorter[Row]) byKey(rows []Row) {
+	keys := s.keys
+	if len(rows) < few {
+		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(keys[a], keys[b]) })
 		return
 	}
 	var varying uint64
-	sorted := true
-	for i := 1; i < len(items); i++ {
-		varying |= items[i].Key ^ items[0].Key
-		sorted = sorted && items[i-1].Key <= items[i].Key
+	sorted, previous := true, keys[rows[0]]
+	for _, row := range rows {
+		varying |= keys[row] ^ previous
+		sorted, previous = sorted && previous <= keys[row], keys[row]
 	}
 	if sorted {
 		return
 	}
-	s.spare = slices.Grow(s.spare, len(items))
-	from, to := items, s.spare[:len(items)]
+	s.spare = slices.Grow(s.spare, len(rows))
+	from, to := rows, s.spare[:len(rows)]
 	for shift := 0; shift < 64; shift += 8 {
 		if byte(varying>>shift) != 0 {
-			distribute(from, to, shift)
+			distribute(from, to, keys, shift)
 			from, to = to, from
 		}
 	}
-	copy(items, from)
+	copy(rows, from)
 }
 
 // distribute copies from into to, in the order of one byte of the key.
-func distribute(from, to []Item, shift int) {
+func distribute[Row ~uint32](from, to []Row, keys []uint64, shift int) {
 	var next [256]int
-	for _, item := range from {
-		next[byte(item.Key>>shift)]++
+	for _, row := range from {
+		next[byte(keys[row]>>shift)]++
 	}
 	start := 0
 	for b, count := range next {
 		next[b], start = start, start+count
 	}
-	for _, item := range from {
-		b := byte(item.Key >> shift)
-		to[next[b]] = item
+	for _, row := range from {
+		b := byte(keys[row] >> shift)
+		to[next[b]] = row
 		next[b]++
 	}
 }
 
-// eachTie visits the runs of two or more items with one key.
-func eachTie(items []Item, visit func([]Item)) {
-	for len(items) > 0 {
-		n := 1
-		for n < len(items) && items[n].Key == items[0].Key {
+// eachTie visits the runs of two or more rows with one key.
+func (s *sorter[Row]) eachTie(rows []Row, visit func([]Row)) {
+	for len(rows) > 0 {
+		n, key := 1, s.keys[rows[0]]
+		for n < len(rows) && s.keys[rows[n]] == key {
 			n++
 		}
 		if n > 1 {
-			visit(items[:n])
+			visit(rows[:n])
 		}
-		items = items[n:]
+		rows = rows[n:]
 	}
 }
 
-// byText sorts items whose texts agree up to depth, eight bytes at a time.
-func (s *sorter) byText(items []Item, depth int) {
-	for i := range items {
-		items[i].Key = eightBytes(s.texts[items[i].Index], depth)
+// byText sorts rows whose texts agree up to depth, eight bytes at a time.
+func (s *sorter[Row]) byText(rows []Row, depth int) {
+	for _, row := range rows {
+		s.keys[row] = eightBytes(s.texts[row], depth)
 	}
-	s.byKey(items)
-	eachTie(items, func(tied []Item) {
-		if goesOn := byte(tied[0].Key) != 0; goesOn {
+	s.byKey(rows)
+	s.eachTie(rows, func(tied []Row) {
+		if goesOn := byte(s.keys[tied[0]]) != 0; goesOn {
 			s.byText(tied, depth+8)
 		}
 	})

@@ -11,22 +11,20 @@ import (
 func TestSortsAgreeWithAStableComparisonSort(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{0, 1, few - 1, few, 5000} {
-		items, texts := make([]Item, n), make([]string, n)
-		for i := range items {
-			items[i] = Item{random.Uint64N(50) << (random.UintN(8) * 8), uint32(i), 0}
+		rows, keys, texts := make([]uint32, n), make([]uint64, n), make([]string, n)
+		for i, row := range random.Perm(n) {
+			rows[i], keys[i] = uint32(row), random.Uint64N(50)<<(random.UintN(8)*8)
 			texts[i] = strings.Repeat("a", random.IntN(20)) + strings.Repeat("\xff", random.IntN(2)) + strings.Repeat("b", random.IntN(3))
 		}
-		check := func(sort func([]Item), compare func(a, b Item) int) {
-			got, want := slices.Clone(items), slices.Clone(items)
-			sort(got)
+		check := func(texts []string, compare func(a, b uint32) int) {
+			got, want := slices.Clone(rows), slices.Clone(rows)
+			Sort(got, slices.Clone(keys), texts)
 			slices.SortStableFunc(want, compare)
-			if !slices.EqualFunc(got, want, func(a, b Item) bool { return a.Index == b.Index }) {
-				t.Errorf("%d items are out of order", n)
+			if !slices.Equal(got, want) {
+				t.Errorf("%d rows are out of order", n)
 			}
 		}
-		check(func(items []Item) { Sort(items, nil) }, func(a, b Item) int { return cmp.Compare(a.Key, b.Key) })
-		check(func(items []Item) { Sort(items, texts) }, func(a, b Item) int {
-			return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(texts[a.Index], texts[b.Index]))
-		})
+		check(nil, func(a, b uint32) int { return cmp.Compare(keys[a], keys[b]) })
+		check(texts, func(a, b uint32) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(texts[a], texts[b])) })
 	}
 }
