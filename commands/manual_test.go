@@ -3,6 +3,7 @@
 package commands
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -20,15 +21,19 @@ import (
 
 // The manual's commands are tested like this:
 //
-//   - In any fenced block but a "text" one, a line that runs pcepcon must parse.
+//   - In any fenced block but a "text" one, a line that runs pcepcon must parse, also after a
+//     pipe, sudo or ssh. In the prose, `pcepcon ...` may lack arguments but must name real
+//     commands and flags.
 //   - In a "console" block, the lines that begin with "$ pcepcon" are also run, in order, beside a
 //     copy of docs/. Each must exit with 0, or with N if it ends in "# exit N".
+//   - One that needs no speaker must print the lines shown below it, up to any "...".
 //   - They talk to a fresh demo, until a line ending in "&" starts a speaker of the page's own.
 //   - A block whose first line is "# NAME.EXT" is that file.
 
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^ *```(\\w*)\n(.*?)^ *```$")
-	commandLine = regexp.MustCompile(`(?m)^ *(\$ )?(?:sudo )?(?:pcepcon|go run \.)( .*)?$`)
+	commandLine = regexp.MustCompile(`(?m)^ *(\$ )?(?:[^|\n]+ \| |ssh -t \S+ )?(?:sudo )?(?:pcepcon|go run \.)( .*)?$`)
+	mention     = regexp.MustCompile("`pcepcon ([^`]+)`")
 	fileHeading = regexp.MustCompile(`^# ([\w-]+\.\w+)\n`)
 	exitComment = regexp.MustCompile(`# exit (\d)`)
 )
@@ -38,12 +43,15 @@ type shownCommand struct {
 	args            []string
 	run, background bool
 	status, saveAs  string
+	output          string
 }
 
 func shownCommands(language, block string) []shownCommand {
 	var commands []shownCommand
-	for _, line := range commandLine.FindAllStringSubmatch(strings.ReplaceAll(block, "\\\n", ""), -1) {
-		if language == "text" || language == "console" && line[1] == "" {
+	lines := strings.SplitAfter(strings.ReplaceAll(block, "\\\n", ""), "\n")
+	for i, text := range lines {
+		line := commandLine.FindStringSubmatch(text)
+		if line == nil || language == "text" || language == "console" && line[1] == "" {
 			continue
 		}
 		c := shownCommand{run: language == "console", status: "0"}
@@ -57,29 +65,102 @@ func shownCommands(language, block string) []shownCommand {
 			}
 			c.args = c.args[:end]
 		}
+		if len(c.args) > 0 && slices.Contains(repeatable, c.args[0]) && !strings.Contains(text, " | ") {
+			c.output = shownOutput(lines[i+1:])
+		}
 		commands = append(commands, c)
 	}
 	return commands
 }
 
-func TestCommandsInTheManual(t *testing.T) {
-	pages, _ := filepath.Glob("../docs/*.md")
-	readme, _ := filepath.Glob("../*.md")
-	scripts := t.TempDir()
-	for _, page := range append(pages, readme...) {
-		text, err := os.ReadFile(page)
+// repeatable commands print the same each time.
+var repeatable = []string{"compute", "decode", "discovery", "topology"}
+
+func shownOutput(lines []string) string {
+	if end := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(line, "$ ") || line == "...\n" }); end >= 0 {
+		lines = lines[:end]
+	}
+	return strings.Join(lines, "")
+}
+
+// manual returns the text of each page, by its path.
+func manual(t *testing.T) map[string]string {
+	paths, _ := filepath.Glob("../docs/*.md")
+	pages := map[string]string{}
+	for _, path := range append(paths, "../README.md") {
+		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
 		}
+		pages[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
+	}
+	return pages
+}
+
+func TestCommandsInTheProseExist(t *testing.T) {
+	parser := newParser(&grammar{})
+	for page, text := range manual(t) {
+		for _, found := range mention.FindAllStringSubmatch(fencedBlock.ReplaceAllString(text, ""), -1) {
+			words, _ := splitWords(strings.ReplaceAll(found[1], `\|`, "|"))
+			command := parser.Model.Node
+			for _, word := range words {
+				flag, isFlag := strings.CutPrefix(word, "--")
+				flag, _, _ = strings.Cut(flag, "=")
+				child := slices.IndexFunc(command.Children, func(c *kong.Node) bool { return c.Name == word || c.Type == kong.ArgumentNode })
+				switch {
+				case isFlag && !takesFlag(command, flag), !isFlag && child < 0 && len(command.Children) > 0 && command.DefaultCmd == nil,
+					!isFlag && child < 0 && word == words[0]:
+					t.Errorf("%s: %s has no %s", page, found[0], word)
+				case !isFlag && child >= 0:
+					command = command.Children[child]
+				}
+			}
+		}
+	}
+}
+
+func takesFlag(command *kong.Node, name string) bool {
+	for node := cmp.Or(command.DefaultCmd, command); node != nil; node = node.Parent {
+		if hasFlag(node, name) {
+			return true
+		}
+	}
+	return false
+}
+
+func TestLinksInTheManualLeadSomewhere(t *testing.T) {
+	link, heading, dropped := regexp.MustCompile(`\]\(([^)#:]*)(#[^)]*)?\)`), regexp.MustCompile(`(?m)^#+ (.*)`), regexp.MustCompile(`[^\w -]`)
+	for page, text := range manual(t) {
+		for _, found := range link.FindAllStringSubmatch(fencedBlock.ReplaceAllString(text, ""), -1) {
+			path := filepath.Join(filepath.Dir(page), cmp.Or(found[1], filepath.Base(page)))
+			if _, err := os.Stat(path); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+			target, _ := os.ReadFile(path)
+			if found[2] != "" && !slices.ContainsFunc(heading.FindAllStringSubmatch(string(target), -1), func(h []string) bool {
+				return "#"+strings.ReplaceAll(dropped.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == found[2]
+			}) {
+				t.Errorf("%s: %s has no heading %s", page, path, found[2])
+			}
+		}
+	}
+}
+
+func TestCommandsInTheManual(t *testing.T) {
+	scripts := t.TempDir()
+	parser := func(answered *bool, args []string) *kong.Kong {
+		part, _ := partNeeded(args)
+		return newParser(&grammar{}, part, kong.Writers(io.Discard, io.Discard), kong.Exit(func(int) { *answered = true }))
+	}
+	for page, text := range manual(t) {
 		var script, files strings.Builder
-		for _, block := range fencedBlock.FindAllStringSubmatch(string(text), -1) {
+		for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
 			if heading := fileHeading.FindStringSubmatch(block[2]); heading != nil {
 				fmt.Fprintf(&files, "-- %s --\n%s", heading[1], block[2])
 			}
 			for _, c := range shownCommands(block[1], block[2]) {
 				answered := false
-				parser := newParser(&grammar{}, kong.Writers(io.Discard, io.Discard), kong.Exit(func(int) { answered = true }))
-				if _, err := parser.Parse(c.args); err != nil && !answered && c.status != "2" {
+				if _, err := parser(&answered, c.args).Parse(c.args); err != nil && !answered && c.status != "2" {
 					t.Errorf("%s: pcepcon %s: %v", page, strings.Join(c.args, " "), err)
 				} else if c.run {
 					script.WriteString(c.script())
@@ -114,6 +195,9 @@ func (c shownCommand) script() string {
 	switch {
 	case c.saveAs != "":
 		return fmt.Sprintf("exits %s pcepcon %s\ncp stdout %s\n", c.status, line, c.saveAs)
+	case c.output != "":
+		pattern := strings.NewReplacer("\n", `\n`, "'", "''").Replace(regexp.QuoteMeta(c.output))
+		return fmt.Sprintf("exits %s pcepcon %s\nstdout '\\A%s'\n", c.status, line, pattern)
 	case !c.background:
 		return fmt.Sprintf("exits %s pcepcon %s\n", c.status, line)
 	case c.args[0] == "lab":

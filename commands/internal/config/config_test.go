@@ -128,6 +128,23 @@ func TestShippedExamplesLoad(t *testing.T) {
 	}
 }
 
+func TestEntriesInTheManualLoad(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/routers.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	blocks := strings.Split(string(manual), "```yaml")[1:]
+	if len(blocks) == 0 {
+		t.Fatal("the page shows no configuration")
+	}
+	for _, block := range blocks {
+		block, _, _ = strings.Cut(block, "```")
+		if c, err := Load(write(t, filepath.Join(t.TempDir(), "c.yaml"), block)); err != nil || len(c.Routers) == 0 {
+			t.Errorf("%v in:%s", err, block)
+		}
+	}
+}
+
 func TestEveryLimitAndTimeoutIsInTheManual(t *testing.T) {
 	manual, err := os.ReadFile("../../../docs/configuration.md")
 	if err != nil {
