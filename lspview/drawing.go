@@ -194,6 +194,7 @@ func (s *Store) Tree(ctx context.Context, q TreeQuery) (page TreePage, err error
 			return nil
 		})
 	})
+	s.addVerdicts(&page.LSP)
 	return page, err
 }
 

@@ -3,7 +3,6 @@ package lspview
 import (
 	"cmp"
 	"iter"
-	"strings"
 
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -53,6 +52,3 @@ func (n network) linkName(e element) string {
 	}
 	return n.name(e.a) + "--" + n.name(e.b)
 }
-
-// prose writes the name of a link as it reads best in a sentence.
-func prose(linkName string) string { return strings.Replace(linkName, "--", "–", 1) }

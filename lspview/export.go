@@ -99,9 +99,6 @@ func (doc document) text(ascii bool) string {
 		b.WriteByte('\n')
 	}
 	for _, f := range doc.why.Findings {
-		if ascii {
-			f.Text = strings.ReplaceAll(f.Text, "–", "--")
-		}
 		fmt.Fprintln(&b, f.Text)
 	}
 	return b.String()

@@ -125,6 +125,11 @@ type Member struct {
 	Reported  bool   `json:"reported"`          // Its router reports the association.
 	Missing   bool   `json:"missing,omitempty"` // Defined, but no router reports such an LSP.
 
+	// Of a tree, as in [LSP].
+	LeafCount  int `json:"leaf_count,omitempty"`
+	LeavesUp   int `json:"leaves_up,omitempty"`
+	LeavesDown int `json:"leaves_down,omitempty"`
+
 	Path tree.Path `json:"path,omitempty"` // Of a point-to-point member.
 	Hops []string  `json:"hops,omitempty"` // The same from its head end, named as in [Shared.Nodes].
 }

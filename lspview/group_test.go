@@ -37,7 +37,7 @@ func TestVerdicts(t *testing.T) {
 		reason     string
 	}{
 		"apart":                   {flags: linkApart, a: "par mad", b: "dub lis", want: "satisfied"},
-		"one link":                {flags: linkApart, a: "par mad", b: "par mad lis", want: "violated link:par--mad", reason: "a and b share link par–mad"},
+		"one link":                {flags: linkApart, a: "par mad", b: "par mad lis", want: "violated link:par--mad", reason: "a and b share link par--mad"},
 		"crossed the other way":   {flags: linkApart, a: "par fra", b: "dub lis mad mil zrh muc fra par", want: "violated link:fra--par"},
 		"named by interface":      {flags: linkApart, a: "par mad", b: "par 10.8.0.10", want: "violated link:par--mad"},
 		"a node, links asked":     {flags: linkApart, a: "par mad", b: "par zrh", want: "satisfied"},

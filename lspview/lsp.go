@@ -147,6 +147,7 @@ type LSP struct {
 type GroupLabel struct {
 	Name         string       `json:"name"` // The operator's, or else the association ID.
 	Disjointness Disjointness `json:"disjointness"`
+	Status       Verdict      `json:"status,omitempty"` // Given for one LSP, and not in a list.
 }
 
 // LSPDetail is all that is known of one LSP.
@@ -165,6 +166,8 @@ type LSPDetail struct {
 
 	// Names are the topology's names for the addresses in the paths above.
 	Names map[netip.Addr]string `json:"names,omitempty"`
+	// SegmentNames are the nodes to which their segments lead, as [SegmentNames] gives them.
+	SegmentNames map[string]string `json:"segment_names,omitempty"`
 
 	Created time.Time `json:"created"` // When it was first reported.
 	// Revision rises when leaves, intended paths, attributes, groups, delegation

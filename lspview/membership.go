@@ -310,8 +310,12 @@ func (s *Store) members(g *group) ([]Member, []*record) {
 	members := make([]Member, 0, len(g.members))
 	for _, m := range g.members {
 		l := s.lsps.at(m.lsp)
-		members = append(members, Member{Key: l.key(), Name: l.name, Node: l.router.nodeName, Kind: l.kind(), Status: l.status,
-			Delegated: l.is(isDelegated), Stale: l.is(isStale), Shortest: m.shortest, Reported: m.reported})
+		member := Member{Key: l.key(), Name: l.name, Node: l.router.nodeName, Kind: l.kind(), Status: l.status,
+			Delegated: l.is(isDelegated), Stale: l.is(isStale), Shortest: m.shortest, Reported: m.reported}
+		if l.leaves != nil {
+			member.LeafCount, member.LeavesUp, member.LeavesDown = len(l.leaves.all), l.leaves.up, l.leaves.down
+		}
+		members = append(members, member)
 	}
 	if g.definition != nil {
 		for _, d := range g.definition.Members {

@@ -299,14 +299,14 @@ func (o *outage) vague() bool {
 	return len(o.nodes) == 0 && !slices.ContainsFunc(o.links, func(e element) bool { return !e.loose })
 }
 
-// culprits names what may have failed, such as "par–mad or mad–lis".
+// culprits names what may have failed, such as "par--mad or mad--lis".
 func (o *outage) culprits(net network) string {
 	var names []string
 	for _, e := range o.links {
 		if e.loose {
 			names = append(names, "something between "+net.name(e.a)+" and "+net.name(e.b))
 		} else {
-			names = append(names, prose(net.linkName(e)))
+			names = append(names, net.linkName(e))
 		}
 	}
 	if names == nil {

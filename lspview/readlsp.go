@@ -129,7 +129,7 @@ func (s *Store) lspRow(l *record) LSP {
 	slices.SortFunc(groups, func(a, b *group) int { return a.key.compare(b.key) })
 	for _, g := range groups {
 		row.Groups = append(row.Groups, g.key)
-		row.GroupLabels = append(row.GroupLabels, GroupLabel{g.key.Label(g.name()), g.flags})
+		row.GroupLabels = append(row.GroupLabels, GroupLabel{Name: g.key.Label(g.name()), Disjointness: g.flags})
 	}
 	return row
 }
@@ -151,6 +151,9 @@ func (s *Store) LSP(ctx context.Context, q LSPQuery) (LSPDetail, error) {
 		}
 		return nil
 	})
+	if err != nil {
+		return detail, err
+	}
 	detail.Leaves = slices.Grow(detail.Leaves, len(list.all))
 	list.sort()
 	for i := range list.all {
@@ -159,7 +162,25 @@ func (s *Store) LSP(ctx context.Context, q LSPQuery) (LSPDetail, error) {
 		detail.Leaves = append(detail.Leaves, leaf)
 	}
 	detail.Names = net.namesIn(&detail)
-	return detail, err
+	detail.SegmentNames = SegmentNames(net.Topology, net.address(root), detail.Intended, detail.Recorded, detail.LastKnown)
+	s.addVerdicts(&detail.LSP)
+	return detail, nil
+}
+
+// addVerdicts says in an LSP's row how its groups stand. Only an LSP that is in
+// one waits for them to be judged.
+func (s *Store) addVerdicts(row *LSP) {
+	if len(row.Groups) == 0 {
+		return
+	}
+	s.settleGroups(false)
+	s.locked(func() {
+		for i, key := range row.Groups {
+			if g := s.groups.byKey[key]; g != nil {
+				row.GroupLabels[i].Status = g.status()
+			}
+		}
+	})
 }
 
 func (s *Store) detail(l *record, root place) LSPDetail {

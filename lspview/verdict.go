@@ -165,7 +165,7 @@ func (s Shared) inWords() string {
 	if s.Kind == "srlg" {
 		return "SRLG " + s.Name
 	}
-	return s.Kind + " " + prose(s.Name)
+	return s.Kind + " " + s.Name
 }
 
 // shared compares each pair of members. Two that both have the P flag take

@@ -33,26 +33,27 @@ func TestWhyNamesTheLinkThatOnlyDownLeavesUse(t *testing.T) {
 	e := must(r.Why(t.Context(), WhyQuery{Name: "tv-sports"}))
 	equal(t, e, Explanation{Subject: "tv-sports", Suspects: []string{"par--mad"}, Findings: []Finding{
 		{Text: "mad and lis went down together at 14:02:11.", Messages: []MessageID{3}},
-		{Text: "Only they use par–mad, so that link has probably failed (or mad itself).", Inferred: true, Messages: []MessageID{3}},
+		{Text: "Only they use par--mad, so that link has probably failed (or mad itself).", Inferred: true, Messages: []MessageID{3}},
 	}})
-	contains(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lis"}), "lis of tv-sports went down at 14:02:11.", "par–mad", "mad broke there at the same time.")
+	contains(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lis"}), "lis of tv-sports went down at 14:02:11.", "par--mad", "mad broke there at the same time.")
 	equal(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lon"}), "lon of tv-sports has been up since 14:00:00.")
+	equal(t, r.why(WhyQuery{Name: "lis"}), "lis is down as a destination of tv-sports. On the way there, par--mad has probably failed.")
 	equal(t, r.Suspects(), must(r.topo.FindLinks("par--mad")))
 	for _, link := range must(r.Links(t.Context(), Window{})).Rows {
 		equal(t, link.Suspect, link.Name == "par--mad")
 	}
-	equal(t, r.problems(), "critical: par–mad has probably failed, which hits tv-sports (2 leaves)")
+	equal(t, r.problems(), "critical: par--mad has probably failed, which hits tv-sports (2 leaves)")
 }
 
 func TestWhyAdmitsWhatTheReportsCannotTell(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams", r.sports())
 	p.send(p2mp(1, "", r.fallen("mad", "lis")))
-	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "ams–par or par–mad", "cannot tell")
+	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "ams--par or par--mad", "cannot tell")
 
 	news := p2mp(1, "tv-news", r.leaves("par mad", "dub"))
 	r.connect("lon", news).send(p2mp(1, "", r.fallen("mad")).with(func(rep *Report) { rep.Failure = Failure{8, r.addr("par"), 24, 5, ""} }))
-	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "Only paths that are down use par–mad,", "tv-news (mad) broke there at the same time.")
+	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "Only paths that are down use par--mad,", "tv-news (mad) broke there at the same time.")
 	contains(t, r.why(WhyQuery{Name: "tv-news"}), "The router gives an RSVP signalling error (LSP error 8), RSVP error 24/5 at par.")
 	equal(t, strings.Count(r.problems(), "\n"), 0)
 }
@@ -61,7 +62,7 @@ func TestRSVPErrorChoosesAmongSuspects(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams", r.sports())
 	p.send(p2mp(1, "", r.fallen("mil")).with(func(rep *Report) { rep.Failure = Failure{8, r.addr("muc"), routingProblem, 5, ""} }))
-	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "Only it uses muc–zrh, and an RSVP error points to it, so that link has probably failed (or zrh itself).")
+	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "Only it uses muc--zrh, and an RSVP error points to it, so that link has probably failed (or zrh itself).")
 
 	r.pass(time.Hour) // The old error says nothing of a new failure.
 	p.send(p2mp(1, "", r.fallen("vie")))

@@ -248,7 +248,7 @@ func (q *inquiry) tellCulprits(net network, o *outage, own []*casualty, messages
 		if name := net.linkName(e); !e.loose {
 			q.Suspects = append(q.Suspects, name)
 			if e.link != topology.NoLink && !net.Forwards(e.link) {
-				marked = append(marked, prose(name))
+				marked = append(marked, name)
 			}
 		}
 	}

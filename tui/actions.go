@@ -99,8 +99,7 @@ func sessionActions() []action {
 			blocked: routerAllows(change.Adopt), run: planFor(change.Adopt)},
 		{keys: keys("X"), name: "delete-all", help: "delete every LSP that this PCE created on it", writes: true,
 			blocked: routerAllows(change.DeleteAll), run: planFor(change.DeleteAll)},
-		{keys: keys("e"), name: "send", help: "write any message, as YAML or hex, and send it", writes: true, blocked: routerAllows(change.Raw),
-			run: func(m *model, s selection) tea.Cmd { return m.editMessage(string(s.key.PCC), nil) }},
+		{keys: keys("e"), name: "send", help: "write any message, as YAML or hex, and send it", writes: true, blocked: routerAllows(change.Raw), run: editSelected},
 	}
 }
 
@@ -134,8 +133,7 @@ func messageActions() []action {
 		{keys: keys("z"), name: "zoom", help: "give the pane the whole screen, or undo that", run: do(func(p *inspector) { p.zoomed = !p.zoomed })},
 		{keys: keys("o"), name: "answer", help: "jump between a request and its answers", blocked: needsRelated, run: goToRelated},
 		{keys: keys("e"), name: "edit", help: "edit the message as YAML or hex, and send it", writes: true,
-			blocked: needs("no message is selected", func(s selection) bool { return s.message != nil }),
-			run:     func(m *model, s selection) tea.Cmd { return m.editMessage(string(s.key.PCC), s.message.Raw) }},
+			blocked: needs("no message is selected", func(s selection) bool { return s.message != nil }), run: editSelected},
 		{keys: keys("x"), name: "save", help: "save the log as pcapng", anytime: true, blocked: needsLog,
 			run: func(m *model, _ selection) tea.Cmd { return m.openPrompt(m.saveLog()) }},
 	}
@@ -168,7 +166,7 @@ func demoActions() []action {
 		{keys: keys("T"), help: "go to the tour's previous step", anytime: true, blocked: needsTour,
 			run: func(m *model, _ selection) tea.Cmd { return m.moveTour(-1) }},
 		{keys: keys("E"), name: "end-tour", help: "end the tour", anytime: true, blocked: needsTour,
-			run: func(m *model, _ selection) tea.Cmd { m.tour = nil; return nil }},
+			run: func(m *model, _ selection) tea.Cmd { return m.endTour() }},
 	}
 }
 

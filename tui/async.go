@@ -19,11 +19,18 @@ func call[T any](ctx context.Context, work func(context.Context) (T, error), the
 	}
 }
 
-// await is call for quick work that the next key may depend on. An error becomes a notice.
-func await[T any](m *model, work func(context.Context) (T, error), then func(T) tea.Cmd) tea.Cmd {
+// holdKeysFor is call for quick work that the next key may depend on.
+func holdKeysFor[T any](m *model, work func(context.Context) (T, error), then func(T, error) tea.Cmd) tea.Cmd {
 	m.awaiting++
 	return call(m.ctx, work, func(result T, err error) tea.Cmd {
 		m.awaiting--
+		return then(result, err)
+	})
+}
+
+// await is holdKeysFor where an error is to become a notice.
+func await[T any](m *model, work func(context.Context) (T, error), then func(T) tea.Cmd) tea.Cmd {
+	return holdKeysFor(m, work, func(result T, err error) tea.Cmd {
 		if err != nil {
 			return m.fail(err)
 		}

@@ -26,7 +26,7 @@ var (
 	needsRow     = needs("no leaf or branch is selected", func(s selection) bool { return s.row != nil })
 	needsSession = needs("no router is selected", func(s selection) bool { return s.session != nil })
 	needsGroup   = needs("no group is selected", func(s selection) bool { return s.group != nil })
-	needsLink    = needs("no link is selected", func(s selection) bool { return s.link[0] != "" })
+	needsLink    = needs("no link is selected", func(s selection) bool { return s.link != "" })
 )
 
 // allows asks the planner's rules about the selected LSP. Until its session has

@@ -136,7 +136,7 @@ func treeLife(p person) {
 	if err := p.term.Resize(120, 40); err != nil {
 		p.Fatal(err)
 	}
-	p.types("", `^─ LSPs › film .*─{80}$`, `par–mad`)
+	p.types("", `^─ LSPs › film .*─{80}$`, `par--mad`)
 
 	p.types("d", `Preview`, `deleted`)
 	p.types("y", `confirmed: delete`, `tv-sports`, `!^.{3}film`)

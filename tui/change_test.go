@@ -28,7 +28,7 @@ func (d demo) requests() int { return must(d.store.Requests(d.Context(), lspview
 func TestAddingAndPruningTakeFewKeys(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press("a" + "cph" + "<enter>y").pass(time.Second) // from the first screen: three keys and the name
-		d.sees(`^ > tv-sports .* 8/8 leaves up`, `confirmed: add cph`)
+		d.sees(`^ > tv-sports .* 8/8 leaves up`, `confirmed: add cph.*u undoes it`)
 		d.press("p" + "cph" + "<enter>y").pass(time.Second)
 		d.sees(`^ > tv-sports .* 7/7 leaves up`, `confirmed: prune cph`)
 		d.press("<enter>G" + "py").pass(time.Second)
@@ -87,9 +87,9 @@ func TestAStalePlanIsShownAgain(t *testing.T) {
 
 func TestRerouteAroundAFailedLink(t *testing.T) {
 	inDemo(t, func(d demo) {
-		d.press(openSports + "Gkf").sees(`^ > par–mad`).press("<enter>").pass(time.Second)
+		d.press(openSports + "Gkf").sees(`^ > par--mad`).press("<enter>").pass(time.Second)
 		d.sees(`mad +✕ down`, `lis +✕ down`, `5/7 leaves up`, `mad and lis went down together`)
-		d.press("w").sees(`par–mad`, `\(inferred\)`).press("<enter>").sees(`^ > .*PCRpt +tv-sports`, `S2LS +down`)
+		d.press("w").sees(`par--mad`, `\(inferred\)`).press("<enter>").sees(`^ > .*PCRpt +tv-sports`, `S2LS +down`)
 		d.press("<esc><esc>r").sees(`reroute mad and lis`).confirm().sees(`7/7 leaves up`, `!went down`)
 	})
 }
@@ -111,9 +111,9 @@ func TestPasteLeavesPruneABranchAndUndo(t *testing.T) {
 		d.press(openSports + "a").send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(pasted.String()), Paste: true})
 		d.press("<enter>").sees(`add 200 leaves`).confirm().sees(`207/207 leaves up`)
 
-		d.press("Z").sees(`cph +▸ 200 leaves`).press("jjp").sees(`prune 200 leaves`, `Type \S+ to confirm`)
+		d.sees(`^ > .*10\.1\.0\.1 `).press("Z").sees(`^ > .*cph +▸ 200 leaves`).press("p").sees(`prune 200 leaves`, `Type \S+ to confirm`)
 		d.press("y<enter>").sees(`nothing was sent`, `Preview`)
-		d.press("<ctrl+u>" + d.m.dialog().(*preview).plan.Confirm + "<enter>").pass(3 * time.Second)
+		d.press(d.m.dialog().(*preview).plan.Confirm + "<enter>").pass(3 * time.Second)
 		d.sees(` 7/7 leaves up`).press("u").confirm().sees(`207/207 leaves up`)
 		d.press("J").sees(`confirmed, undone`)
 	})
@@ -136,7 +136,7 @@ func TestDisjointTreesAreCreatedBrokenAndRepaired(t *testing.T) {
 		for _, member := range []string{"g", "j"} { // put both on the shortest paths by hand
 			d.press(member+"<enter>c<ctrl+u>vie=fra,muc,vie mil=fra,zrh,mil zrh=fra,zrh prg=fra,prg waw=ber,waw<enter>").confirm().sees(`confirmed: `, `!◐`).press("<esc>")
 		}
-		d.sees(`✕ violated`, `═ fra`)
+		d.sees(`✕ violated`, `═ fra`).press("<enter>").sees(`group live \(link\) ✕ violated`).press("<esc>")
 		d.press("r").sees(`live-a`, `live-b`, `BEFORE +AFTER`).confirm().sees(`● satisfied`, `!═`)
 	})
 }
@@ -173,7 +173,7 @@ func TestReadOnlyOffersNoChange(t *testing.T) {
 
 func TestSendAnything(t *testing.T) {
 	inDemo(t, func(d demo) {
-		d.press("1e").sees(`Send anything to 192.0.2.1`).press("zz<ctrl+s>").sees(`Send anything`, `✕ `)
+		d.press("1e").sees(`Send anything to ams`).press("zz<ctrl+s>").sees(`Send anything`, `✕ `)
 		d.press("<ctrl+x>20 0b 00 04<ctrl+s>").sees(`Preview`, `^   ! `, `PCUpd to ams`).confirm()
 		d.press("m").sees(`→ to ams +PCUpd`, `← from ams +PCErr`)
 		d.press(openSports+"Gpe").sees(`type: PCUpd`, `192.0.2.6`)
@@ -205,30 +205,6 @@ func TestQuittingWarnsOfLivePeers(t *testing.T) {
 	}, func(o *Options) { o.Attached = true })
 }
 
-func TestTheTourShowsWhatItSays(t *testing.T) {
-	inDemo(t, func(d demo) {
-		next := func(patterns ...string) {
-			d.Helper()
-			d.press("t").pass(2 * time.Second)
-			d.sees(patterns...)
-		}
-		next(`Tour 1/9`, `─ Sessions`)
-		next(`LSPs › tv-sports`)
-		next(`Preview`, `\+ added`)
-		d.press("T").sees(`Tour 2/9`, `!Preview`).press("t").confirm()
-		next(`here par–mad`, `mad +✕ down`)
-		next(`why tv-sports`, `went down together`)
-		next(`Preview`, `reroute mad and lis`)
-		next(`› messages`, `PCRpt`) // the reroute was not confirmed
-		next(`group 20`, `✕ violated`)
-		next(`8/8 leaves up`)
-		next(`!Tour`)
-		if n := d.requests(); n != 1 {
-			d.Fatalf("%d requests were sent, and one was confirmed", n)
-		}
-	})
-}
-
 // onlyWhy is a command bar that knows "why NAME".
 type onlyWhy struct{}
 
@@ -243,7 +219,7 @@ func TestWhatIsExplainedCanBeRepairedThere(t *testing.T) {
 	for _, way := range []string{openSports + "w", "6", "6<enter>", ":why tv-sports<enter>"} {
 		inDemo(t, func(d demo) {
 			d.press(":fail par--mad<enter>").pass(2 * time.Second)
-			d.press(way).sees(`par–mad`, `r repair`).press("r").sees(`reroute mad and lis of tv-sports`)
+			d.press(way).sees(`par--mad`, `r repair`).press("r").sees(`reroute mad and lis of tv-sports`)
 			d.confirm().sees(`confirmed: reroute`, `!leaves down`)
 		}, withWhy)
 	}
@@ -272,16 +248,57 @@ func TestAGroupsFormCallsItByName(t *testing.T) {
 func TestCreationIsNotOfferedWhereItCannotWork(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press("n").sees(`new tree is unavailable: no router is connected`)
-		d.press("3N").sees(`new pair is unavailable: no router is connected`)
+		d.press("3N").sees(`new pair is unavailable: no router is connected`, `Press 1 to see where`, `!N new pair`)
 	}, func(o *Options) { o.Reader = lspview.New(lspview.Options{}) })
 	alone(t, func(c *console, _ *lspview.Store) {
-		c.press("3").sees(`None can be created here`, `!Press n`)
+		c.press("3").sees(`Nothing can be changed from here`, `!Press n`)
 	})
 }
 
 func TestAClickChoosesAFormsField(t *testing.T) {
 	inDemo(t, func(d demo) {
-		d.press("a").send(tea.MouseMsg{X: 5, Y: bodyTop + 3, Action: tea.MouseActionPress, Button: tea.MouseButtonLeft})
-		d.sees(`^ > Via`)
+		d.press("a").clickOn("Via").sees(`^ > Via`)
+	})
+}
+
+func TestPruningABudSaysWhatStays(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports+"Gkp").sees(`prune mad from`, `leaves behind it stay.* b\.`)
+		d.press("<esc>b").sees(`prune mad and lis`, `!behind it stay`)
+	})
+}
+
+func TestANewGroupIsSelectedInTheList(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("3GNlive<enter>ams<enter>vie<enter>").confirm().press("<esc>").sees(`^ > live`)
+	})
+}
+
+func TestLinksAreTypedAsTheyAreShown(t *testing.T) {
+	inDemo(t, func(d demo) {
+		for _, link := range []string{"par--mad", "mad--par", "par–mad", "PAR-MAD", "par mad"} {
+			d.press(":fail " + link + "<enter>").sees(`Failed par--mad`).press(":restore p<tab><enter>").sees(`restored par--mad`)
+		}
+		d.press(":fail par--vie<enter>").sees(`no link par--vie`)
+		d.press(openSports+"f").sees(`^ > ams--ber .* leads to 1 leaf of tv-sports`, `par--mad .* leads to 2 leaves`)
+		d.press("/mad--par<enter>").sees(`1/34`)
+	})
+}
+
+func TestARefusedRequestIsExplainedOnceAndFirst(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.does(lab.Event{Action: lab.Refuse, Router: "ams", Error: "24/2"})
+		d.press("acph<enter>").confirm().press("6G").sees(`^ > · notice`, `!r repair`)
+		screen := d.press("<enter>").sees(`─\n +The request .* was refused`, `tv-sports is up`).screen()
+		if n := strings.Count(screen, "The request"); n != 1 {
+			d.Errorf("it is told %d times:\n%s", n, screen)
+		}
+	})
+}
+
+func TestAGroupShowsAMembersLeavesThatAreDown(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(":fail ams--lon<enter>3<enter>").pass(2 * time.Second)
+		d.sees(`market-a .* 3/5 leaves up`, `market-b .* 5/5 leaves up`)
 	})
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 )
 
+// runCommand carries out a line of the shell's grammar. A plan that fails later
+// is reported to refused.
 func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
 	provided := func(obstacle string, run func() tea.Cmd) (tea.Cmd, error) {
 		if obstacle != "" {
@@ -70,7 +72,8 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	case "session":
 		return m.open(m.sessionPage(c.Name)), nil
 	case "group":
-		return m.open(m.groupPage(c.Name)), nil
+		m.showTab(groupsTab)
+		return m.openGroup(c.Name), nil
 	case "history":
 		return m.open(m.historyPage(lspview.HistoryQuery{LSP: ref})), nil
 	case "lsp":

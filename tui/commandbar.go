@@ -9,12 +9,10 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/tui/internal/recall"
 )
 
-const (
-	commandLabel = ":"
-	mostHistory  = 200
-)
+const commandLabel = ":"
 
 func (m *model) openCommandBar(text string, problem error) tea.Cmd {
 	return m.openPrompt(&prompt{
@@ -24,10 +22,36 @@ func (m *model) openCommandBar(text string, problem error) tea.Cmd {
 			if line == "" {
 				return nil
 			}
-			m.history = append(slices.DeleteFunc(m.history, func(old string) bool { return old == line }), line)
-			m.history = m.history[max(len(m.history)-mostHistory, 0):]
-			return m.runLine(line)
+			return m.remember(line, func() tea.Cmd { return m.runLine(line) })
 		},
+	})
+}
+
+// loadHistory keeps quiet about a file that it cannot read, until there is a line to store.
+func (m *model) loadHistory() tea.Cmd {
+	path := m.HistoryFile
+	if path == "" {
+		return nil
+	}
+	return call(m.ctx, func(context.Context) ([]string, error) { return recall.Load(path) }, func(lines []string, _ error) tea.Cmd {
+		m.history = recall.With(lines, m.history...)
+		return nil
+	})
+}
+
+// remember stores a line before it runs, since it may be the one that quits.
+func (m *model) remember(line string, run step) tea.Cmd {
+	m.history = recall.With(m.history, line)
+	path := m.HistoryFile
+	if path == "" || m.historyLost {
+		return run()
+	}
+	store := func(context.Context) (struct{}, error) { return struct{}{}, recall.Store(path, line) }
+	return holdKeysFor(m, store, func(_ struct{}, err error) tea.Cmd {
+		if m.historyLost = err != nil; m.historyLost {
+			m.warn("commands will not be kept for the next run: " + err.Error())
+		}
+		return run()
 	})
 }
 
@@ -53,9 +77,7 @@ func (m *model) runLine(line string) tea.Cmd {
 		return orReopen(nil, fmt.Errorf("unknown command %q", word))
 	}
 	grammar := m.Commands
-	m.awaiting++
-	return call(m.ctx, func(context.Context) (Command, error) { return grammar.Parse(line) }, func(c Command, err error) tea.Cmd {
-		m.awaiting--
+	return holdKeysFor(m, func(context.Context) (Command, error) { return grammar.Parse(line) }, func(c Command, err error) tea.Cmd {
 		if err != nil {
 			return orReopen(nil, err)
 		}
@@ -80,7 +102,7 @@ func (m *model) completer() func(context.Context, string) []string {
 	if c := m.criteria(); c != nil {
 		sorts = c.sortKeys()
 	}
-	reader, grammar := m.Reader, m.Commands
+	reader, grammar, lab := m.Reader, m.Commands, m.Lab
 	return func(ctx context.Context, line string) []string {
 		word, _, hasArgs := strings.Cut(line, " ")
 		head := line[:strings.LastIndexByte(line, ' ')+1]
@@ -88,6 +110,8 @@ func (m *model) completer() func(context.Context, string) []string {
 		switch kind, named := argumentKinds[word]; {
 		case hasArgs && named:
 			words, _ = reader.Complete(ctx, lspview.CompleteQuery{Kind: kind, Prefix: line[len(head):]}) // no answer, no offers
+		case hasArgs && lab != nil && (word == "fail" || word == "restore"):
+			words = linksToOffer(ctx, lab, word == "restore")
 		case hasArgs && word == "sort":
 			words = sorts
 		case grammar != nil:
@@ -106,4 +130,4 @@ func (m *model) completer() func(context.Context, string) []string {
 	}
 }
 
-var argumentKinds = map[string]lspview.NameKind{"lsp": lspview.NameLSP, "tree": lspview.NameTree, "fail": lspview.NameNode, "restore": lspview.NameNode}
+var argumentKinds = map[string]lspview.NameKind{"lsp": lspview.NameLSP, "tree": lspview.NameTree}

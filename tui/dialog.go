@@ -14,12 +14,6 @@ type dialog interface {
 	press(*model, tea.KeyMsg) tea.Cmd
 }
 
-// keysOnly is for dialogs with nothing to point at.
-type keysOnly struct{}
-
-func (keysOnly) wheel(point, int) {}
-func (keysOnly) click(point) bool { return false }
-
 // choice is the pair of buttons that ends a confirmation. It starts on Cancel.
 type choice struct {
 	verb string

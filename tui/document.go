@@ -73,6 +73,15 @@ func (p *pane) excerpt(now time.Time, area size) []styled.Line {
 	return lines
 }
 
+// titled is an excerpt under a rule.
+func (p *pane) titled(title string, now time.Time, area size) []styled.Line {
+	lines := []styled.Line{styled.Rule(styled.Strong.Text(title), nil, area.width)}
+	for _, l := range styled.Indent(gutter, p.excerpt(now, size{area.width - gutter - 1, area.height - 1})) {
+		lines = append(lines, l.Cut(area.width))
+	}
+	return lines
+}
+
 // documentPage shows a document that scrolls. The cursor goes from item to item.
 type documentPage struct {
 	pane      pane

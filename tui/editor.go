@@ -2,56 +2,47 @@ package tui
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textarea"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
-	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-// mostEditorLines is the text area's own limit. A longer message is edited as hex.
-const mostEditorLines = 9999
+const (
+	// mostEditorLines is the text area's own limit. Longer YAML gives way to hex.
+	mostEditorLines = 9999
+	mostBytesInLine = 64
+)
 
-// editor holds a message as YAML or hex, to be sent as it is.
+// editor holds messages as YAML or hex, to be sent as they are.
 type editor struct {
-	keysOnly
-	pcc  string
+	draft
 	text textarea.Model
 }
 
-// editMessage opens raw for editing: as YAML, or as hex if it is too broken for that.
-func (m *model) editMessage(pcc string, raw []byte) tea.Cmd {
+func editSelected(m *model, s selection) tea.Cmd { return m.edit(draftFor(s)) }
+
+func (m *model) edit(d draft) tea.Cmd {
 	if why := m.cannotWrite(); why != "" {
 		return m.warn("cannot edit and send: " + why)
 	}
 	theme := m.theme
 	return await(m, func(context.Context) (*editor, error) {
-		text, err := wire.ToYAML(raw)
-		if err != nil || len(raw) == 0 || strings.Count(text, "\n") >= mostEditorLines {
-			text = hexLines(raw)
-		}
-		return newEditor(pcc, text, theme), nil
+		text, err := d.written()
+		return &editor{d, newTextArea(text, theme)}, err
 	}, func(e *editor) tea.Cmd {
-		m.show(e)
+		if m.show(e); d.remark != "" {
+			return m.warn(d.remark)
+		}
 		return nil
 	})
 }
 
-func hexLines(raw []byte) string {
-	var b strings.Builder
-	for line := range slices.Chunk(raw, 16) {
-		fmt.Fprintf(&b, "% x\n", line)
-	}
-	return b.String()
-}
-
-func newEditor(pcc, text string, theme *styled.Theme) *editor {
+func newTextArea(text string, theme *styled.Theme) textarea.Model {
 	area := textarea.New()
 	area.Prompt, area.MaxHeight, area.MaxWidth = "", mostEditorLines, 0
 	area.Placeholder = "a message as YAML, or as hex such as 20 02 00 04"
@@ -62,7 +53,7 @@ func newEditor(pcc, text string, theme *styled.Theme) *editor {
 	area.SetValue(text)
 	area.Focus()
 	area, _ = area.Update(tea.KeyMsg{Type: tea.KeyCtrlHome})
-	return &editor{pcc: pcc, text: area}
+	return area
 }
 
 func (e *editor) fit(body size) {
@@ -70,12 +61,24 @@ func (e *editor) fit(body size) {
 	e.text.SetHeight(body.height)
 }
 
+func (e *editor) wheel(_ point, rows int) {
+	key := tea.KeyMsg{Type: tea.KeyDown}
+	if rows < 0 {
+		key.Type, rows = tea.KeyUp, -rows
+	}
+	for range rows {
+		e.text, _ = e.text.Update(key)
+	}
+}
+
+func (e *editor) click(point) bool { return false }
+
 func (e *editor) press(m *model, key tea.KeyMsg) tea.Cmd {
 	switch key.Type {
 	case tea.KeyEsc:
 		m.closeDialog()
 	case tea.KeyCtrlS:
-		return m.plan(change.Intent{Action: change.Raw, PCC: e.pcc, Document: []byte(e.text.Value()), DocumentName: "message"}, planOptions{})
+		return m.plan(change.Intent{Action: change.Raw, PCC: string(e.pcc), Document: []byte(e.text.Value()), DocumentName: "message"}, planOptions{})
 	case tea.KeyCtrlX:
 		e.text.Reset()
 	case tea.KeyTab:
@@ -88,7 +91,8 @@ func (e *editor) press(m *model, key tea.KeyMsg) tea.Cmd {
 
 func (e *editor) draw() sheet {
 	return sheet{
-		title:    styled.Accent.Text("Send anything").Add(styled.Plain, " to "+e.pcc+", as YAML or hex"),
+		title:    styled.Accent.Text("Send anything").Add(styled.Plain, " to "+e.router+", as YAML or hex"),
+		note:     styled.Faint.Text(unless(len(e.raw) < 2, words.Count(len(e.raw), "message", "messages"))),
 		rendered: e.text.View(),
 		keys:     []hint{{key: "ctrl+s", label: "preview"}, {key: "ctrl+x", label: "clear"}, {key: "esc", label: "discard"}},
 	}

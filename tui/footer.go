@@ -7,9 +7,10 @@ import (
 )
 
 // hint is one entry of the footer.
-type hint struct {
-	key, label  string
-	unavailable bool
+type hint struct{ key, label string }
+
+func (h hint) draw() styled.Line {
+	return styled.Accent.Text(" "+h.key).Add(styled.Plain, " "+h.label+" ")
 }
 
 // footers are the keys that matter most on each screen, the most important first.
@@ -17,18 +18,18 @@ type hint struct {
 var footers = map[screen]string{
 	onSessions:  "enter l w n / : m N R",
 	onSession:   "l w m R esc : D A X e",
-	onLSPs:      "enter a n w / : p r d m s f u",
-	onTree:      "a p r w f / d : space z m h i u",
+	onLSPs:      "enter a p r n w / : f u d m s",
+	onTree:      "a p r w f / esc c b u d : space z m h i",
 	onLSP:       "r c e d w m esc : h i",
 	onGroups:    "enter r n N w / : d x",
 	onGroup:     "r a p enter w esc : d x",
 	onMessages:  "tab z o / e x : Z L",
-	onRequests:  "enter w u J L / : m",
+	onRequests:  "enter w u L J / : m",
 	onProblems:  "enter r P / :",
 	onTopology:  "tab enter d D f / : R s",
 	onHistory:   "enter / esc :",
 	onJournal:   "enter u / esc :",
-	onProposals: "enter d / esc :",
+	onProposals: "enter d w / esc :",
 	onLab:       "enter space / esc",
 	onWhy:       "enter r esc :",
 	onText:      "enter esc :",
@@ -38,44 +39,59 @@ var footers = map[screen]string{
 // replayFooter comes before a screen's own keys in a replay.
 const replayFooter = ", . "
 
-// hints are the footer's entries for the present page, ending with help.
-func (m *model) hints() []hint {
-	keys := footers[m.page().screen()] + " ?"
+// pageHints are the footer's entries for a page, ending with help.
+type pageHints struct {
+	of    page
+	hints []hint
+}
+
+// chooseHints keeps the keys that would work now. While other rows are on their
+// way it leaves them as they are, so that the footer does not flicker.
+func (m *model) chooseHints() {
+	p := m.page()
+	if p == m.pageHints.of && p.readiness() != settled {
+		return
+	}
+	keys := footers[p.screen()] + " ?"
 	if m.Replay != nil {
 		keys = replayFooter + keys
 	}
-	var hints []hint
-	s, readOnly := m.page().selection(), m.Replay != nil || m.status.ReadOnly
+	m.pageHints = pageHints{of: p}
+	s := p.selection()
 	for key := range strings.FieldsSeq(keys) {
-		if a := m.boundTo(key); a != nil && (!a.writes || !readOnly) {
-			hints = append(hints, hint{key, a.label(), m.unavailable(a, s) != ""})
+		if a := m.boundTo(key); a != nil && m.unavailable(a, s) == "" {
+			m.pageHints.hints = append(m.pageHints.hints, hint{key, a.label()})
+		}
+	}
+}
+
+// shownHints are as many as fit, and always the last.
+func (m *model) shownHints(s sheet) []hint {
+	hints := s.keys
+	if m.dialog() == nil {
+		hints = m.pageHints.hints
+	}
+	last := len(hints) - 1
+	room := m.size.width + 1 - hints[last].draw().Width() // the last needs no space after it
+	for i, h := range hints[:last] {
+		if room -= h.draw().Width(); room < 0 {
+			return append(hints[:i:i], hints[last])
 		}
 	}
 	return hints
 }
 
-// footer shows as many hints as fit, and always the last.
 func (m *model) footer(s sheet) styled.Line {
 	if m.prompt != nil {
 		return m.prompt.draw(m.size.width)
 	}
-	hints := s.keys
-	if m.dialog() == nil {
-		hints = m.hints()
+	return styled.Concat(drawHints(m.shownHints(s))...).TrimEnd()
+}
+
+func drawHints(hints []hint) []styled.Line {
+	drawn := make([]styled.Line, len(hints))
+	for i, h := range hints {
+		drawn[i] = h.draw()
 	}
-	draw := func(h hint) styled.Line {
-		if h.unavailable {
-			return styled.Faint.Text(" " + h.key + " " + h.label + " ")
-		}
-		return styled.Accent.Text(" "+h.key).Add(styled.Plain, " "+h.label+" ")
-	}
-	var line styled.Line
-	last := draw(hints[len(hints)-1])
-	for _, h := range hints[:len(hints)-1] {
-		if line.Width()+draw(h).Width()+last.Width() > m.size.width+1 {
-			break
-		}
-		line = append(line, draw(h)...)
-	}
-	return styled.Concat(line, last).TrimEnd()
+	return drawn
 }

@@ -1,20 +1,36 @@
 package tui
 
 import (
+	"strings"
+	"time"
+
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/tui/internal/form"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-// formDialog holds one of the forms.
-type formDialog struct{ form *form.Model }
+// formDialog holds one of the forms, and under it the LSP that it is about.
+type formDialog struct {
+	form  *form.Model
+	theme *styled.Theme
+	lsp   pane
+	now   func() time.Time
+	body  size
+}
 
 func (m *model) openForm(kind form.Kind, c form.Context) tea.Cmd {
 	c.Reader, c.Theme = m.Reader, m.theme
-	d := &formDialog{form: form.New(kind, c)}
-	m.show(d)
-	return d.form.Init()
+	d := &formDialog{form: form.New(kind, c), theme: m.theme, now: m.now}
+	if m.show(d); c.LSP.PLSPID == 0 {
+		return d.form.Init()
+	}
+	return tea.Batch(d.form.Init(), call(m.ctx, m.lspPeek(c.LSP), func(lsp document, err error) tea.Cmd {
+		if err == nil { // the form works without it
+			d.lsp.document = lsp
+		}
+		return nil
+	}))
 }
 
 func (m *model) forwardToForms(msg tea.Msg) tea.Cmd {
@@ -33,7 +49,10 @@ func (m *model) forwardToForms(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
-func (d *formDialog) fit(body size) { d.form.SetSize(body.width, body.height-1) }
+func (d *formDialog) fit(body size) {
+	d.body = body
+	d.form.SetSize(body.width, body.height-1)
+}
 
 func (d *formDialog) wheel(_ point, rows int) { d.form.Wheel(rows) }
 
@@ -47,6 +66,11 @@ func (d *formDialog) press(_ *model, key tea.KeyMsg) tea.Cmd { return d.form.Upd
 
 func (d *formDialog) draw() sheet {
 	s := sheet{title: styled.Accent.Text(d.form.Title()), rendered: "\n" + d.form.View()}
+	rows := strings.Count(s.rendered, "\n") + 1
+	if top := max(rows, 1+d.form.Height()); d.lsp.draw != nil && d.body.height-top >= minPeekHeight {
+		lsp := d.lsp.titled(d.lsp.title+" now", d.now(), size{d.body.width, d.body.height - top})
+		s.rendered += strings.Repeat("\n", top-rows+1) + d.theme.Render(lsp...)
+	}
 	for _, k := range d.form.Keys() {
 		s.keys = append(s.keys, hint{key: k[0], label: k[1]})
 	}

@@ -13,8 +13,12 @@ import (
 // The frame, from the top: header, tabs, title rule, body, panels, notice, footer.
 const (
 	tabsRow    = 1
+	titleRow   = 2
 	bodyTop    = 3
 	chromeRows = bodyTop + 1
+
+	// The rule's own cells: before the title, and in all.
+	ruleIndent, ruleMargins = 2, 7
 
 	minWidth, minHeight = 60, 16
 	mostNoticeRows      = 4
@@ -23,7 +27,7 @@ const (
 // sheet is a page or a dialog, drawn.
 type sheet struct {
 	title, note styled.Line
-	body        []styled.Line
+	trail, body []styled.Line
 	// rendered stands in for body where a component draws itself.
 	rendered string
 	// keys are a dialog's footer.
@@ -57,7 +61,7 @@ func (m *model) View() string {
 	}
 	s := m.sheet()
 	bottom := slices.Concat(m.panels(), m.noticeRows(), []styled.Line{m.footer(s)})
-	top := []styled.Line{m.header(), m.tabBar(), styled.Rule(s.title, s.note, m.size.width)}
+	top := []styled.Line{m.header(), m.tabBar(), styled.Rule(styled.Concat(styled.Concat(s.trail...), s.title), s.note, m.size.width)}
 	height := m.size.height - len(top) - len(bottom)
 	if s.rendered == "" {
 		return m.render(slices.Concat(top, styled.Height(height, s.body), bottom))
@@ -79,16 +83,27 @@ func (m *model) sheet() sheet {
 		return d.draw()
 	}
 	s := m.page().draw()
-	var trail styled.Line
-	if len(m.stack) > 0 {
-		trail = styled.Faint.Text(m.tabs[m.tab].name() + " › ")
-		for _, p := range m.stack[:len(m.stack)-1] {
-			trail = trail.Add(styled.Faint, p.name()+" › ")
-		}
-	}
-	s.title = styled.Join(styled.Space(2), styled.Concat(trail.CutLeft(m.size.width/3), styled.Accent.Text(m.page().name())), s.title)
+	s.title = styled.Join(styled.Space(2), styled.Accent.Text(m.page().name()), s.title)
+	s.trail = m.trail(m.size.width - s.title.Width() - s.note.Width() - ruleMargins)
 	return s
 }
+
+// trail names each page under the open one, from the tab up. The first few are
+// left blank where there is no room for them.
+func (m *model) trail(room int) []styled.Line {
+	under := append([]page{m.tabs[m.tab]}, m.stack...)[:len(m.stack)]
+	crumbs := make([]styled.Line, len(under))
+	for i, p := range slices.Backward(under) {
+		crumbs[i] = styled.Faint.Text(p.name() + " › ")
+		if room -= crumbs[i].Width(); room < 0 || i > 0 && room < elided.Width() {
+			crumbs[i] = elided
+			break
+		}
+	}
+	return crumbs
+}
+
+var elided = styled.Faint.Text("… › ")
 
 func (m *model) header() styled.Line {
 	var mode string

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/views"
 )
@@ -24,6 +26,15 @@ func (m *model) groupsPage() page {
 		empty: func() []string {
 			return m.withInvitation("No LSP is in a disjoint group.", "Press n to group LSPs that exist, or N to create a disjoint pair.")
 		},
+	})
+}
+
+// openGroup looks a group up and opens its page, leaving the list's cursor on it.
+func (m *model) openGroup(name string) tea.Cmd {
+	reader := m.Reader
+	return await(m, func(ctx context.Context) (lspview.Group, error) { return reader.Group(ctx, name) }, func(g lspview.Group) tea.Cmd {
+		m.tabs[groupsTab].(*tablePage[lspview.Group]).goTo(g.RowID())
+		return m.open(m.groupPage(g.RowID()))
 	})
 }
 

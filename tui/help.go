@@ -73,6 +73,9 @@ var signs = []struct{ text, meaning string }{
 	{"a ═ [b]", "a link and a node that a group's members share"},
 	{"≠", "the recorded path differs from the intended one"},
 	{"▸", "folded"},
+	{"bud", "a leaf that also forwards to others; an egress only receives"},
+	{"elsewhere", "created by a PCE, and not delegated to this one"},
+	{"UI p2mp:NMP", "what a router can do, in the letters that its page spells out"},
 }
 
 // drawHelp uses two columns where there is room, breaking between sections.

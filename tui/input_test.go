@@ -7,10 +7,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
@@ -108,4 +110,45 @@ func TestExportAndSaveNeverReplaceAFile(t *testing.T) {
 			t.Errorf("%s lacks %s", name, want)
 		}
 	}
+}
+
+func TestTheFooterAndTheTrailTakeClicks(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.clickOn("open  ").sees(`LSPs › tv-sports`).press("G").clickOn("why").sees(`tv-sports › why lis`)
+		d.clickOn("tv-sports ›").sees(`LSPs › tv-sports  7`).clickOn("prune").sees(`Preview`)
+		d.clickOn("y send").sees(`Preview`).clickOn("n cancel").sees(`Nothing was sent`)
+		d.clickOn("LSPs ›").sees(`─ LSPs  14`)
+	})
+}
+
+func TestALongTrailLosesWholeNames(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.resize(minWidth, minHeight).press("3G<enter><enter>wm").sees(`^─ Groups › group 20 › voice-a › why voice-a`)
+		d.press("<enter>").sees(`^─ … › (voice-a › )?why voice-a › messages`)
+	})
+}
+
+func TestTheFooterOffersOnlyWhatWorks(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.sees(`a add`).press("g").sees(`^ > backup-dub`, `!a add`, `!r reroute`)
+		d.press("a").sees(`add is unavailable: a point-to-point LSP has no leaves`)
+		d.press("v").sees(`v does nothing here`)
+	})
+}
+
+func TestCommandsAreRecalledInTheNextRun(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "history.json")
+	run := func(test func(*console)) {
+		synctest.Test(t, func(t *testing.T) {
+			test(openConsole(t, Options{Reader: lspview.New(lspview.Options{}), HistoryFile: file}))
+		})
+	}
+	run(func(c *console) { c.press(":groups violated<enter>:quit<enter>") })
+	run(func(c *console) { c.press(":<up><up>").sees(`^ :groups violated`) })
+	if err := os.WriteFile(file, []byte(`{"version": 2}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	run(func(c *console) {
+		c.press(":groups<enter>").sees(`\[3 Groups\]`, `will not be kept`).press(":<up>").sees(`^ :groups`)
+	})
 }

@@ -29,6 +29,7 @@ const (
 type inspector struct {
 	list[lspview.Message]
 	label string
+	empty func() []string
 	about lspview.Key // narrows the log to an LSP or a router
 	focus focus
 	// zoomed gives the whole body to the log, or to the other two.
@@ -48,7 +49,7 @@ type inspector struct {
 }
 
 func (m *model) messagesPage(about lspview.Key, label string) *inspector {
-	p := &inspector{label: label, about: about}
+	p := &inspector{label: label, about: about, empty: m.noMessages}
 	p.setUp(lspview.ListMessages, lspview.Message.RowID)
 	p.log, p.following = true, true
 	reader := m.Reader
@@ -67,6 +68,13 @@ func (m *model) messagesPage(about lspview.Key, label string) *inspector {
 	}
 	p.detail.start = func() read { return p.readMessage(reader) }
 	return p
+}
+
+func (m *model) noMessages() []string {
+	if m.status.Sessions == 0 && m.Replay == nil {
+		return []string{"No messages are logged here.", needsARouter}
+	}
+	return []string{"No messages are logged here.", "Every message to or from a router is listed as it passes, until newer ones need its room."}
 }
 
 // messagePage opens the log at one message.
@@ -269,7 +277,7 @@ func (p *inspector) draw() sheet {
 	case p.page.Matched == 0 && p.by.filter != "":
 		s.body = p.noMatch(p.body)
 	case p.page.Matched == 0:
-		s.body = explain(p.body, "No messages are logged here.", "Every message to or from a router is listed as it passes, until newer ones need its room.")
+		s.body = explain(p.body, p.empty()...)
 	default:
 		s.body = slices.Concat(p.drawTable(views.MessageColumns(), p.focus == logPane, p.body.width), p.drawMessage())
 	}

@@ -15,13 +15,13 @@ func planFor(a change.Action) deed {
 	return func(m *model, s selection) tea.Cmd { return m.plan(intentFor(a, s), planOptions{}) }
 }
 
-func (m *model) planForLeaves(a change.Action, s selection) func([]netip.Addr) tea.Cmd {
+func (m *model) planForLeaves(a change.Action, s selection, o planOptions) func([]netip.Addr) tea.Cmd {
 	return func(leaves []netip.Addr) tea.Cmd {
 		intent := intentFor(a, s)
 		for _, leaf := range leaves {
 			intent.Leaves = append(intent.Leaves, leaf.String())
 		}
-		return m.plan(intent, planOptions{})
+		return m.plan(intent, o)
 	}
 }
 
@@ -29,19 +29,22 @@ func prune(m *model, s selection) tea.Cmd {
 	switch {
 	case len(s.marked) == 0 && s.onBranch() && (s.row.Leaf == nil || s.row.Folded):
 		return pruneBranch(m, s)
+	case len(s.marked) == 0 && s.onBranch() && s.row.Leaves > 1:
+		const remark = "The leaves behind it stay. For the whole branch, press esc and then b."
+		return m.planForLeaves(change.Prune, s, planOptions{remark: remark})(s.chosenLeaves())
 	case len(s.chosenLeaves()) > 0:
-		return m.planForLeaves(change.Prune, s)(s.chosenLeaves())
+		return m.planForLeaves(change.Prune, s, planOptions{})(s.chosenLeaves())
 	}
 	return lspForm(form.Prune)(m, s)
 }
 
 func pruneBranch(m *model, s selection) tea.Cmd {
-	return m.page().(*treePage).leavesAt(s, true, "", m.planForLeaves(change.Prune, s))
+	return m.page().(*treePage).leavesAt(s, true, "", m.planForLeaves(change.Prune, s, planOptions{}))
 }
 
 // reroute moves a leaf together with those behind it, which cannot stay as they are.
 func reroute(m *model, s selection) tea.Cmd {
-	then := m.planForLeaves(change.Reroute, s)
+	then := m.planForLeaves(change.Reroute, s, planOptions{})
 	if len(s.marked) == 0 && s.onBranch() {
 		return m.page().(*treePage).leavesAt(s, true, "", then)
 	}

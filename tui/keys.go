@@ -6,6 +6,8 @@ import (
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 // longWait is when a key that waits for its rows is worth a notice.
@@ -117,6 +119,9 @@ func (m *model) press(key tea.KeyMsg) tea.Cmd {
 	default:
 		if a := m.bound(key); a != nil {
 			return m.perform(a)
+		}
+		if key.Type == tea.KeyRunes {
+			return m.say(styled.Faint.Text(key.String()+" does nothing here; ? lists the keys"), true)
 		}
 	}
 	return nil

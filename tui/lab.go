@@ -1,65 +1,163 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-func linkName(a, b string) string { return a + "–" + b }
+// mostTreeRows bounds what is read of a tree to find its links.
+const mostTreeRows = 500
+
+func linkName(a, b string) string { return a + "--" + b }
 
 func (l LabLink) name() string { return linkName(l.A, l.B) }
 
-func (l LabLink) joins(ends [2]string) bool {
-	return ends == [2]string{l.A, l.B} || ends == [2]string{l.B, l.A}
+// spellings are the ways in which a link may be typed.
+func (l LabLink) spellings() (all []string) {
+	for _, between := range []string{"--", "–", "-", " "} {
+		all = append(all, l.A+between+l.B, l.B+between+l.A)
+	}
+	return all
 }
 
-var labColumns = []styled.Column[LabLink]{
-	{Title: "LINK", Min: 16, Shrinks: true, Cell: func(l LabLink) styled.Line { return styled.Strong.Text(l.name()) }},
-	{Title: "IN THE LAB", Cell: func(l LabLink) styled.Line {
-		if l.Down {
-			return styled.Bad.Text("✕ failed")
+func (l LabLink) isCalled(text string) bool {
+	return slices.ContainsFunc(l.spellings(), func(s string) bool { return strings.EqualFold(s, text) })
+}
+
+// linksToOffer completes the links that work, or those that have failed, from either end.
+func linksToOffer(ctx context.Context, lab LabControls, failed bool) (names []string) {
+	links, _ := lab.Links(ctx) // no answer, no offers
+	for _, l := range links {
+		if l.Down == failed {
+			names = append(names, l.name(), linkName(l.B, l.A))
 		}
-		return styled.Good.Text("● working")
-	}},
+	}
+	return names
 }
 
-// pickLink lists the lab's links. The cursor starts on the one that was selected,
-// or else on the first that has failed.
-func (m *model) pickLink(selected [2]string) tea.Cmd {
-	return await(m, m.Lab.Links, func(links []LabLink) tea.Cmd {
+// linksOf names the links that lead to a drawn row's last node, from the row that
+// it hangs from. That must be among rows for the first of them to be known.
+func linksOf(row lspview.TreeRow, rows []lspview.TreeRow) (links []string) {
+	nodes := row.Chain
+	if i := slices.IndexFunc(rows, func(r lspview.TreeRow) bool { return r.ID == row.Parent }); i >= 0 {
+		nodes = slices.Concat(rows[i].Chain[len(rows[i].Chain)-1:], nodes)
+	}
+	for i := 1; i < len(nodes); i++ {
+		links = append(links, linkName(nodes[i-1].Name, nodes[i].Name))
+	}
+	return links
+}
+
+// stakes is what each link's failure would hit, by the link's name.
+type stakes struct {
+	links []LabLink
+	usage map[string]lspview.Usage
+	// behind counts the selected LSP's leaves.
+	behind map[string]int
+}
+
+func readStakes(ctx context.Context, o Options, selected *lspview.LSP) (stakes, error) {
+	s := stakes{usage: map[string]lspview.Usage{}, behind: map[string]int{}}
+	used, err := o.Reader.Links(ctx, lspview.Window{Filter: "used"})
+	if err != nil {
+		return s, err
+	}
+	for _, l := range used.Rows {
+		s.usage[linkName(l.A, l.B)] = l.Usage
+	}
+	if selected != nil {
+		// An LSP that has just gone is behind no link.
+		drawn, _ := o.Reader.Tree(ctx, lspview.TreeQuery{LSP: selected.Ref(), Window: lspview.Window{Limit: mostTreeRows}})
+		for _, row := range drawn.Rows {
+			for _, link := range linksOf(row, drawn.Rows) {
+				s.behind[link] = row.Leaves
+			}
+		}
+	}
+	s.links, err = o.Lab.Links(ctx)
+	return s, err
+}
+
+func (s stakes) leavesBehind(l LabLink) int { return s.behind[l.name()] + s.behind[linkName(l.B, l.A)] }
+
+// compare puts the selected LSP's links first.
+func (s stakes) compare(a, b LabLink) int {
+	return cmp.Or(min(s.leavesBehind(b), 1)-min(s.leavesBehind(a), 1), strings.Compare(a.name(), b.name()))
+}
+
+func (s stakes) columns(selected *lspview.LSP) []styled.Column[LabLink] {
+	columns := []styled.Column[LabLink]{
+		{Title: "LINK", Min: 12, Shrinks: true, Cell: func(l LabLink) styled.Line { return styled.Strong.Text(l.name()) }},
+		{Title: "IN THE LAB", Cell: func(l LabLink) styled.Line {
+			if l.Down {
+				return styled.Bad.Text("✕ failed")
+			}
+			return styled.Good.Text("● working")
+		}},
+	}
+	columns = append(columns, views.UsageColumns(func(l LabLink) lspview.Usage { return s.usage[l.name()] })...)
+	if selected == nil {
+		return columns
+	}
+	name := views.LSPName(selected.Name, selected.PLSPID)
+	return append(columns, styled.Column[LabLink]{Optional: true, Shrinks: true, Cell: func(l LabLink) styled.Line {
+		switch n := s.leavesBehind(l); {
+		case n == 0:
+			return nil
+		case selected.Kind == lspview.P2MP:
+			return styled.Plain.Text("leads to " + words.Count(n, "leaf", "leaves") + " of " + name)
+		}
+		return styled.Plain.Text("on the path of " + name)
+	}})
+}
+
+// pickLink lists the lab's links with what they carry. The cursor starts on the
+// one that was selected, or else on one that has failed.
+func (m *model) pickLink(selected selection) tea.Cmd {
+	o := m.Options
+	return await(m, func(ctx context.Context) (stakes, error) { return readStakes(ctx, o, selected.lsp) }, func(s stakes) tea.Cmd {
 		p := newTablePage(m, table[LabLink]{
-			label: "fail or restore a link", kind: onLab, id: LabLink.name, columns: timeless(labColumns),
-			fetch:  whole(m.Lab.Links, func(l LabLink) string { return l.name() + " " + l.A + "-" + l.B + " " + l.B + "-" + l.A }),
-			choose: func(l LabLink) selection { return selection{link: [2]string{l.A, l.B}} },
+			label: "fail or restore a link", kind: onLab, id: LabLink.name, columns: timeless(s.columns(selected.lsp)),
+			fetch: whole(func(ctx context.Context) ([]LabLink, error) {
+				links, err := o.Lab.Links(ctx)
+				return slices.SortedStableFunc(slices.Values(links), s.compare), err
+			}, func(l LabLink) string { return strings.Join(l.spellings(), " ") }),
+			peek:   func(l LabLink) source { return m.impactSource(lspview.ImpactQuery{Link: l.name()}) },
+			choose: func(l LabLink) selection { return selection{link: l.name()} },
 			empty:  sentences("The lab has no links."),
 		})
-		i := slices.IndexFunc(links, func(l LabLink) bool { return l.joins(selected) })
-		if failed := slices.IndexFunc(links, func(l LabLink) bool { return l.Down }); i < 0 {
-			i = failed
+		i := slices.IndexFunc(s.links, func(l LabLink) bool { return l.isCalled(selected.link) })
+		if i < 0 {
+			i = slices.IndexFunc(s.links, func(l LabLink) bool { return l.Down })
 		}
 		if i >= 0 {
-			p.goTo(links[i].name())
+			p.goTo(s.links[i].name())
 		}
 		return m.open(p)
 	})
 }
 
 // setLink brings a lab link to the state that down gives for it.
-func (m *model) setLink(ends [2]string, down func(LabLink) bool) tea.Cmd {
+func (m *model) setLink(name string, down func(LabLink) bool) tea.Cmd {
 	lab := m.Lab
 	return await(m, func(ctx context.Context) (LabLink, error) {
 		links, err := lab.Links(ctx)
 		if err != nil {
 			return LabLink{}, err
 		}
-		i := slices.IndexFunc(links, func(l LabLink) bool { return l.joins(ends) })
+		i := slices.IndexFunc(links, func(l LabLink) bool { return l.isCalled(name) })
 		if i < 0 {
-			return LabLink{}, fmt.Errorf("the lab has no link %s", linkName(ends[0], ends[1]))
+			return LabLink{}, fmt.Errorf("the lab has no link %s; f lists them", name)
 		}
 		link := links[i]
 		link.Down = down(link)
@@ -73,13 +171,13 @@ func (m *model) setLink(ends [2]string, down func(LabLink) bool) tea.Cmd {
 	})
 }
 
-func (m *model) toggleLink(ends [2]string) tea.Cmd {
-	return m.setLink(ends, func(l LabLink) bool { return !l.Down })
+func (m *model) toggleLink(name string) tea.Cmd {
+	return m.setLink(name, func(l LabLink) bool { return !l.Down })
 }
 
 func failLink(m *model, s selection) tea.Cmd {
 	if s.place != nil && s.place.Link != "" {
 		return m.toggleLink(s.link)
 	}
-	return m.pickLink(s.link)
+	return m.pickLink(s)
 }

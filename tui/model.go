@@ -25,6 +25,8 @@ type model struct {
 	dialogs       []dialog // over the page, the last on top
 	prompt        *prompt  // in place of the footer
 	history       []string // of the command bar
+	historyLost   bool     // its file cannot be written
+	pageHints     pageHints
 
 	status  status
 	changes int // counts the changes seen, so that feeds can tell they are behind
@@ -70,12 +72,12 @@ func newModel(ctx context.Context, o Options, theme *styled.Theme) *model {
 	m.status.router.start = m.readRouter
 	if o.Lab != nil {
 		m.tab = lspsTab
-		m.notice = notice{text: welcome, lasting: true}
+		m.notice = notice{text: withKeys(demoWelcome), lasting: true}
 	}
 	return m
 }
 
-func (m *model) Init() tea.Cmd { return tea.Batch(m.watch(0, 0), m.pump()) }
+func (m *model) Init() tea.Cmd { return tea.Batch(m.watch(0, 0), m.pump(), m.loadHistory()) }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	var cmd tea.Cmd
@@ -112,6 +114,7 @@ func (m *model) fit() {
 	}
 	body := m.bodySize()
 	m.page().fit(body, m.now())
+	m.chooseHints()
 	if d := m.dialog(); d != nil {
 		d.fit(body)
 	}

@@ -1,6 +1,10 @@
 package tui
 
-import tea "github.com/charmbracelet/bubbletea"
+import (
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/views/styled"
+)
 
 // pointable is what the mouse works on. Points count from the body's corner.
 type pointable interface {
@@ -30,20 +34,48 @@ func (m *model) mouse(event tea.MouseMsg) tea.Cmd {
 		target.wheel(at, wheelStep)
 	case event.Button != tea.MouseButtonLeft:
 	case event.Y == tabsRow && m.dialog() == nil:
-		if i := m.tabAt(event.X); i >= 0 {
+		if i := partAt(m.tabLabels(), event.X); i >= 0 {
 			return m.showTab(i)
 		}
+	case event.Y == titleRow:
+		depth := partAt(m.sheet().trail, event.X-ruleIndent)
+		for depth >= 0 && len(m.stack) > depth {
+			m.closePage()
+		}
+	case event.Y == m.size.height-1:
+		m.clickHint(event.X)
 	case at.y >= 0 && at.y < m.bodySize().height && target.click(at):
 		m.hold(tea.KeyMsg{Type: tea.KeyEnter})
 	}
 	return nil
 }
 
-func (m *model) tabAt(x int) int {
-	for i, label := range m.tabLabels() {
-		if x -= label.Width(); x < 0 {
+// partAt says which of the parts of a row is drawn at x, or returns -1.
+func partAt(parts []styled.Line, x int) int {
+	for i, part := range parts {
+		if x >= 0 && x < part.Width() {
 			return i
 		}
+		x -= part.Width()
 	}
 	return -1
+}
+
+var hintKeys = map[string]tea.KeyType{
+	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "tab": tea.KeyTab, "space": tea.KeySpace, "ctrl+s": tea.KeyCtrlS, "ctrl+x": tea.KeyCtrlX,
+}
+
+// clickHint presses the key that the footer shows at x. It never presses y, which
+// the second half of a double click could land on before the preview is read.
+func (m *model) clickHint(x int) {
+	hints := m.shownHints(m.sheet())
+	i := partAt(drawHints(hints), x)
+	if i < 0 {
+		return
+	}
+	if named, ok := hintKeys[hints[i].key]; ok {
+		m.hold(tea.KeyMsg{Type: named})
+	} else if key := hints[i].key; len(key) == 1 && key != "y" {
+		m.hold(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(key)})
+	}
 }

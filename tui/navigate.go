@@ -62,7 +62,7 @@ func back(m *model, s selection) tea.Cmd {
 	case len(m.stack) > 0:
 		m.closePage()
 	default:
-		m.tour = nil
+		return m.endTour()
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"regexp"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -18,9 +19,6 @@ type notice struct {
 	// lasting keeps it until a key is pressed, so that bad news is not missed.
 	lasting bool
 }
-
-var welcome = styled.Plain.Text("This network is simulated. ").Add(styled.Accent, "enter").Add(styled.Plain, " opens a tree, ").
-	Add(styled.Accent, "a").Add(styled.Plain, " adds a leaf, ").Add(styled.Accent, "t").Add(styled.Plain, " gives a tour.")
 
 func (m *model) say(text styled.Line, lasting bool) tea.Cmd {
 	m.notice = notice{text, time.Now(), lasting}
@@ -69,4 +67,15 @@ func (m *model) noticeRows() []styled.Line {
 		rows = append(rows[:mostNoticeRows-1], styled.Join(styled.Space(1), rows[mostNoticeRows-1:]...).Cut(width))
 	}
 	return styled.Indent(1, rows)
+}
+
+var keyInText = regexp.MustCompile(`\[[^ \]]+\]`)
+
+// withKeys draws a sentence that names keys, as in "[a] adds a leaf".
+func withKeys(text string) (line styled.Line) {
+	done := 0
+	for _, at := range keyInText.FindAllStringIndex(text, -1) {
+		line, done = line.Add(styled.Plain, text[done:at[0]]).Add(styled.Accent, text[at[0]:at[1]]), at[1]
+	}
+	return line.Add(styled.Plain, text[done:])
 }

@@ -27,6 +27,8 @@ type Options struct {
 	Attached bool
 	// Who goes into the journal with each change.
 	Who string
+	// HistoryFile keeps the command bar's lines between runs. Without it they last for this one.
+	HistoryFile string
 
 	Palette styled.Palette
 	ASCII   bool

@@ -10,13 +10,15 @@ import (
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-// leaveChanged tidies the pages after a plan was sent: marks have been used, and
-// an LSP that is being deleted is better watched from the list.
+// leaveChanged tidies the pages after a plan was sent: marks have been used, a new
+// leaf is worth watching, and an LSP being deleted is better watched from the list.
 func (m *model) leaveChanged(plan change.Plan) {
 	if p, ok := m.page().(*treePage); ok {
 		p.clearMarks()
+		p.goToAdded(plan)
 	}
 	for len(m.stack) > 0 {
 		s := m.page().selection()
@@ -41,7 +43,7 @@ const (
 func (m *model) follow(entry change.Entry, confirmed step) tea.Cmd {
 	// Outcomes come in any order. Only bad news of an earlier change may hide a later one's.
 	if earlier := entry.Time.Before(m.lastChangeAt); !earlier || entry.Result != change.Confirmed && entry.Result != change.Pending {
-		m.say(views.Progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
+		m.say(m.progress(entry), entry.Result != change.Confirmed && entry.Result != change.Sent)
 	}
 	switch entry.Result {
 	case change.Pending:
@@ -52,6 +54,18 @@ func (m *model) follow(entry change.Entry, confirmed step) tea.Cmd {
 		return confirmed()
 	}
 	return nil
+}
+
+var plainlyUndone = []change.Action{change.Add, change.Prune, change.Update, change.Reroute}
+
+// progress mentions undo where that takes no more rows.
+func (m *model) progress(entry change.Entry) styled.Line {
+	line := views.Progress(entry)
+	offer := line.Add(styled.Faint, "  (u undoes it)")
+	if entry.Result == change.Confirmed && slices.Contains(plainlyUndone, entry.Action) && offer.Width() <= m.size.width-2 {
+		return offer
+	}
+	return line
 }
 
 func (m *model) awaitOutcome(entry change.Entry, confirmed step) tea.Cmd {
@@ -101,7 +115,7 @@ func (m *model) showCreated(plan change.Plan) step {
 			return m.openLSP(lspview.Ref{PCC: string(plan.Steps[0].PCC), Name: intent.Name})
 		case intent.Action == change.GroupCreate && intent.Group.Name != "":
 			m.showTab(groupsTab)
-			return m.open(m.groupPage(intent.Group.Name))
+			return m.openGroup(intent.Group.Name)
 		}
 		return nil
 	}

@@ -71,8 +71,7 @@ func (p *preview) press(m *model, key tea.KeyMsg) tea.Cmd {
 	case m.tour != nil && slices.Contains(tourKeys, key.String()):
 		return m.perform(m.bound(key))
 	case key.String() == "e" && len(p.plan.Steps) > 0 && len(p.plan.Steps[0].Messages) > 0:
-		step := p.plan.Steps[0]
-		return m.editMessage(string(step.PCC), step.Messages[0].Bytes)
+		return m.edit(draftOfPlan(p.plan))
 	case p.options.dryRun:
 	default:
 		return p.answer(m, p.choice.press(key))
@@ -101,16 +100,15 @@ func (p *preview) confirmByTyping(m *model, key tea.KeyMsg) tea.Cmd {
 	case p.typed.text() == "":
 		return p.answer(m, declined)
 	}
+	p.typed.set("")
 	return m.warn("that is not " + p.plan.Confirm + ", so nothing was sent")
 }
 
 func (p *preview) send(m *model) tea.Cmd {
 	p.sending = true
 	operator, approval := m.Operator, change.Approval{Plan: p.plan.ID, Typed: p.typed.text(), Who: m.Who, Timeout: p.options.timeout}
-	m.awaiting++
-	return call(m.ctx, func(ctx context.Context) (change.Entry, error) { return operator.Send(ctx, approval) },
+	return holdKeysFor(m, func(ctx context.Context) (change.Entry, error) { return operator.Send(ctx, approval) },
 		func(entry change.Entry, err error) tea.Cmd {
-			m.awaiting--
 			p.sending = false
 			switch {
 			case errors.Is(err, change.ErrStale):

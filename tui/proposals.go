@@ -8,6 +8,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
 )
@@ -21,10 +22,15 @@ func (m *model) proposalsPage() page {
 			return operator.Proposals(ctx, change.ProposalQuery{})
 		},
 			func(p change.Proposal) string { return p.Title + " " + p.Reason }),
-		peek:   func(p change.Proposal) source { return fixed(p.Title, p.Reason) },
-		choose: func(p change.Proposal) selection { return selection{proposal: &p} },
+		peek:   func(p change.Proposal) source { return m.whyOr(*subjectOf(p.Intent), fixed(p.Title, p.Reason)) },
+		choose: func(p change.Proposal) selection { return selection{proposal: &p, why: subjectOf(p.Intent)} },
 		empty:  sentences("The PCE has nothing to propose.", "When it can repair a delegated LSP or a group, the repair waits here for you to accept."),
 	})
+}
+
+// subjectOf asks about the group or the LSP that a repair is for.
+func subjectOf(repair change.Intent) *lspview.WhyQuery {
+	return &lspview.WhyQuery{Group: repair.Group.Name, LSP: lspview.Ref{PCC: repair.PCC, Name: repair.Name, PLSPID: repair.PLSPID}}
 }
 
 func (m *model) accept(id string, options planOptions) tea.Cmd {

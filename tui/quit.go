@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"slices"
+
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview/words"
@@ -10,8 +12,8 @@ import (
 // quitDialog warns that quitting ends the routers' sessions.
 type quitDialog struct {
 	choice
-	routers int
-	text    []styled.Line
+	what, advice string
+	text         []styled.Line
 }
 
 func (m *model) quitDropsPeers() bool { return !m.Attached && m.Replay == nil && m.status.Sessions > 0 }
@@ -20,15 +22,20 @@ func (m *model) quit() tea.Cmd {
 	if !m.quitDropsPeers() {
 		return tea.Quit
 	}
-	m.show(&quitDialog{choice: choice{verb: "Quit"}, routers: m.status.Sessions})
+	routers := words.Count(m.status.Sessions, "router", "routers")
+	d := &quitDialog{choice: choice{verb: "Quit"}, what: "Quitting closes the PCEP session of " + routers + ".",
+		advice: "Routers take back what they delegated, and may remove LSPs created here once their " +
+			"state timeout ends. To keep sessions up without a console, run pcepcon serve and use pcepcon attach."}
+	if m.Lab != nil && len(m.status.Listen) == 0 {
+		d.advice = "They are all simulated, and the next demo starts afresh."
+	}
+	m.show(d)
 	return nil
 }
 
 func (d *quitDialog) fit(body size) {
 	width := min(body.width-2*gutter, 72)
-	lines := append([]styled.Line{nil}, styled.Strong.Textf("Quitting closes the PCEP session of %s.", words.Count(d.routers, "router", "routers")).Wrap(width)...)
-	lines = append(append(lines, nil), styled.Plain.Text("Routers take back what they delegated, and may remove LSPs created here once their "+
-		"state timeout ends. To keep sessions up without a console, run pcepcon serve and use pcepcon attach.").Wrap(width)...)
+	lines := slices.Concat([]styled.Line{nil}, styled.Strong.Text(d.what).Wrap(width), []styled.Line{nil}, styled.Plain.Text(d.advice).Wrap(width))
 	d.text = append(styled.Indent(gutter, lines), nil)
 }
 

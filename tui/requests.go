@@ -21,7 +21,9 @@ func (m *model) requestsPage() page {
 			return selection{key: r.Key, at: r.Sent, why: &lspview.WhyQuery{Request: r.ID},
 				open: func() page { return newDocumentPage(onText, "request", m.requestSource(r.ID)) }}
 		},
-		empty: sentences("Nothing has been asked of a router.", "Each change that is sent is listed here, with the router's answer."),
+		empty: func() []string {
+			return m.withInvitation("Nothing has been asked of a router.", "Press 2 and change an LSP. Each request is listed here, with the router's answer.")
+		},
 	})
 }
 
@@ -58,6 +60,8 @@ func (m *model) journalPage() page {
 		choose: func(e change.Entry) selection {
 			return selection{entry: &e, open: func() page { return newDocumentPage(onText, "change", detail(e)) }}
 		},
-		empty: sentences("No change has been sent.", "Each is written here before it is sent, with who sent it and what came of it."),
+		empty: func() []string {
+			return m.withInvitation("No change has been sent.", "Press 2 and change an LSP. Each change is written here, with who sent it and what came of it.")
+		},
 	})
 }

@@ -38,24 +38,63 @@ var screens = []struct{ name, keys string }{
 	{"links", "7/par<enter>"},
 	{"impact", "<enter>"},
 	{"nodes", "<esc><tab>"},
-	{"help", "2?"},
+	{"filter", "2<esc>/status=dwn"},
+	{"sr-path", "<esc>:lsp sr-lon-vie<enter>"},
+	{"attributes", "e"},
+	{"preview-attributes", "5M<enter>"},
+	{"change-path", "nc"},
+	{"join", "<esc>o"},
+	{"tree-in-group", "<esc>:lsp market-a<enter>"},
+	{"info", "i"},
+	{"prune", "<esc>p"},
+	{"export", "<esc>x"},
+	{"command-bar", "<esc>:lsp tv"},
+	{"new-tree", "<esc>n"},
+	{"new-lsp", "<esc>N"},
+	{"new-group", "<esc>3n"},
+	{"new-pair", "<esc>N"},
+	{"request", "<esc>5<enter>"},
+	{"change", "J<enter>"},
+	{"typed-confirmation", "1/lon<enter>X"},
+	{"tour", "<esc>tt"},
+	{"help", "E2?"},
 	{"quit", "q"},
 }
 
 // The routers dial in any order, so their ports vary.
 var ephemeralPort = regexp.MustCompile(`:49\d{3}\b`)
 
-// TestGoldenScreens keeps each view, at 80x24 and then wide, in testdata.
+// matchesGolden compares the screen, at 80x24 and then wide, with its file in testdata.
+func (c *console) matchesGolden(name string) {
+	c.Helper()
+	var text strings.Builder
+	for _, at := range []size{{80, 24}, {160, 44}} {
+		fmt.Fprintf(&text, "%dx%d\n%s\n\n", at.width, at.height, c.resize(at.width, at.height).screen())
+	}
+	matchesFile(c.T, "testdata/"+name+".txt", ephemeralPort.ReplaceAllString(text.String(), ":49xxx"))
+	c.resize(80, 24)
+}
+
 func TestGoldenScreens(t *testing.T) {
 	inDemo(t, func(d demo) {
 		for _, s := range screens {
 			d.press(s.keys).pass(2 * time.Second)
-			var text strings.Builder
-			for _, at := range []size{{80, 24}, {160, 44}} {
-				fmt.Fprintf(&text, "%dx%d\n%s\n\n", at.width, at.height, d.resize(at.width, at.height).screen())
+			d.matchesGolden(s.name)
+		}
+	})
+}
+
+// A screen that is added without a golden file fails here.
+func TestEveryKindOfPageHasAGoldenScreen(t *testing.T) {
+	inDemo(t, func(d demo) {
+		var seen screen
+		for _, s := range screens {
+			if d.press(s.keys).pass(2 * time.Second); d.m.dialog() == nil {
+				seen |= d.m.page().screen()
 			}
-			matchesFile(d.T, "testdata/"+s.name+".txt", ephemeralPort.ReplaceAllString(text.String(), ":49xxx"))
-			d.resize(80, 24)
+		}
+		if seen != everywhere {
+			d.Errorf("never shown: %b", everywhere&^seen)
 		}
 	})
 }
@@ -78,8 +117,8 @@ func TestEmptyScreensSayWhatToDo(t *testing.T) {
 	alone(t, func(c *console, store *lspview.Store) {
 		store.UpdateSpeaker(func(s *lspview.Speaker) { s.Listen = []string{"127.0.0.1:4189"} })
 		c.pass(time.Second)
-		matchesFile(c.T, "testdata/no-sessions.txt", c.screen()+"\n")
-		c.sees(`PCE address at 127.0.0.1:4189`, `--allow`)
+		c.matchesGolden("no-sessions")
+		c.sees(`PCE address at 127.0.0.1:4189`, `--allow`, `Nothing has arrived`, `!enter open`)
 		c.press("3").sees(`No LSP is in a disjoint group`)
 		c.press("4").sees(`No messages`)
 		c.press("5").sees(`Nothing has been asked`)
@@ -93,7 +132,7 @@ func TestEmptyScreensSayWhatToDo(t *testing.T) {
 			store.Refuse(time.Now(), numbered(11, n), "not allowed")
 		}
 		c.pass(time.Second)
-		c.sees(`6 refusals`)
+		c.sees(`6 refusals`, `!Nothing has arrived`).matchesGolden("refusals")
 	})
 }
 

@@ -28,8 +28,8 @@ type selection struct {
 	group    *lspview.Group
 	member   *lspview.Member
 	message  *lspview.Message
-	place    *Mark // a node or link, as it is marked now
-	link     [2]string
+	place    *Mark  // a node or link, as it is marked now
+	link     string // as the lab names it
 	proposal *change.Proposal
 	entry    *change.Entry
 }

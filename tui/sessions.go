@@ -1,10 +1,8 @@
 package tui
 
 import (
-	"cmp"
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -32,15 +30,13 @@ func (m *model) sessionsPage() page {
 
 // noSessions shows the address that routers should be pointed at.
 func (m *model) noSessions() []string {
-	if m.Replay != nil {
+	switch {
+	case m.Replay != nil:
 		return []string{"No session is open at this point of the capture.", "Press . to step forward, or } to go to the end."}
+	case m.Lab != nil && len(m.status.Listen) == 0:
+		return []string{"The simulated routers are connecting."}
 	}
-	listen := strings.Join(m.status.Listen, " or ")
-	text := []string{"No router has connected yet.", "Point your routers' PCE address at " + cmp.Or(listen, "this speaker") + "."}
-	if strings.HasPrefix(listen, "127.") || strings.HasPrefix(listen, "[::1]") {
-		text = append(text, "Only this host can reach that address. For other routers, start pcepcon with --listen ADDR:4189 --allow CIDR.")
-	}
-	return append(text, "No routers at hand? Try pcepcon demo.")
+	return slices.Concat([]string{"No router has connected yet."}, views.HowToConnect(m.status.Summary), []string{"No routers at hand? Try pcepcon demo."})
 }
 
 func (m *model) refusalsSource() source {

@@ -3,7 +3,6 @@ package tui
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 )
@@ -25,16 +24,10 @@ func shortcuts() []shortcut {
 	}
 	setLink := func(down bool) func(*model, string) (tea.Cmd, error) {
 		return func(m *model, args string) (tea.Cmd, error) {
-			ends := strings.Split(args, "--")
-			for _, separator := range []string{"–", " ", "-"} {
-				if len(ends) != 2 {
-					ends = strings.Split(args, separator)
-				}
-			}
-			if len(ends) != 2 {
+			if args == "" {
 				return nil, errors.New("name the link by its ends, as in par--mad")
 			}
-			return m.setLink([2]string(ends), func(LabLink) bool { return down }), nil
+			return m.setLink(args, func(LabLink) bool { return down }), nil
 		}
 	}
 	return []shortcut{

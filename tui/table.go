@@ -139,14 +139,18 @@ func (p *tablePage[R]) drawPeek() []styled.Line {
 	if p.peekHeight == 0 {
 		return nil
 	}
-	lines := p.peek.excerpt(p.now, size{p.body.width - gutter - 1, p.peekHeight - 1})
-	return append([]styled.Line{styled.Rule(styled.Strong.Text(p.peek.title), nil, p.body.width)}, styled.Indent(gutter, lines)...)
+	return p.peek.titled(p.peek.title, p.now, size{p.body.width, p.peekHeight})
 }
 
 // withInvitation follows a fact with the keys that would change it, where they work.
 func (m *model) withInvitation(fact, invitation string) []string {
-	if why := m.cannotWrite(); why != "" {
-		return []string{fact, "None can be created here: " + why + "."}
+	switch why := m.cannotWrite(); {
+	case why != "":
+		return []string{fact, "Nothing can be changed from here: " + why + "."}
+	case m.status.Sessions == 0:
+		return []string{fact, needsARouter}
 	}
 	return []string{fact, invitation}
 }
+
+const needsARouter = "No router is connected. Press 1 to see where to point them."

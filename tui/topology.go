@@ -18,7 +18,7 @@ func (m *model) linksPage() page {
 		id: lspview.Link.RowID, fetch: m.Reader.Links, columns: timeless(views.LinkColumns()),
 		peek: func(l lspview.Link) source { return m.impactSource(lspview.ImpactQuery{Link: l.Name}) },
 		choose: func(l lspview.Link) selection {
-			return selection{place: &Mark{Link: l.Name, State: l.State}, link: [2]string{l.A, l.B},
+			return selection{place: &Mark{Link: l.Name, State: l.State}, link: linkName(l.A, l.B),
 				open: func() page { return m.impactPage(lspview.ImpactQuery{Link: l.Name}) }}
 		},
 		empty: noTopology,

@@ -23,6 +23,8 @@ var tourKeys = []string{"t", "T", "E"}
 type tour struct {
 	stops []stop
 	at    int
+	// failed is the link that the tour has broken, and has yet to restore.
+	failed string
 }
 
 // stop is one step of the tour: what to say, and how to put it on the screen.
@@ -36,7 +38,7 @@ type stop struct {
 type cast struct {
 	tree    lspview.LSP
 	newLeaf string
-	link    [2]string
+	link    string
 	group   string
 }
 
@@ -49,41 +51,25 @@ func showpiece(ctx context.Context, reader lspview.Reader) (lspview.LSP, error) 
 	return slices.MaxFunc(trees.Rows, func(a, b lspview.LSP) int { return a.LeafCount - b.LeafCount }), nil
 }
 
-// greet starts a newcomer's cursor on a tree that can be changed.
-func (m *model) greet() tea.Cmd {
-	if m.Lab == nil || m.touched > 0 {
-		return nil
-	}
-	reader := m.Reader
-	return call(m.ctx, func(ctx context.Context) (lspview.LSP, error) { return showpiece(ctx, reader) },
-		func(tree lspview.LSP, err error) tea.Cmd {
-			if err == nil && m.touched == 0 && m.page().selection().key != tree.Key {
-				m.tabs[lspsTab].(*tablePage[lspview.LSP]).goTo(tree.RowID())
-			}
-			return nil
-		})
-}
-
 func findCast(ctx context.Context, reader lspview.Reader) (c cast, err error) {
 	if c.tree, err = showpiece(ctx, reader); err != nil {
 		return c, err
 	}
-	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: 500}})
+	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: mostTreeRows}})
 	nodes, nodesErr := reader.Nodes(ctx, lspview.Window{Limit: 500})
 	groups, groupsErr := reader.Groups(ctx, lspview.Window{Limit: 50})
 	if err := cmp.Or(treeErr, nodesErr, groupsErr); err != nil {
 		return c, err
 	}
-	onTree, ends, best := map[string]bool{}, map[string]string{}, 0
+	onTree, best := map[string]bool{}, 0
 	for _, row := range drawn.Rows {
-		names := []string{ends[row.Parent]}
 		for _, n := range row.Chain {
-			onTree[n.Name], names = true, append(names, n.Name)
+			onTree[n.Name] = true
 		}
-		ends[row.ID] = names[len(names)-1]
 		// The best link to fail cuts off a few leaves, and not most.
-		if score := min(row.Leaves, 2)*2 + min(len(row.Chain), 2); row.Parent != "" && row.Leaves <= max(c.tree.LeafCount/2, 1) && score >= best {
-			c.link, best = [2]string(names[len(names)-2:]), score
+		links := linksOf(row, drawn.Rows)
+		if score := min(row.Leaves, 2)*2 + min(len(links), 2); len(links) > 0 && row.Leaves <= max(c.tree.LeafCount/2, 1) && score >= best {
+			c.link, best = links[len(links)-1], score
 		}
 	}
 	if i := slices.IndexFunc(nodes.Rows, func(n lspview.Node) bool { return !onTree[n.Name] }); i >= 0 {
@@ -116,9 +102,11 @@ func (c cast) stops() []stop {
 		})
 	}
 	setLink := func(down bool) func(*model) tea.Cmd {
-		return onTree(func(m *model) tea.Cmd { return m.setLink(c.link, func(LabLink) bool { return down }) })
+		return onTree(func(m *model) tea.Cmd {
+			m.tour.failed = unless(!down, c.link)
+			return m.setLink(c.link, func(LabLink) bool { return down })
+		})
 	}
-	link := linkName(c.link[0], c.link[1])
 	stops := []stop{
 		{"These routers are simulated, but each speaks real PCEP to this console's PCE and has reported its LSPs.",
 			func(m *model) tea.Cmd { return m.showTab(sessionsTab) }},
@@ -129,7 +117,7 @@ func (c cast) stops() []stop {
 			previewOf(change.Add, c.newLeaf)})
 	}
 	stops = append(stops,
-		stop{"[f] fails a link in the lab, here " + link + ". Exactly the leaves behind it go down.", setLink(true)},
+		stop{"[f] fails a link in the lab, here " + c.link + ". Exactly the leaves behind it go down.", setLink(true)},
 		stop{"[w] says why, from the reports alone, and lists the messages that bear it out. [enter] opens one.",
 			onTree(func(m *model) tea.Cmd { return m.open(m.whyPage(lspview.WhyQuery{LSP: c.tree.Ref()})) })},
 		stop{"[r] finds a way round for the leaves that are down, and leaves the rest alone. [y] sends it.", previewOf(change.Reroute)},
@@ -140,10 +128,10 @@ func (c cast) stops() []stop {
 		stops = append(stops, stop{"A disjoint group's members should share nothing. What they do share is marked, and [r] repairs it.",
 			func(m *model) tea.Cmd { m.showTab(groupsTab); return m.open(m.groupPage(c.group)) }})
 	}
-	return append(stops, stop{link + " is restored. [u] undoes a change, [:] takes the shell's commands, and [?] lists every key.", setLink(false)})
+	return append(stops, stop{c.link + " is restored. [u] undoes a change, [:] takes the shell's commands, and [?] lists every key.", setLink(false)})
 }
 
-// moveTour starts the tour, or goes so many stops on. Past either end it is over.
+// moveTour starts the tour, or goes so many stops on. Past the last it is over.
 func (m *model) moveTour(by int) tea.Cmd {
 	m.dialogs = nil
 	if m.tour == nil {
@@ -153,15 +141,28 @@ func (m *model) moveTour(by int) tea.Cmd {
 			return m.moveTour(1)
 		})
 	}
-	if m.tour.at += by; m.tour.at < 0 || m.tour.at == len(m.tour.stops) {
-		m.tour = nil
-		return nil
+	if m.tour.at = max(m.tour.at+by, 0); m.tour.at == len(m.tour.stops) {
+		return m.endTour()
 	}
+	m.notice = notice{} // it was about the stop before
 	return m.tour.stops[m.tour.at].show(m)
 }
 
+// endTour leaves the lab's links as the tour found them.
+func (m *model) endTour() tea.Cmd {
+	ended := m.tour
+	if m.tour = nil; ended == nil || ended.failed == "" {
+		return nil
+	}
+	return m.setLink(ended.failed, func(LabLink) bool { return false })
+}
+
 func (t *tour) draw(width int) []styled.Line {
-	rule := styled.Rule(styled.Badge.Textf(" Tour %d/%d ", t.at+1, len(t.stops)), styled.Accent.Text("t next  T back  E end"), width)
-	text := styled.Strong.Text(t.stops[t.at].text).Wrap(width - 2)
-	return append([]styled.Line{rule}, styled.Indent(1, styled.Height(tourTextRows, text))...)
+	keys := "[t] next  [T] back  [E] end"
+	if t.at == len(t.stops)-1 {
+		keys = "[t] finish  [T] back"
+	}
+	rule := styled.Rule(styled.Badge.Textf(" Tour %d/%d ", t.at+1, len(t.stops)), withKeys(keys), width)
+	text := withKeys(t.stops[t.at].text).Wrap(width - 2)
+	return append([]styled.Line{rule}, styled.Indent(1, styled.Height(max(tourTextRows, len(text)), text))...)
 }

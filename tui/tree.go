@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/views"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
@@ -72,7 +73,7 @@ func (p *treePage) fit(body size, now time.Time) {
 	p.body, p.now = body, now
 	l := p.tree.LSP
 	faults := views.Faults(p.tree.Faults[:min(len(p.tree.Faults), mostFaults)], styled.Unlimited)
-	p.above = styled.Indent(1, slices.Concat([]styled.Line{views.Headline(l, now)}, faults, []styled.Line{nil}))
+	p.above = styled.Indent(1, slices.Concat([]styled.Line{views.Headline(l, now, body.width-2)}, faults, []styled.Line{nil}))
 	if p.sideWidth = 0; body.width >= sidePaneFrom {
 		p.sideWidth = clamp(body.width*2/5, 48, 90)
 	}
@@ -112,23 +113,14 @@ func (p *treePage) selection() selection {
 		s = aboutLeaf(l, row.Leaf.Address)
 	}
 	if ok {
-		s.row, s.link = &row, p.lastLink(row)
+		s.row = &row
+	}
+	if links := linksOf(row, p.page.Rows); ok && len(links) > 0 {
+		s.link = links[len(links)-1]
 	}
 	leaf := s.leaf
 	s.marked, s.open = p.marked, func() page { return p.m.detailPage(l, leaf) }
 	return s
-}
-
-// lastLink is the link that leads to the row's last node.
-func (p *treePage) lastLink(row lspview.TreeRow) [2]string {
-	nodes := row.Chain
-	if i := slices.IndexFunc(p.page.Rows, func(r lspview.TreeRow) bool { return r.ID == row.Parent }); i >= 0 && len(nodes) == 1 {
-		nodes = slices.Concat(p.page.Rows[i].Chain, nodes)
-	}
-	if len(nodes) < 2 {
-		return [2]string{}
-	}
-	return [2]string{nodes[len(nodes)-2].Name, nodes[len(nodes)-1].Name}
 }
 
 func (p *treePage) draw() sheet {
@@ -180,7 +172,22 @@ func (p *treePage) fold(folded bool) {
 func (p *treePage) toggleAllFolds() {
 	p.foldAll = !p.foldAll && len(p.toggled) == 0
 	clear(p.toggled)
-	p.ask()
+	if p.ask(); p.foldAll {
+		p.goToTrunk()
+	}
+}
+
+// goToTrunk takes the cursor up to the row that hangs from the root, as far as
+// the rows in hand show the way.
+func (p *treePage) goToTrunk() {
+	row, ok := p.current()
+	for ok && len(row.Guides) > 0 {
+		p.goTo(row.Parent)
+		i := slices.IndexFunc(p.page.Rows, func(r lspview.TreeRow) bool { return r.ID == row.Parent })
+		if ok = i >= 0; ok {
+			row = p.page.Rows[i]
+		}
+	}
 }
 
 // mark toggles the selected leaf, or every leaf that the filter keeps under a
@@ -211,4 +218,14 @@ func (p *treePage) leavesAt(s selection, branch bool, filter string, then func([
 	}
 	reader, query := p.m.Reader, lspview.BranchQuery{LSP: s.lsp.Ref(), Row: s.row.ID, Filter: filter}
 	return await(p.m, func(ctx context.Context) ([]netip.Addr, error) { return reader.Branch(ctx, query) }, then)
+}
+
+// goToAdded puts the cursor on the first leaf that a plan adds to this tree.
+func (p *treePage) goToAdded(plan change.Plan) {
+	for _, s := range plan.Steps {
+		i := slices.IndexFunc(s.After, func(l change.Leaf) bool { return l.Mark == change.Added })
+		if i >= 0 && p.tree.LSP.Key == (lspview.Key{PCC: s.PCC, PLSPID: s.PLSPID}) {
+			p.goTo(s.After[i].Address.String())
+		}
+	}
 }

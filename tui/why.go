@@ -8,7 +8,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/views"
-	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 const mostEvidence = 24
@@ -19,7 +18,11 @@ func (m *model) problemsPage() page {
 		id: lspview.Problem.RowID, fetch: m.Reader.Problems, columns: views.ProblemColumns,
 		peek: m.problemSource,
 		choose: func(p lspview.Problem) selection {
-			return selection{why: &p.Why, cure: cureFor(p.Why), at: p.Since, open: func() page { return newDocumentPage(onWhy, "why", m.problemSource(p)) }}
+			s := selection{why: &p.Why, at: p.Since, open: func() page { return newDocumentPage(onWhy, "why", m.problemSource(p)) }}
+			if p.Severity != lspview.Notice { // new paths mend neither a refusal nor a shutdown
+				s.cure = cureFor(p.Why)
+			}
+			return s
 		},
 		empty: func() []string {
 			verdict := "Nothing is known to be wrong."
@@ -31,16 +34,17 @@ func (m *model) problemsPage() page {
 	})
 }
 
-// problemSource gives a problem's whole text, which the table may have cut, and then its explanation.
+// problemSource is a problem's explanation, or its whole text if there is no more to say.
 func (m *model) problemSource(p lspview.Problem) source {
+	return m.whyOr(p.Why, fixed(p.Kind, p.Text))
+}
+
+// whyOr falls back on another source for a subject that has gone.
+func (m *model) whyOr(query lspview.WhyQuery, otherwise source) source {
 	return func(ctx context.Context) (document, error) {
-		d, err := m.whySource(p.Why)(ctx)
+		d, err := m.whySource(query)(ctx)
 		if _, unexplained := errors.AsType[*lspview.QueryError](err); unexplained {
-			return fixed(p.Kind, p.Text)(ctx)
-		}
-		explanation := d.draw
-		d.draw = func(now time.Time, width int) views.Document {
-			return explanation(now, width).Under(append(styled.Strong.Text(p.Text).Wrap(width), nil))
+			return otherwise(ctx)
 		}
 		return d, err
 	}
@@ -56,10 +60,7 @@ func (m *model) whySource(query lspview.WhyQuery) source {
 		if err != nil {
 			return document{}, err
 		}
-		var ids []lspview.MessageID
-		for _, f := range e.Findings {
-			ids = append(ids, f.Messages...)
-		}
+		ids := views.Cited(e)
 		messages, err := m.logged(ctx, ids)
 		evidence := make(map[lspview.MessageID]lspview.Message)
 		for _, message := range messages {

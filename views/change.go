@@ -77,6 +77,9 @@ func Entry(e change.Entry, now time.Time, width int) []styled.Line {
 	if e.UndoneBy != 0 {
 		fields = append(fields, field("Undone by", fmt.Sprint("change ", e.UndoneBy)))
 	}
+	if len(e.Steps) == 1 && e.Steps[0].Title == e.Title { // the result has said the rest
+		return styled.Fields(width, append(fields, field("SRP-ID", fmt.Sprint(e.Steps[0].SRPID)))...)
+	}
 	for i, s := range e.Steps {
 		fields = append(fields, styled.Field{Label: fmt.Sprint("Step ", i+1), Value: styled.Join(comma, styled.Plain.Textf("%s, SRP-ID %d", s.Title, s.SRPID),
 			result(change.Entry{Result: s.Result, Steps: e.Steps[i : i+1]}), styled.Plain.Text(s.Detail))})

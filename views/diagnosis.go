@@ -1,9 +1,11 @@
 package views
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
@@ -27,26 +29,53 @@ func ProblemColumns(now time.Time) []styled.Column[lspview.Problem] {
 	}
 }
 
+// Cited lists the messages that bear out an explanation, each once.
+func Cited(e lspview.Explanation) (ids []lspview.MessageID) {
+	for _, f := range e.Findings {
+		for _, id := range f.Messages {
+			if !slices.Contains(ids, id) {
+				ids = append(ids, id)
+			}
+		}
+	}
+	return ids
+}
+
 // Why draws each finding with the messages that bear it out. Those are the
-// document's items, in the order of the findings. Evidence holds those that are
-// still in the log; the others are given by number.
+// document's items, as [Cited] lists them: one that is cited again is given only
+// by number, as is one that is not in evidence because it has left the log.
 func Why(e lspview.Explanation, evidence map[lspview.MessageID]lspview.Message, width int) Document {
 	var d Document
+	drawn := map[lspview.MessageID]bool{}
 	for i, f := range e.Findings {
 		if i > 0 {
 			d.add(nil)
 		}
-		d.add(styled.Concat(styled.Plain.Text(f.Text), when(f.Inferred, styled.Warn, " (inferred)")).Wrap(width)...)
+		var again []string
+		var items []styled.Line
 		for _, id := range f.Messages {
-			line := styled.Accent.Textf("  message %d", id)
-			if m, ok := evidence[id]; ok {
-				line = styled.Join(styled.Space(2), line, styled.Faint.Text(timeOfDay(m.At)), messageName(m),
-					direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)), about(m))
+			if drawn[id] {
+				again = append(again, id.String())
+			} else {
+				drawn[id], items = true, append(items, citation(id, evidence).Cut(width))
 			}
-			d.addItems(line.Cut(width))
 		}
+		d.add(styled.Concat(styled.Plain.Text(f.Text), when(f.Inferred, styled.Warn, " (inferred)"),
+			when(len(again) == 1, styled.Faint, " See message "+words.All(again)+"."),
+			when(len(again) > 1, styled.Faint, " See messages "+words.All(again)+".")).Wrap(width)...)
+		d.addItems(items...)
 	}
 	return d
+}
+
+func citation(id lspview.MessageID, evidence map[lspview.MessageID]lspview.Message) styled.Line {
+	line := styled.Accent.Textf("  message %d", id)
+	m, ok := evidence[id]
+	if !ok {
+		return line
+	}
+	return styled.Join(styled.Space(2), line, styled.Faint.Text(timeOfDay(m.At)), messageName(m),
+		direction(m).Add(styled.Plain, " "+Router(m.Node, m.PCC)), about(m))
 }
 
 // EventColumns is the table of a timeline.

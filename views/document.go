@@ -28,15 +28,6 @@ func (d *Document) addTable(table []styled.Line) {
 	d.addItems(table[1:]...)
 }
 
-// Under returns the document with a heading before it.
-func (d Document) Under(heading []styled.Line) Document {
-	out := Document{Lines: slices.Concat(heading, d.Lines)}
-	for _, line := range d.Items {
-		out.Items = append(out.Items, line+len(heading))
-	}
-	return out
-}
-
 // section is a blank line, a heading and the body, or nothing without a body.
 func section(heading string, body []styled.Line) []styled.Line {
 	if len(body) == 0 {
@@ -67,4 +58,24 @@ func grid(titles []string, rows [][]styled.Line, numeric bool, width int) []styl
 		}
 	}
 	return styled.Table(columns, rows, width)
+}
+
+// ranked is a part of a line. The higher minor is, the sooner it is left out; at 0, never.
+type ranked struct {
+	minor int
+	text  styled.Line
+}
+
+// fitRanked joins as many of the parts as fit.
+func fitRanked(between styled.Line, width int, parts ...ranked) styled.Line {
+	for {
+		texts, minor := make([]styled.Line, len(parts)), 0
+		for i, p := range parts {
+			texts[i], minor = p.text, max(minor, p.minor)
+		}
+		if line := styled.Join(between, texts...); line.Width() <= width || minor == 0 {
+			return line.Cut(width)
+		}
+		parts = slices.DeleteFunc(parts, func(p ranked) bool { return p.minor == minor })
+	}
 }

@@ -41,7 +41,7 @@ func sharedWords(shared []lspview.Shared) string {
 		if s.Kind == "srlg" {
 			return "SRLG " + s.Name
 		}
-		return strings.Replace(s.Name, "--", "–", 1)
+		return s.Name
 	})
 }
 
@@ -85,6 +85,9 @@ var memberColumns = []styled.Column[lspview.Member]{
 			return styled.Warn.Text("? not reported")
 		}
 		return status(m.Status, m.Stale)
+	}},
+	{Title: "TO", Optional: true, Cell: func(m lspview.Member) styled.Line {
+		return reach(lspview.LSP{Kind: m.Kind, LeafCount: m.LeafCount, LeavesUp: m.LeavesUp, LeavesDown: m.LeavesDown})
 	}},
 	{Title: "CONTROL", Cell: func(m lspview.Member) styled.Line { return control(lspview.LSP{Delegated: m.Delegated}) }},
 	{Shrinks: true, Cell: func(m lspview.Member) styled.Line {

@@ -64,7 +64,16 @@ func control(l lspview.LSP) styled.Line {
 
 func groupName(g lspview.GroupLabel) string { return g.Name }
 
-func groupWithType(g lspview.GroupLabel) string { return g.Name + " (" + g.Disjointness.String() + ")" }
+// groups names an LSP's groups with their verdicts: "group 10 (link) ● satisfied".
+func groups(labels []lspview.GroupLabel) styled.Line {
+	parts := make([]styled.Line, len(labels))
+	for i, g := range labels {
+		if parts[i] = styled.Plain.Textf("group %s (%s)", g.Name, g.Disjointness); g.Status != "" {
+			parts[i] = styled.Concat(parts[i], styled.Space(1), verdict(g.Status))
+		}
+	}
+	return styled.Join(comma, parts...)
+}
 
 func policy(p *lspview.Policy) string {
 	if p == nil {
@@ -77,18 +86,19 @@ func policy(p *lspview.Policy) string {
 	return text
 }
 
-// Headline sums up an LSP in one line, the most telling facts first.
-func Headline(l lspview.LSP, now time.Time) styled.Line {
-	delegation, to := styled.Plain.Text("delegated"), reach(l)
+// Headline sums up an LSP in one line. What does not fit is left out, the least
+// telling first.
+func Headline(l lspview.LSP, now time.Time, width int) styled.Line {
+	delegation, to := ranked{1, styled.Plain.Text("delegated")}, reach(l)
 	if !l.Delegated {
-		delegation = styled.Warn.Text("not delegated")
+		delegation = ranked{0, styled.Warn.Text("not delegated")}
 	}
 	if l.Kind != lspview.P2MP && len(to) > 0 {
 		to = styled.Concat(styled.Plain.Text("to "), to)
 	}
-	return styled.Join(gap, styled.Plain.Text(Router(l.Node, l.PCC)), styled.Plain.Text(strings.ToUpper(string(l.Kind))),
-		delegation, status(l.Status, l.Stale), to, pending(l.Pending, now), styled.Plain.Text(bandwidth(l.Bandwidth)),
-		when(len(l.Groups) > 0, styled.Plain, "group "+listOf(l.GroupLabels, groupWithType)))
+	return fitRanked(gap, width, ranked{2, styled.Plain.Text(Router(l.Node, l.PCC))}, ranked{4, styled.Plain.Text(strings.ToUpper(string(l.Kind)))},
+		delegation, ranked{0, status(l.Status, l.Stale)}, ranked{0, to}, ranked{0, pending(l.Pending, now)},
+		ranked{3, styled.Plain.Text(bandwidth(l.Bandwidth))}, ranked{0, groups(l.GroupLabels)})
 }
 
 // LSP draws an LSP's flags, identifiers and attributes, and for a point-to-point
@@ -110,7 +120,11 @@ func LSP(d lspview.LSPDetail, now time.Time, width int) []styled.Line {
 	)
 	fields = append(fields, attributes(d.Attributes)...)
 	for _, a := range d.Associations {
-		fields = append(fields, field("Association", association(a)))
+		value := styled.Plain.Text(association(a))
+		if i := slices.Index(d.Groups, a.GroupKey); i >= 0 && d.GroupLabels[i].Status != "" {
+			value = styled.Join(comma, value, verdict(d.GroupLabels[i].Status))
+		}
+		fields = append(fields, styled.Field{Label: "Association", Value: value})
 	}
 	for _, i := range d.OtherInstances {
 		fields = append(fields, styled.Field{Label: "Also signalled", Value: styled.Join(comma,
@@ -118,7 +132,7 @@ func LSP(d lspview.LSPDetail, now time.Time, width int) []styled.Line {
 	}
 	out := styled.Fields(width, fields...)
 	if d.Kind != lspview.P2MP {
-		out = slices.Concat(out, []styled.Line{nil}, bothPaths(d.Paths, d.Names, width))
+		out = slices.Concat(out, []styled.Line{nil}, bothPaths(d.Paths, hopNames{d.Names, d.SegmentNames}, width))
 	}
 	return out
 }
@@ -182,6 +196,10 @@ func attributes(a lspview.Attributes) []styled.Field {
 }
 
 func association(a lspview.Association) string {
+	const srPolicyType = 6 // RFC 9862 §4
+	if a.Type == srPolicyType {
+		return fmt.Sprintf("SR Policy, ID %d from %s", a.ID, a.Source)
+	}
 	if a.Type != lspview.DisjointType {
 		return fmt.Sprintf("type %d, ID %d from %s", a.Type, a.ID, a.Source)
 	}
@@ -204,5 +222,5 @@ func Leaf(l lspview.Leaf, names map[netip.Addr]string, now time.Time, width int)
 		styled.Field{Label: "Pending", Value: pending(l.Pending, now)},
 		styled.Field{Label: "Note", Value: when(l.Detached, styled.Warn, "its path starts at a node that is nowhere else in the tree")},
 	)
-	return slices.Concat(fields, []styled.Line{nil}, bothPaths(l.Paths, names, width))
+	return slices.Concat(fields, []styled.Line{nil}, bothPaths(l.Paths, hopNames{addresses: names}, width))
 }

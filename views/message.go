@@ -2,6 +2,7 @@ package views
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -63,11 +64,30 @@ func about(m lspview.Message) styled.Line {
 // hold, unless it has a note already.
 func Summarized(m lspview.Message) lspview.Message {
 	if m.Note == "" {
-		// The LSP's name leads the row, so the summary need not repeat it.
-		m.Note, m.Subjects = strings.Replace(wire.Summary(standardBytes(m)), " "+strconv.Quote(m.LSP), "", 1), nil
+		m.Note, m.Subjects = newsFirst(wire.Summary(standardBytes(m)), m.LSP), nil
 	}
 	m.Raw, m.Standard = nil, nil
 	return m
+}
+
+var lspInSummary = regexp.MustCompile(`^((?:SRP \d+, )?)(PLSP-ID \d+)( [a-z-]+)?( \[[A-Z ]*\])?(?:, )?([^;]*)$`)
+
+// newsFirst fits the summary of a message about one LSP to a narrow column. The
+// LSP's name leads the row, so that goes, and its ID and flags move to the end.
+func newsFirst(summary, name string) string {
+	summary = strings.Replace(summary, " "+strconv.Quote(name), "", 1)
+	part := lspInSummary.FindStringSubmatch(summary)
+	if name == "" || part == nil {
+		return summary
+	}
+	srp, id, status, flags, rest := part[1], part[2], part[3], part[4], part[5]
+	if !strings.HasPrefix(rest, " ") && status != "" && rest != "" {
+		status += ", "
+	}
+	if news := strings.TrimSpace(status + rest); news != "" {
+		return srp + news + ", " + id + flags
+	}
+	return summary
 }
 
 func standardBytes(m lspview.Message) []byte {

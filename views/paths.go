@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -9,9 +10,19 @@ import (
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
+// hopNames are the topology's nodes for addresses, and for segments by their text.
+type hopNames struct {
+	addresses map[netip.Addr]string
+	segments  map[string]string
+}
+
+func (n hopNames) of(hop tree.Hop) string {
+	return cmp.Or(n.addresses[hop.Addr()], n.segments[hop.String()])
+}
+
 // bothPaths sets the intended and the recorded path side by side, hop by hop, and
 // marks the hops that only one of them has.
-func bothPaths(p lspview.Paths, names map[netip.Addr]string, width int) []styled.Line {
+func bothPaths(p lspview.Paths, names hopNames, width int) []styled.Line {
 	other, title := p.Recorded, "RECORDED"
 	if len(other) == 0 && len(p.LastKnown) > 0 {
 		other, title = p.LastKnown, "LAST KNOWN"
@@ -21,22 +32,22 @@ func bothPaths(p lspview.Paths, names map[netip.Addr]string, width int) []styled
 	return styled.Beside(intended, left, nil, hopColumn(title, other, p.Intended, names))
 }
 
-func hopColumn(title string, path, other tree.Path, names map[netip.Addr]string) []styled.Line {
+func hopColumn(title string, path, other tree.Path, names hopNames) []styled.Line {
 	out := []styled.Line{styled.Faint.Text("  " + title)}
 	if len(path) == 0 {
 		return append(out, styled.Faint.Text("  none reported"))
 	}
 	// Only names prove that two hops differ: two addresses may be one router.
 	namesEveryNode := len(other) > 0 && !slices.ContainsFunc(other.Places(), func(h tree.Hop) bool {
-		return h.IsLoose() || h.Kind() != tree.KindAddress || names[h.Addr()] == ""
+		return h.IsLoose() || h.Kind() != tree.KindAddress || names.of(h) == ""
 	})
 	for _, hop := range path {
 		if hop.Kind() == tree.KindLabel && len(out) > 1 {
 			out[len(out)-1] = out[len(out)-1].Add(styled.Faint, " "+hop.String())
 			continue
 		}
-		name, mark := names[hop.Addr()], styled.Space(2)
-		if namesEveryNode && name != "" && !slices.ContainsFunc(other, func(h tree.Hop) bool { return names[h.Addr()] == name }) {
+		name, mark := names.of(hop), styled.Space(2)
+		if namesEveryNode && name != "" && !slices.ContainsFunc(other, func(h tree.Hop) bool { return names.of(h) == name }) {
 			mark = styled.Warn.Text("≠ ")
 		}
 		out = append(out, styled.Concat(mark, named(name, hop.String())))

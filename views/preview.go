@@ -34,8 +34,11 @@ func Preview(p change.Plan, width int) []styled.Line {
 		if len(p.Steps)+len(p.Kept) > 1 && s.Title != p.Title {
 			out = append(out, styled.Accent.Text(s.Title).Wrap(width)...)
 		}
-		out = append(out, beforeAndAfter(s, names, len(p.Steps) > 1, width)...)
-		out = append(out, attributeChanges(s, width)...)
+		attributes, paths := attributeChanges(s, width), beforeAndAfter(s, names, len(p.Steps) > 1, width)
+		if len(attributes) > 0 && len(paths) > 0 {
+			attributes = append(attributes, nil)
+		}
+		out = slices.Concat(out, attributes, paths) // under a large tree they would be out of sight
 	}
 	for _, s := range p.Kept {
 		if len(out) > 0 {
@@ -56,13 +59,16 @@ func Preview(p change.Plan, width int) []styled.Line {
 	return out
 }
 
-// beforeAndAfter sets the two side by side where they fit. In a plan of several
-// steps each takes half the width, so that the columns run down the page.
+// beforeAndAfter sets the two side by side where they differ and fit. In a plan of
+// several steps each takes half the width, so that the columns run down the page.
 func beforeAndAfter(s change.Step, names *topology.Topology, halves bool, width int) []styled.Line {
 	if len(s.Before)+len(s.After) == 0 {
 		return nil
 	}
 	whole := max(len(s.Before), len(s.After)) <= wholeTreeLeaves
+	if slices.EqualFunc(s.Before, s.After, sameLeaf) {
+		return append([]styled.Line{styled.Faint.Text("BEFORE AND AFTER")}, side(s, s.Before, whole, names, width)...)
+	}
 	before := append([]styled.Line{styled.Faint.Text("BEFORE")}, side(s, s.Before, whole, names, width)...)
 	after := append([]styled.Line{styled.Faint.Text("AFTER")}, side(s, s.After, whole, names, width)...)
 	if len(s.Before) == 0 {
@@ -79,6 +85,10 @@ func beforeAndAfter(s change.Step, names *topology.Topology, halves bool, width 
 		return slices.Concat(before, after)
 	}
 	return styled.Beside(before, left+3, nil, after)
+}
+
+func sameLeaf(a, b change.Leaf) bool {
+	return a.Address == b.Address && a.Mark == "" && b.Mark == "" && slices.Equal(a.Path, b.Path)
 }
 
 var markWords = map[change.Mark]styled.Line{

@@ -163,12 +163,30 @@ func segments(c lspview.Capabilities, setup lspview.SetupType, msd int) styled.L
 	return yesNo(can)
 }
 
+// opensSeen says whose Open is known. A capture may begin after them.
+func opensSeen(s lspview.Session) (router, pce bool) {
+	i := slices.IndexFunc(s.Messages, func(m lspview.MessageCount) bool { return m.Name == "Open" })
+	return i >= 0 && s.Messages[i].Received > 0, i >= 0 && s.Messages[i].Sent > 0
+}
+
 func bothEnds(s lspview.Session, width int) []styled.Line {
-	var rows [][]styled.Line
-	for _, f := range endFacts {
-		rows = append(rows, []styled.Line{styled.Plain.Text(f.name), f.value(s.Peer), f.value(s.Local)})
+	routerSeen, pceSeen := opensSeen(s)
+	if !routerSeen && !pceSeen {
+		return []styled.Line{styled.Faint.Text("Neither end's Open has been seen.")}
 	}
-	rows = slices.Insert(rows, 1, []styled.Line{styled.Plain.Text("  as configured"), nil, timers(s.Configured)})
+	var rows [][]styled.Line
+	for i, f := range endFacts {
+		value := func(e lspview.End, seen bool) styled.Line {
+			if !seen {
+				return when(i == 0, styled.Faint, "not seen")
+			}
+			return f.value(e)
+		}
+		rows = append(rows, []styled.Line{styled.Plain.Text(f.name), value(s.Peer, routerSeen), value(s.Local, pceSeen)})
+	}
+	if s.Configured != (lspview.Timers{}) {
+		rows = slices.Insert(rows, 1, []styled.Line{styled.Plain.Text("  as configured"), nil, timers(s.Configured)})
+	}
 	return grid([]string{"IN THE OPEN", "ROUTER", "THIS PCE"}, rows, false, width)
 }
 

@@ -1,7 +1,6 @@
 package views
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -12,14 +11,10 @@ import (
 // Header is the console's top line: where the PCE is, how it runs, and the counts
 // that matter. What does not fit is left out, good news first.
 func Header(s lspview.Summary, source, mode string, proposals, width int) styled.Line {
-	type part struct {
-		minor int
-		text  styled.Line
-	}
 	alarm := func(n int, st styled.Style, one, many string) styled.Line {
 		return when(n > 0, st, words.Count(n, one, many))
 	}
-	parts := []part{
+	parts := []ranked{
 		{0, styled.Badge.Text(" pcepcon ")},
 		{6, styled.Faint.Text(source)},
 		{0, styled.Warn.Text(mode)},
@@ -34,16 +29,7 @@ func Header(s lspview.Summary, source, mode string, proposals, width int) styled
 		{4, alarm(s.RequestsPending, styled.Pending, "pending", "pending")},
 		{5, alarm(proposals, styled.Warn, "proposal (P)", "proposals (P)")},
 	}
-	for minor := 8; ; minor-- {
-		var texts []styled.Line
-		for _, p := range parts {
-			texts = append(texts, p.text)
-		}
-		if line := styled.Join(styled.Space(2), texts...); line.Width() <= width || minor == 0 {
-			return line.Cut(width)
-		}
-		parts = slices.DeleteFunc(parts, func(p part) bool { return p.minor == minor })
-	}
+	return fitRanked(styled.Space(2), width, parts...)
 }
 
 // Timeline shows how far a replay has come.

@@ -18,7 +18,7 @@ func NodeColumns() []styled.Column[lspview.Node] {
 		{Title: "MARKED", Min: 9, Cell: func(n row) styled.Line { return marked(n.State) }},
 		{Title: "PCEP", Minor: 3, Cell: func(n row) styled.Line { return yesNo(n.PCC != "") }},
 		{Title: "LINKS", Minor: 2, Right: true, Cell: func(n row) styled.Line { return figure(n.Links, styled.Plain) }},
-	}, usageColumns(func(n row) lspview.Usage { return n.Usage })...)
+	}, UsageColumns(func(n row) lspview.Usage { return n.Usage })...)
 }
 
 // LinkColumns is the table of the topology's links.
@@ -34,10 +34,11 @@ func LinkColumns() []styled.Column[lspview.Link] {
 		{Title: "SRLGS", Optional: true, Minor: 3, Shrinks: true, Cell: func(l row) styled.Line {
 			return styled.Plain.Text(listOf(l.SRLGs, func(n uint32) string { return fmt.Sprint(n) }))
 		}},
-	}, usageColumns(func(l row) lspview.Usage { return l.Usage })...)
+	}, UsageColumns(func(l row) lspview.Usage { return l.Usage })...)
 }
 
-func usageColumns[R any](usage func(R) lspview.Usage) []styled.Column[R] {
+// UsageColumns count what crosses a node or a link.
+func UsageColumns[R any](usage func(R) lspview.Usage) []styled.Column[R] {
 	return []styled.Column[R]{
 		{Title: "LSPS", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).LSPs, styled.Plain) }},
 		{Title: "TREES", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Trees, styled.Plain) }},

@@ -3,6 +3,7 @@ package views
 import (
 	"fmt"
 	"net/netip"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -53,7 +54,7 @@ func TestADeepTreeKeepsEveryLeafAndStatusInSight(t *testing.T) {
 }
 
 func TestPathsMarkOnlyHopsThatDiffer(t *testing.T) {
-	names := map[netip.Addr]string{host(1): "fra", host(101): "fra", host(2): "muc", host(3): "prg", host(4): "vie"}
+	names := hopNames{addresses: map[netip.Addr]string{host(1): "fra", host(101): "fra", host(2): "muc", host(3): "prg", host(4): "vie"}}
 	expect(t, bothPaths(lspview.Paths{Intended: through(1, 2, 4), Recorded: through(101, 3, 4)}, names, 80), `
   INTENDED            RECORDED
   fra 10.0.0.1        fra 10.0.0.101
@@ -125,12 +126,58 @@ func TestHexColumnFindsEachByte(t *testing.T) {
 	}
 }
 
-func TestHeadlineNamesAGroupAndItsType(t *testing.T) {
-	l := lspview.LSP{
-		Groups:      []lspview.GroupKey{{ID: 1}},
-		GroupLabels: []lspview.GroupLabel{{Name: "live", Disjointness: lspview.Disjointness{Link: true}}},
+func TestHeadlineKeepsItsGroupsVerdict(t *testing.T) {
+	l := lspview.LSP{Node: "ams", Kind: lspview.P2MP, Status: lspview.Active, Delegated: true, LeafCount: 5, LeavesUp: 5,
+		GroupLabels: []lspview.GroupLabel{{Name: "live", Disjointness: lspview.Disjointness{Link: true}, Status: lspview.Violated}}}
+	expect(t, []styled.Line{Headline(l, time.Time{}, 100), Headline(l, time.Time{}, 58)}, `
+ams   P2MP   delegated   ● active   5/5 leaves up   group live (link) ✕ violated
+● active   5/5 leaves up   group live (link) ✕ violated`)
+}
+
+func TestAPreviewPutsAttributesOverPathsThatStay(t *testing.T) {
+	path := []change.Leaf{{Address: host(2), Path: through(1, 2)}}
+	step := change.Step{Root: host(0), Before: path, After: path, Changes: []change.AttributeChange{{Name: "delegated", Old: "yes", New: "no"}}}
+	expect(t, Preview(change.Plan{Steps: []change.Step{step}}, 80), `
+delegated  yes → no
+
+BEFORE AND AFTER
+10.0.0.0 ─ 10.0.0.1 ─ 10.0.0.2`)
+}
+
+func TestNothingIsClaimedOfAnOpenThatWasNotSeen(t *testing.T) {
+	s := lspview.Session{Peer: lspview.End{Timers: lspview.Timers{Keepalive: 40, Dead: 120}}, Messages: []lspview.MessageCount{{Name: "Open", Received: 1}}}
+	expect(t, bothEnds(s, 80)[:3], `
+IN THE OPEN            ROUTER    THIS PCE
+Keepalive, dead timer  40/120 s  not seen
+Stateful               no`)
+	expect(t, bothEnds(lspview.Session{}, 80), "Neither end's Open has been seen.")
+}
+
+func TestRoutersArePointedAtWhatCanBeTyped(t *testing.T) {
+	for listen, want := range map[string]string{
+		"192.0.2.100:4189":          `at 192.0.2.100:4189\. Nothing has arrived`,
+		"127.0.0.1:4189 [::1]:4189": `at 127.0.0.1:4189 or \[::1\]:4189\. Only this host`,
+		"0.0.0.0:4189 [::]:4189":    `at port 4189 of any address of this host\. A router on this host`,
+		"127.0.0.1:5000 [::]:5001":  `port 5001 of any address of this host\. Nothing has arrived`,
+	} {
+		var s lspview.Summary
+		s.Listen = strings.Fields(listen)
+		if got := strings.Join(HowToConnect(s), " "); !regexp.MustCompile(want).MatchString(got) {
+			t.Errorf("%s: %s", listen, got)
+		}
 	}
-	if got := Headline(l, time.Time{}).String(); !strings.HasSuffix(got, "group live (link)") {
-		t.Errorf("got %q", got)
+}
+
+func TestASummaryPutsTheNewsFirst(t *testing.T) {
+	for summary, want := range map[string]string{
+		`PLSP-ID 1 "tv" up [N A D], 10.0.0.1 down`:    `up, 10.0.0.1 down, PLSP-ID 1 [N A D]`,
+		`SRP 2, PLSP-ID 1 [N A D], add 10.0.0.1`:      `SRP 2, add 10.0.0.1, PLSP-ID 1 [N A D]`,
+		`PLSP-ID 1 down [A] (preempted)`:              `down (preempted), PLSP-ID 1 [A]`,
+		`SRP 2, PLSP-ID 1 [D]`:                        `SRP 2, PLSP-ID 1 [D]`,
+		`PLSP-ID 1 "tv" up [A]; PLSP-ID 2 "radio" up`: `PLSP-ID 1 up [A]; PLSP-ID 2 "radio" up`,
+	} {
+		if got := newsFirst(summary, "tv"); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }

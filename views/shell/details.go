@@ -51,8 +51,10 @@ func flag(set bool, word string) styled.Line {
 // SessionHints say what to do about routers that are missing from the table.
 func (p Page) SessionHints(s lspview.Summary) []styled.Line {
 	var out []styled.Line
-	if s.Sessions == 0 && len(s.Listen) > 0 {
-		out = p.hint("Point routers at " + strings.Join(s.Listen, " or ") + ".")
+	if s.Sessions == 0 {
+		for _, sentence := range views.HowToConnect(s) {
+			out = append(out, p.hint(sentence)...)
+		}
 	}
 	if s.Refused > 0 {
 		out = append(out, p.hint(words.Count(s.Refused, "connection was", "connections were")+" refused; 'pcepcon show refusals' says why.")...)
@@ -66,7 +68,7 @@ func (p Page) Session(s lspview.Session) []styled.Line { return views.Session(s,
 func (p Page) LSP(d lspview.LSPDetail, drawn lspview.TreePage) []styled.Line {
 	name := styled.Strong.Text(views.LSPName(d.Name, d.PLSPID) + "   ")
 	return paragraphs(
-		styled.Hang(name, views.Headline(d.LSP, p.Now), p.Width),
+		styled.Hang(name, views.Headline(d.LSP, p.Now, styled.Unlimited), p.Width),
 		slices.Concat(views.Tree(drawn, p.Now, p.Width), views.Faults(drawn.Faults, p.Width)),
 		views.LSP(d, p.Now, p.Width),
 	)

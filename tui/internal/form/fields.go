@@ -48,7 +48,7 @@ func routerField(label, fallback string, k *known, fill filler) *field {
 
 func leavesField(k *known, want membership, fill filler) *field {
 	return (&field{
-		label: "Leaves", hint: "ADDR or ADDR=HOP,HOP,... with spaces between; a list can be pasted",
+		label: "Leaves", hint: "names or addresses, typed or pasted; LEAF=HOP,HOP,... gives a leaf its path",
 		fill: fill, breaks: leafBreaks, paste: pastedLeaves, tally: countLeaves,
 		check:   func(text string) error { return k.checkLeaves(text, want) },
 		choices: func() []string { return k.nodeNames },
@@ -59,7 +59,7 @@ func fillLeaves(in *change.Intent, text string) { in.Leaves = splitLeaves(text) 
 
 func farEndField(label string, k *known) *field {
 	f := leavesField(k, anyLeaf, func(in *change.Intent, text string) { in.To = splitLeaves(text)[0] })
-	f.label, f.hint = label, "the far end: ADDR, or ADDR=HOP,HOP,... with addresses, loose:ADDR or labels"
+	f.label, f.hint = label, "the far end, or END=HOP,HOP,... with names, addresses, loose:ADDR or labels"
 	f.check = func(text string) error {
 		if len(splitLeaves(text)) != 1 {
 			return errors.New("a point-to-point LSP has one far end; put its hops after an equals sign")

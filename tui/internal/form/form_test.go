@@ -170,12 +170,13 @@ func TestPastedColumnsBecomeLeaves(t *testing.T) {
 
 func TestSplitLeaves(t *testing.T) {
 	for text, want := range map[string][]string{
-		"a b;c":          {"a", "b", "c"},
-		"a, b,c,":        {"a", "b", "c"},
-		"a = x, y , a b": {"a=x,y,a", "b"},
-		"a,b=x,b":        {"a", "b=x,b"},
-		"a=":             {"a"},
-		"=x":             {"=x"},
+		"a b;c":           {"a", "b", "c"},
+		"a, b,c,":         {"a", "b", "c"},
+		"a = x, y , a b":  {"a=x,y,a", "b"},
+		"a,b=x,b":         {"a", "b=x,b"},
+		"a=":              {"a"},
+		"=x":              {"=x"},
+		"mad=mad=par,mad": {"mad=par,mad"},
 	} {
 		if got := splitLeaves(text); !slices.Equal(got, want) {
 			t.Errorf("splitLeaves(%q) = %q, want %q", text, got, want)
@@ -253,7 +254,8 @@ func TestTheMouseMovesTheFocus(t *testing.T) {
 		want string
 	}{
 		{func() { m.Wheel(-3) }, "Name"},
-		{func() { m.Click(4) }, "Setup priority"},
+		{func() { m.Click(3) }, "Name"}, // The line over the optional fields.
+		{func() { m.Click(4) }, "Bandwidth"},
 		{func() { m.Click(0) }, "Leaves"}, // The fields have scrolled.
 		{func() { m.Click(7) }, "Leaves"},
 		{func() { m.Wheel(3) }, "Bandwidth"},

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/views"
 )
 
 // Kind is a kind of form.
@@ -63,7 +64,7 @@ func createLSP(c Context, k *known) layout {
 // onLSP starts the layout of a form about the selected LSP.
 func onLSP(c Context, title string, action change.Action, fields ...*field) layout {
 	return layout{
-		title:  title + " " + c.LSP.Name + " on " + cmp.Or(c.LSP.Node, string(c.LSP.PCC)),
+		title:  title + " " + views.LSPName(c.LSP.Name, c.LSP.PLSPID) + " on " + views.Router(c.LSP.Node, c.LSP.PCC),
 		intent: change.Intent{Action: action, Name: c.LSP.Name, PCC: string(c.LSP.PCC), PLSPID: c.LSP.PLSPID},
 		fields: fields,
 	}
@@ -122,7 +123,7 @@ func changePath(c Context, k *known) layout {
 	} else {
 		paths = selectedLeavesField(c, k, "=")
 	}
-	paths.hint = "ADDR=HOP,HOP,... with the hops after the root; without hops the path is computed"
+	paths.hint = "after =, the hops from the root with commas between; none has it computed"
 	l := onLSP(c, "Change paths of", change.Update, append([]*field{paths}, constraintFields(k)...)...)
 	l.showPaths = true
 	return l

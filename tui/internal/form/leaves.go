@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 )
@@ -27,6 +28,7 @@ func splitLeaves(text string) []string {
 	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ';' }) {
 		addrs, hops, _ := strings.Cut(word, "=")
 		found := splitWords(addrs)
+		hops = strings.TrimPrefix(hops, addrs+"=") // a whole path, pasted after the leaf that the field started with
 		if hops = strings.TrimRight(hops, ","); hops != "" {
 			if len(found) == 0 {
 				found = []string{""}
@@ -92,7 +94,7 @@ func (k *known) checkLeaves(text string, want membership) error {
 
 func countLeaves(text string) string {
 	if n := len(splitLeaves(text)); n > 1 {
-		return fmt.Sprintf("%d leaves", n)
+		return words.Count(n, "leaf", "leaves")
 	}
 	return ""
 }

@@ -49,16 +49,35 @@ func (m *Model) SetSize(width, height int) {
 	}
 }
 
-// window is the fields that there is room for, around the focus.
-func (m *Model) window() (first, shown int) {
-	shown = min(len(m.fields), max(m.height-adviceHeight, 1))
-	return min(max(m.focus-shown/2, 0), len(m.fields)-shown), shown
+// divider stands among the rows for the line over the fields that enter passes by.
+const divider = -1
+
+// rows are the indexes of the fields, with the divider.
+func (m *Model) rows() (rows []int) {
+	for i, f := range m.fields {
+		if i > 0 && m.fields[i-1].main && !f.main {
+			rows = append(rows, divider)
+		}
+		rows = append(rows, i)
+	}
+	return rows
 }
+
+// window is the rows that there is room for, around the focus, and how many follow them.
+func (m *Model) window() (shown []int, hidden int) {
+	rows := m.rows()
+	n := min(len(rows), max(m.height-adviceHeight, 1))
+	first := min(max(slices.Index(rows, m.focus)-n/2, 0), len(rows)-n)
+	return rows[first : first+n], len(m.fields) - 1 - slices.Max(rows[:first+n])
+}
+
+// Height is that of the View with ordinary advice: a hint and a row of names.
+func (m *Model) Height() int { return len(m.rows()) + adviceHeight - 1 }
 
 // Click puts the focus on the field in that row of the View.
 func (m *Model) Click(row int) {
-	if first, shown := m.window(); row >= 0 && row < shown {
-		m.focusOn(first + row)
+	if shown, _ := m.window(); row >= 0 && row < len(shown) && shown[row] != divider {
+		m.focusOn(shown[row])
 	}
 }
 
@@ -69,22 +88,26 @@ func (m *Model) Wheel(by int) {
 
 // View draws the fields, and under them advice on the focused one.
 func (m *Model) View() string {
-	first, shown := m.window()
+	shown, hidden := m.window()
 	var rows []string
-	for i := first; i < first+shown; i++ {
+	for _, i := range shown {
 		rows = append(rows, m.row(i))
 	}
 	below := styled.Line{}
-	if hidden := len(m.fields) - first - shown; hidden > 0 {
+	if hidden > 0 {
 		below = styled.Faint.Textf("  … %d more", hidden)
 	}
 	advice := styled.Indent(1, append([]styled.Line{below}, m.advice(m.width-2)...))
-	rows = append(rows, m.context.Theme.Render(advice[:min(len(advice), max(m.height-shown, 0))]...))
+	rows = append(rows, m.context.Theme.Render(advice[:min(len(advice), max(m.height-len(shown), 0))]...))
 	return strings.Join(rows, "\n")
 }
 
 func (m *Model) row(i int) string {
-	f, theme := m.fields[i], m.context.Theme
+	theme := m.context.Theme
+	if i == divider {
+		return theme.Render(styled.Concat(styled.Space(3), styled.Rule(styled.Faint.Text("optional"), nil, labelWidth-2)))
+	}
+	f := m.fields[i]
 	label := styled.Faint.Text("   " + f.label)
 	value := styled.Plain.Text(f.text)
 	switch {

@@ -24,7 +24,7 @@ var script = []struct {
 }{
 	{"", []string{`16 routers up`, `tv-sports`}},
 	{"/tv-sports\r\r", []string{`mad +● `}},
-	{"f/par mad\r\r", []string{`lis +✕ down`, `par–mad`}},
+	{"f/par mad\r\r", []string{`lis +✕ down`, `par--mad`}},
 	{"Gk", []string{`^ >`, `!in the lab`}},
 }
 

@@ -1,0 +1,83 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/lspview/words"
+)
+
+const demoWelcome = "A simulated network. [enter] opens a tree, [a] adds a leaf, [t] gives a tour."
+
+// greet shows a newcomer where to start, until the first key is pressed.
+func (m *model) greet() tea.Cmd {
+	switch {
+	case m.touched > 0:
+	case m.Lab != nil:
+		return m.pointAtShowpiece()
+	case m.Replay != nil:
+		return m.surveyCapture()
+	}
+	return nil
+}
+
+// pointAtShowpiece puts the cursor on a tree that can be changed.
+func (m *model) pointAtShowpiece() tea.Cmd {
+	reader := m.Reader
+	return call(m.ctx, func(ctx context.Context) (lspview.LSP, error) { return showpiece(ctx, reader) },
+		func(tree lspview.LSP, err error) tea.Cmd {
+			if err == nil && m.touched == 0 && m.page().selection().key != tree.Key {
+				m.tabs[lspsTab].(*tablePage[lspview.LSP]).goTo(tree.RowID())
+			}
+			return nil
+		})
+}
+
+// survey is what has gone wrong in a capture, as far as it has been played.
+type survey struct {
+	failed   lspview.Page[lspview.Request] // with the first of them
+	errors   int
+	position ReplayPosition
+}
+
+// surveyCapture says what went wrong, and has the Requests tab open on the first failure.
+func (m *model) surveyCapture() tea.Cmd {
+	reader, replay := m.Reader, m.Replay
+	return call(m.ctx, func(ctx context.Context) (survey, error) {
+		failed, failedErr := reader.Requests(ctx, lspview.Window{Filter: "failed", Limit: 1})
+		bad, badErr := reader.Messages(ctx, lspview.MessagesQuery{Window: lspview.Window{Filter: "errors", Limit: 1}})
+		return survey{failed, bad.Matched, replay.Position()}, cmp.Or(failedErr, badErr)
+	}, func(s survey, err error) tea.Cmd {
+		if err != nil || m.touched > 0 {
+			return nil
+		}
+		if len(s.failed.Rows) > 0 {
+			m.tabs[requestsTab].(*tablePage[lspview.Request]).goTo(s.failed.Rows[0].RowID())
+		}
+		return m.say(withKeys(s.String()), true)
+	})
+}
+
+func (s survey) String() string {
+	var sentences []string
+	switch n := s.failed.Matched; {
+	case n == 1:
+		sentences = append(sentences, "A request failed: [5] shows it.")
+	case n > 1:
+		sentences = append(sentences, words.Number(n)+" requests failed: [5] shows the first, and [/failed] there lists them.")
+	}
+	if s.errors > s.failed.Matched {
+		sentences = append(sentences, words.Count(s.errors, "message is", "messages are")+" a PCErr or at fault: [4], then [/errors].")
+	}
+	if sentences == nil {
+		sentences = append(sentences, "No request has failed, and no PCErr was sent.")
+	}
+	if rest := s.position.Total - s.position.Index; rest > 0 {
+		sentences = append(sentences, "[}] plays the "+words.Count(rest, "message that follows.", "messages that follow."))
+	}
+	return strings.Join(sentences, " ")
+}

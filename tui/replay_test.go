@@ -1,0 +1,44 @@
+package tui
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
+)
+
+type replayControls struct{ *pcepclient.Replay }
+
+func (r replayControls) Position() ReplayPosition { return ReplayPosition(r.Replay.Position()) }
+
+// replay opens a console on what the demo has logged so far.
+func (d demo) replay() *console {
+	var capture bytes.Buffer
+	must(d.m.Log.SaveLog(d.Context(), &capture))
+	file := filepath.Join(d.TempDir(), "night.pcapng")
+	if err := os.WriteFile(file, capture.Bytes(), 0o600); err != nil {
+		d.Fatal(err)
+	}
+	store := lspview.New(lspview.Options{Replay: true})
+	replay := must(pcepclient.OpenReplay(d.Context(), file, store, pcepclient.Config{}))
+	d.Cleanup(func() { _ = replay.Close() })
+	c := openConsole(d.T, Options{Reader: store, Replay: replayControls{replay}, Source: filepath.Base(file)})
+	c.pass(time.Second)
+	return c
+}
+
+func TestAReplayLeadsToTheRequestThatWasRefused(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.replay().sees(`No request has failed`)
+		d.does(lab.Event{Action: lab.Refuse, Router: "ams", Error: "24/2"})
+		d.press("acph<enter>").confirm().press("abru<enter>").confirm()
+
+		c := d.replay().sees(`A request failed: \[5\] shows it`)
+		c.press("5").sees(`^ > .*✕ refused`, `● confirmed`, `PCErr 24/2`, `!J journal`).matchesGolden("replay")
+	})
+}
