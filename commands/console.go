@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"os/signal"
+	"sync"
 	"syscall"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
@@ -82,13 +83,19 @@ func runWithConsole(ctx context.Context, options station.Options) error {
 		return err
 	}
 	stopped := make(chan error, 1)
-	go func() { stopped <- pce.Run(ctx); stop() }()
+	start := sync.OnceFunc(func() { go func() { stopped <- pce.Run(ctx); stop() }() })
 	console := consoleOptions(pce.Services, options.Config)
+	if options.Lab == nil {
+		start()
+	} else {
+		console.Shown = start // Connecting the simulated routers would hold up the first frame.
+	}
 	if options.Lab != nil && len(pce.Listen) == 0 {
 		console.Source = "demo"
 	}
 	err = tui.Run(ctx, console)
 	stop()
+	start() // Only Run releases what Open took.
 	return cmp.Or(<-stopped, err)
 }
 

@@ -79,7 +79,7 @@ func TestAPanicRestoresTheTerminal(t *testing.T) {
 			m := newModel(t.Context(), Options{Reader: lspview.New(lspview.Options{})}, &styled.Theme{})
 			breakIt(m)
 			var terminal transcript
-			err := runProgram(t.Context(), sized{m}, &terminal, tea.WithInput(nil), tea.WithMouseCellMotion())
+			err := runProgram(t.Context(), &painter{Model: sized{m}, out: &terminal}, tea.WithInput(nil), tea.WithMouseCellMotion())
 			if !errors.Is(err, tea.ErrProgramPanic) {
 				t.Errorf("got %v, want the panic as an error", err)
 			}

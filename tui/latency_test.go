@@ -165,7 +165,7 @@ func timeKeys(b *testing.B, store *lspview.Store, setUp string, keys []string) {
 	input, keyboard := io.Pipe()
 	frames, done := make(stampWatcher, 1024), make(chan error)
 	go func() {
-		done <- runProgram(ctx, sized{&stamped{model: newModel(ctx, Options{Reader: store}, &theme)}}, frames, tea.WithInput(input))
+		done <- runProgram(ctx, &painter{Model: sized{&stamped{model: newModel(ctx, Options{Reader: store}, &theme)}}, out: frames}, tea.WithInput(input))
 	}()
 	pressed := 0
 	press := func(keys string) time.Duration {

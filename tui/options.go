@@ -33,6 +33,9 @@ type Options struct {
 	Palette styled.Palette
 	ASCII   bool
 	NoMouse bool
+
+	// Shown, if not nil, is called once the first frame is on the terminal. It must not block.
+	Shown func()
 }
 
 // CommandLine is the shell's grammar, which the command bar shares.

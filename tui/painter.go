@@ -18,12 +18,15 @@ type painter struct {
 	out   io.Writer
 	width int
 	shown []string
+
+	sized        bool
+	onFirstFrame func()
 }
 
 func (p *painter) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
-		p.width, p.shown = msg.Width, nil
+		p.width, p.shown, p.sized = msg.Width, nil, true
 	case tea.ResumeMsg:
 		p.shown = nil
 	case tea.KeyMsg:
@@ -49,6 +52,10 @@ func (p *painter) View() string {
 	}
 	if p.shown = rows; changes.Len() > 0 {
 		_, _ = io.WriteString(p.out, changes.String()) // a terminal that has gone ends the program through its input
+	}
+	if p.sized && p.onFirstFrame != nil {
+		p.onFirstFrame()
+		p.onFirstFrame = nil
 	}
 	return rows[0]
 }

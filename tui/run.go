@@ -9,7 +9,6 @@ package tui
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -34,13 +33,13 @@ func Run(ctx context.Context, o Options) error {
 	if !o.NoMouse {
 		options = append(options, tea.WithMouseCellMotion())
 	}
-	return runProgram(ctx, newModel(reads, o, &theme), os.Stdout, options...)
+	return runProgram(ctx, &painter{Model: newModel(reads, o, &theme), out: os.Stdout, onFirstFrame: o.Shown}, options...)
 }
 
-func runProgram(ctx context.Context, m tea.Model, out io.Writer, options ...tea.ProgramOption) error {
+func runProgram(ctx context.Context, p *painter, options ...tea.ProgramOption) error {
 	// Signals are the caller's, through ctx: Bubble Tea's own handler can hang if ctx ends first.
-	options = append(options, tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(out), tea.WithFPS(1))
-	program := tea.NewProgram(&painter{Model: m, out: out}, options...)
+	options = append(options, tea.WithoutSignalHandler(), tea.WithAltScreen(), tea.WithOutput(p.out), tea.WithFPS(1))
+	program := tea.NewProgram(p, options...)
 	// Not tea.WithContext, which closes the input while it is still being read.
 	defer context.AfterFunc(ctx, program.Quit)()
 	_, err := program.Run()

@@ -39,7 +39,7 @@ func TestTheEndOfTheContextQuitsInOrder(t *testing.T) {
 		_, quit = msg.(tea.QuitMsg)
 		return msg
 	})
-	if err := runProgram(ctx, stopOnKey{stop}, io.Discard, tea.WithInput(input), noteQuit); err != nil || !quit {
+	if err := runProgram(ctx, &painter{Model: stopOnKey{stop}, out: io.Discard}, tea.WithInput(input), noteQuit); err != nil || !quit {
 		t.Errorf("quit in order: %t, with the error %v", quit, err)
 	}
 }
