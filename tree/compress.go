@@ -51,7 +51,7 @@ func Compress(paths []Path) []Route {
 		routes[i] = Route{Hops: path}
 		// A hop that the tree reaches in two ways cannot say which one is meant.
 		for n := shared[i] - 1; n >= 0; n-- {
-			if path[n].IsPlace() && vertexAt[path[n].WithLoose(false)] == walked[i][n] {
+			if path[n].isPlace() && vertexAt[path[n].WithLoose(false)] == walked[i][n] {
 				routes[i] = Route{Secondary: true, Hops: path[n:]}
 				break
 			}

@@ -157,8 +157,8 @@ func (h Hop) Bytes() (subobjectType uint8, body []byte) {
 	return h.small, []byte(h.more().body)
 }
 
-// IsPlace reports whether the hop says where the path goes. Labels and unknown
+// isPlace reports whether the hop says where the path goes. Labels and unknown
 // subobjects do not: two paths that both carry one need not meet.
-func (h Hop) IsPlace() bool {
+func (h Hop) isPlace() bool {
 	return h.kind != KindNone && h.kind != KindLabel && h.kind != KindUnknown
 }

@@ -29,7 +29,7 @@ func (p Path) Equal(other Path) bool { return slices.Equal(p, other) }
 // Places returns the path without its labels and unknown subobjects, which is
 // how an intended path is compared with a recorded one. It may share p's memory.
 func (p Path) Places() Path {
-	notPlace := func(h Hop) bool { return !h.IsPlace() }
+	notPlace := func(h Hop) bool { return !h.isPlace() }
 	if !slices.ContainsFunc(p, notPlace) {
 		return p
 	}
@@ -39,7 +39,7 @@ func (p Path) Places() Path {
 // End returns the address at which the path arrives, if its last place has one.
 func (p Path) End() netip.Addr {
 	for _, hop := range slices.Backward(p) {
-		if hop.IsPlace() {
+		if hop.isPlace() {
 			return hop.Addr()
 		}
 	}

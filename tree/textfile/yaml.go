@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -62,7 +63,7 @@ func parseDocument(name, text string) (*yaml.Node, error) {
 		if err != nil {
 			if m := yamlMistake.FindStringSubmatch(err.Error()); m != nil {
 				line, _ := strconv.Atoi(m[1])
-				return nil, Errorf(name, line, "not valid YAML: %s", m[2])
+				return nil, Errorf(name, mistakeLine(text, line, m[2]), "not valid YAML: %s", m[2])
 			}
 			return nil, &Error{File: name, Err: err}
 		}
@@ -74,6 +75,26 @@ func parseDocument(name, text string) (*yaml.Node, error) {
 		}
 		root = document.Content[0]
 	}
+}
+
+// mistakeLine corrects the library's line. For a mistake in structure it counts
+// from 0, and for one in indentation it names the start of the whole block.
+func mistakeLine(text string, line int, problem string) int {
+	const mostSearched = 1 << 20 // bytes; each step parses them again
+	switch strings.TrimPrefix(problem, "did not find expected ") {
+	case "key", "'-' indicator":
+		if len(text) <= mostSearched {
+			lines := strings.SplitAfter(text, "\n")
+			return sort.Search(len(lines), func(n int) bool {
+				err := yaml.Unmarshal([]byte(strings.Join(lines[:n], "")), new(yaml.Node))
+				return err != nil && strings.HasSuffix(err.Error(), problem)
+			})
+		}
+	case "node content", "',' or ']'", "',' or '}'", "<document start>":
+	default:
+		return line
+	}
+	return line + 1
 }
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }

@@ -90,7 +90,7 @@ func (t *Topology) named(name string) (NodeID, bool) {
 func foldName(name string) string {
 	var b strings.Builder
 	afterDigit, parted := false, false
-	for _, r := range norm.NFD.String(name) {
+	for _, r := range norm.NFKD.String(name) {
 		switch {
 		case unicode.IsDigit(r) && afterDigit && parted:
 			b.WriteByte('-')
