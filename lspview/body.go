@@ -28,6 +28,7 @@ const (
 	partPriorities
 	partMetrics
 	partBinding
+	partObjective
 	partPolicy
 	partAssociations
 	partActualBandwidth

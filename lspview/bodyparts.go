@@ -31,6 +31,9 @@ func (d *draft) putAttributes(a *Attributes) {
 	} else if b != nil {
 		d.put(partBinding, packer(d.empty(partBinding)).uint(b.Label).addr(b.SID))
 	}
+	if a.Objective != 0 {
+		d.put(partObjective, packer(d.empty(partObjective)).uint(uint32(a.Objective)))
+	}
 	if p := a.Policy; p != nil {
 		d.put(partPolicy, packer(d.empty(partPolicy)).uint(p.Color).uint(p.Preference).addr(p.Endpoint).
 			text(plainName(p.Name)).text(plainName(p.CandidatePath)).
@@ -57,6 +60,9 @@ func (b body) attributes() (a Attributes) {
 	}
 	if u := unpacker(b.part(partBinding)); len(u) > 0 {
 		a.Binding = &Binding{Label: u.uint(), SID: u.addr()}
+	}
+	if u := unpacker(b.part(partObjective)); len(u) > 0 {
+		a.Objective = uint16(u.uint())
 	}
 	if u := unpacker(b.part(partPolicy)); len(u) > 0 {
 		a.Policy = &Policy{Color: u.uint(), Preference: u.uint(), Endpoint: u.addr(), Name: u.text(), CandidatePath: u.text(),

@@ -46,6 +46,7 @@ type Capabilities struct {
 	UnlimitedMSD bool        `json:"unlimited_msd,omitempty"`
 	ResolvesNAI  bool        `json:"resolves_nai,omitempty"`
 	SRv6MSD      int         `json:"srv6_msd,omitempty"`
+	SRv6ResolvesNAI bool `json:"srv6_resolves_nai,omitempty"`
 	SRPolicy     bool        `json:"sr_policy,omitempty"`
 
 	AssociationTypes  []uint16           `json:"association_types,omitempty"`

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/place"
@@ -71,6 +73,11 @@ func (d *draft) bring(w wantedLSP, seen map[lspview.Ref]textfile.Line) error {
 		return err
 	}
 	s, err := d.load(in.ref())
+	// Some editors save é as e and an accent, which would make a second LSP that looks like the first.
+	if composed := norm.NFC.String(in.Name); composed != in.Name && errors.Is(err, lspview.ErrNotFound) {
+		in.Name = composed
+		s, err = d.load(in.ref())
+	}
 	switch missing := errors.Is(err, lspview.ErrNotFound); {
 	case missing && w.Absent:
 		return d.checkKnown(in.PCC)

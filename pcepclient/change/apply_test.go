@@ -86,3 +86,11 @@ func TestALongApplyShowsItsProgress(t *testing.T) {
 		equal(t, "removing them all must be typed", n.plan(undo).Confirm, "undo")
 	})
 }
+
+func TestApplyKnowsANameHoweverItsAccentsAreSaved(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(from("ams", create("t\u00e9l\u00e9", "lon")))
+		equal(t, "empty", n.plan(apply("trees: [{name: te\u0301le\u0301, pcc: ams, leaves: [lon]}]")).Empty, true)
+	})
+}

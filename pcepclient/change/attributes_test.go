@@ -10,6 +10,7 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	pt "github.com/pcepcon/pcepcon/pcepclient/internal/pcctest"
+	"github.com/pcepcon/pcepcon/pcepclient/lab"
 )
 
 const metricBound, metricComputed = 0x1, 0x2 // RFC 5440 §7.8
@@ -49,6 +50,57 @@ func TestAnLSPIsComputedForTheMetricThatItsRouterReports(t *testing.T) {
 		n.do(under(change.Constraints{Minimize: "igp"}, on(change.Reroute, "x")))
 		n.hasWays("x", "par mad lis")
 	})
+}
+
+func TestATreeKeepsItsObjective(t *testing.T) {
+	spt, mct := change.Constraints{Objective: "spt"}, change.Constraints{Objective: "mct"}
+	bubble(t, "as its router reports it", func(t *testing.T) {
+		n := demo(t)
+		const objectiveClass = 21 // RFC 5541 §3.1
+		plan := n.do(under(mct, from("ams", create("t", "lon"))))
+		equal(t, "the OF object", messageOf(plan, "t").Object(objectiveClass), pt.U16(8, 0))
+		equal(t, "as reported", n.lsp("t").Objective, 8)
+		n.do(on(change.Add, "t", "dub"))
+		n.hasWays("t", "lon", "lon dub")
+		equal(t, "a reroute finds nothing better", n.plan(on(change.Reroute, "t")).Empty, true)
+
+		plan = n.do(under(spt, on(change.Reroute, "t")))
+		equal(t, plan.Title, fmt.Sprint(plan.Steps[0].Action, plan.Steps[0].Changes), "reroute[{objective mct spt}]")
+		n.hasWays("t", "lon", "dub")
+		n.do(undo)
+		equal(t, "after undo", n.lsp("t").Objective, 8)
+	})
+	bubble(t, "as it was confirmed, if the router does not", func(t *testing.T) {
+		p, pcc := usual(t, settings{})
+		p.store.SetTopology(lab.Demo().Topology())
+		file := apply("trees: [{name: tv, objective: mct}]")
+		sent := p.send(file)
+		tell(pcc, tvAnswer(pcc.Next().SRPID(), pt.LeafMayMove, pt.Up, []string{"10.0.0.7"}, pt.ERO("10.0.0.7")))
+		p.expect(sent, change.Confirmed)
+		equal(t, "a second run is empty", p.plan(file).Empty, true)
+	})
+	bubble(t, "but not what it is to avoid", func(t *testing.T) {
+		plan := demo(t).plan(under(change.Constraints{Avoid: []string{"lon--dub"}}, on(change.Reroute, "tv-sports")))
+		mentions(t, strings.Join(plan.Notes, "\n"), "later changes will not remember what to avoid")
+	})
+}
+
+// RFC 9603 §4.1.1 has an N flag of its own.
+func TestAnSRv6SegmentWithNoSIDNeedsTheCapabilityOfSRv6(t *testing.T) {
+	const resolvesNAI = 0x2
+	for name, c := range map[string]struct{ mpls, srv6 byte }{"SR-MPLS alone": {resolvesNAI, 0}, "SRv6 alone": {0, resolvesNAI}} {
+		bubble(t, name, func(t *testing.T) {
+			p := startPCE(t, settings{})
+			p.router(pt.Open(pt.Stateful(pt.CapU|pt.CapI),
+				pt.SetupTypes([]byte{1, 3}, pt.TLV(26, []byte{0, 0, c.mpls, 10}), pt.TLV(27, []byte{0, 0, 0, c.srv6}))))
+			in := createTo("x", "2001:db8::9=srv6@2001:db8::9", attrs{})
+			if c.srv6 == 0 {
+				p.refuses(in, change.ErrRefused, "a segment with no SID")
+			} else {
+				equal(t, "steps", len(p.plan(in).Steps), 1)
+			}
+		})
+	}
 }
 
 func TestAffinitiesAreSentAndHoldForLaterComputations(t *testing.T) {

@@ -12,13 +12,21 @@ func (c Constraints) Check() error {
 	if err := c.applyTo(&spec.LSP{}); err != nil {
 		return err
 	}
-	_, err := Constraints{Objective: c.Objective, Minimize: c.Minimize}.resolve(nil)
+	_, err := Constraints{Minimize: c.Minimize}.resolve(nil)
 	return err
 }
 
 // applyTo sets the constraints that a router keeps with the LSP.
 func (c Constraints) applyTo(l *spec.LSP) error {
 	fields := []field{
+		{c.Objective, func(text string) error {
+			goal, err := compute.ParseObjective(text)
+			// A tree that exists needs no message to be told what holds for it already.
+			if l.P2MP && (l.PLSPID == 0 || goal != l.Goal()) {
+				l.SetGoal(goal)
+			}
+			return err
+		}},
 		{c.ExcludeAny, func(text string) (err error) { editPriorities(l).ExcludeAny, err = parseMask(text); return err }},
 		{c.IncludeAny, func(text string) (err error) { editPriorities(l).IncludeAny, err = parseMask(text); return err }},
 		{c.IncludeAll, func(text string) (err error) { editPriorities(l).IncludeAll, err = parseMask(text); return err }},
@@ -36,10 +44,25 @@ func (c Constraints) applyTo(l *spec.LSP) error {
 	return setFields(fields...)
 }
 
-// steers reports whether there are constraints that only a computation honours.
-func (c Constraints) steers() bool {
-	return c.Objective != "" || c.Minimize != "" || len(c.Avoid)+len(c.Via)+len(c.NoBranch) > 0
+// fleeting names those of the given constraints that hold for one computation,
+// since the router is not told of them.
+func (c Constraints) fleeting() (names []string) {
+	for _, one := range []struct {
+		given bool
+		name  string
+	}{
+		{c.Minimize != "", "the metric to minimise"}, {len(c.Avoid) > 0, "what to avoid"},
+		{len(c.Via) > 0, "the nodes to pass"}, {len(c.NoBranch) > 0, "where not to branch"},
+	} {
+		if one.given {
+			names = append(names, one.name)
+		}
+	}
+	return names
 }
+
+// steers reports whether there are constraints that mean nothing without a computation.
+func (c Constraints) steers() bool { return c.Objective != "" || c.fleeting() != nil }
 
 func (c Constraints) given() bool {
 	return c.steers() || len(c.Bounds) > 0 || c.ExcludeAny+c.IncludeAny+c.IncludeAll != ""
@@ -55,7 +78,6 @@ func (c Constraints) resolve(topo *topology.Topology) (d compute.Demand, err err
 		}
 	}
 	fields := []field{
-		{c.Objective, func(text string) (err error) { d.Objective, err = compute.ParseObjective(text); return err }},
 		{c.Minimize, func(text string) (err error) { d.Metric, err = topology.ParseMetric(text); return err }},
 	}
 	for _, text := range c.Avoid {

@@ -120,6 +120,7 @@ type Attributes struct {
 // Constraints steer the paths that are computed. They need a topology.
 type Constraints struct {
 	// Objective is spt (shortest paths, the default) or mct (least total cost).
+	// A tree keeps it, as any LSP does its bounds and affinities.
 	Objective string `json:"objective,omitempty" yaml:"objective"`
 	// Minimize is the link metric that counts: igp (the default), te, hops or delay.
 	Minimize string `json:"minimize,omitempty" yaml:"minimize"`

@@ -24,7 +24,7 @@ func (d *draft) job(how placing) (place.Job, error) {
 	}
 	demand, err := how.resolve(d.topo)
 	return place.Job{
-		Topology: d.topo, Suspects: d.suspects, Demand: demand, ObjectiveGiven: how.Objective != "", MetricGiven: how.Minimize != "",
+		Topology: d.topo, Suspects: d.suspects, Demand: demand, MetricGiven: how.Minimize != "",
 		Partial: how.partial, Withdraw: how.withdraw,
 	}, err
 }
@@ -48,13 +48,18 @@ func (d *draft) placeAndCommit(how placing, subjects ...*subject) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(job.LSPs, (*spec.LSP).HasOpen) {
-		err = d.compute(job, peers)
-	} else if how.steers() && d.Intent.Action != Apply {
-		d.warnf("every path is given, so the objective and constraints have no effect")
+	computes := slices.ContainsFunc(job.LSPs, (*spec.LSP).HasOpen)
+	if computes {
+		if err := d.compute(job, peers); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
+	switch flags := words.All(how.fleeting()); {
+	case flags == "" || d.Intent.Action == Apply:
+	case computes:
+		d.notef("later changes will not remember %s", flags)
+	default:
+		d.warnf("every path is given, so nothing comes of %s", flags)
 	}
 	for _, s := range subjects {
 		d.warnOfSharing(s, slices.Concat(subjects, peers))

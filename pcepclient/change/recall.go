@@ -44,6 +44,7 @@ func (l *ledger) recall(lsp *spec.LSP, reported lspview.LSPDetail) bool {
 	lsp.Bandwidth = cmp.Or(lsp.Bandwidth, asked.Bandwidth)
 	lsp.Priorities = cmp.Or(lsp.Priorities, asked.Priorities)
 	lsp.Policy = cmp.Or(lsp.Policy, asked.Policy)
+	lsp.Objective = cmp.Or(lsp.Objective, asked.Objective)
 	if lsp.Metrics == nil {
 		lsp.Metrics = asked.Metrics
 	}

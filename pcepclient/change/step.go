@@ -51,12 +51,16 @@ func (d *draft) commit(s *subject) error {
 // needsMessage is false if all that changes is a membership that the router
 // does not know of, or cannot be told of.
 func (d *draft) needsMessage(s *subject, diff spec.Diff, changes []AttributeChange) bool {
-	if s.before == nil || s.after == nil || diff.TouchesLeaves() ||
-		slices.ContainsFunc(changes, func(c AttributeChange) bool { return c.Name != spec.GroupsSetting }) {
+	if s.before == nil || s.after == nil || diff.TouchesLeaves() || !changesOnly(changes, spec.GroupsSetting) {
 		return true
 	}
 	return slices.ContainsFunc(diff.Left, func(m spec.Membership) bool { return m.Reported }) ||
 		len(diff.Joined) > 0 && s.router.KnowsGroups() && s.row.Delegated
+}
+
+// changesOnly reports whether no other setting changes than the one named.
+func changesOnly(changes []AttributeChange, name string) bool {
+	return !slices.ContainsFunc(changes, func(c AttributeChange) bool { return c.Name != name })
 }
 
 func actionOf(s *subject, diff spec.Diff, changes []AttributeChange, intended Action) Action {
@@ -72,7 +76,7 @@ func actionOf(s *subject, diff spec.Diff, changes []AttributeChange, intended Ac
 		return Add
 	case only(diff.Pruned):
 		return Prune
-	case only(diff.Moved) && len(changes) == 0 && (intended == Reroute || intended == GroupRepair):
+	case only(diff.Moved) && changesOnly(changes, spec.ObjectiveSetting) && (intended == Reroute || intended == GroupRepair):
 		return Reroute
 	}
 	return Update

@@ -7,12 +7,6 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-// Errors of RFC 9862 §4.1 and §4.2.
-var (
-	errPolicyMismatch    = wire.NewErrorCode(26, 20)
-	errCandidateMismatch = wire.NewErrorCode(26, 21)
-)
-
 // A groupKey identifies an association group (RFC 8697 §6.1.4).
 type groupKey struct {
 	kind     wire.AssociationType
@@ -164,13 +158,13 @@ func (c *conn) checkPolicy(l *lsp, a, old *wire.Association, members []*wire.Ass
 	case id == nil || candidate == nil:
 		return wire.ErrPolicyTLVMissing
 	case a.ID != 1 || id.Color == 0 || !c.router.owns(a.Source, c):
-		return errPolicyMismatch
+		return wire.ErrPolicyIDMismatch
 	case old != nil && keyOf(old) != keyOf(a) && old == policyIn(l.associations):
-		return errPolicyMismatch
+		return wire.ErrPolicyIDMismatch
 	case old != nil && keyOf(old) != keyOf(a):
 		return wire.ErrCannotJoin
 	case old != nil && !sameCandidate(old), slices.ContainsFunc(members, sameCandidate):
-		return errCandidateMismatch
+		return wire.ErrCandidateIDMismatch
 	}
 	return 0
 }

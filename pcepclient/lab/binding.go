@@ -10,12 +10,6 @@ import (
 // firstBindingLabel is where a router starts to allocate binding labels.
 const firstBindingLabel = 100_000
 
-// Errors of RFC 9604 §5.
-var (
-	errCannotAllocate = wire.NewErrorCode(32, 3)
-	errCannotUnbind   = wire.NewErrorCode(32, 4)
-)
-
 // A bindingValue is a label or an SRv6 SID, whichever TLV carries it.
 type bindingValue struct {
 	label uint32
@@ -43,13 +37,13 @@ func (r *router) readBinding(l *lsp, tlvs []wire.TLV) (wire.TLV, *fault) {
 		case standard == nil && !legacy:
 		case !legacy && standard.Flags&wire.BindingRemove != 0:
 			if standard.Empty || l.binding == nil || value != valueOf(l.binding) {
-				return nil, refusal(errCannotUnbind)
+				return nil, refusal(wire.ErrCannotRemoveBinding)
 			}
 			if binding == l.binding {
 				binding = nil
 			}
 		case !legacy && standard.Empty && standard.Type > wire.BindingLabelEntry:
-			return nil, refusalf(errCannotAllocate, "the router allocates only labels")
+			return nil, refusalf(wire.ErrCannotAllocateBinding, "the router allocates only labels")
 		case !legacy && standard.Empty:
 			binding = &wire.Binding{Type: standard.Type, Label: r.freeLabel(l)}
 		case !value.sid.IsValid() && value.label < firstFreeLabel:

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 	"github.com/pcepcon/pcepcon/tree"
@@ -25,6 +26,27 @@ type file struct {
 	LSPs               *[]lspEntry  `yaml:"lsps"`
 	Groups             []groupEntry `yaml:"groups"`
 	Timeline           []timedEvent `yaml:"timeline"`
+}
+
+// composeNames gives an LSP's name one form wherever the file has it. Some
+// editors save é as e and an accent.
+func (f *file) composeNames() {
+	compose := func(name *string) { *name = norm.NFC.String(*name) }
+	if f.LSPs != nil {
+		for i := range *f.LSPs {
+			compose(&(*f.LSPs)[i].Name)
+		}
+	}
+	for _, g := range f.Groups {
+		for _, names := range [][]string{g.Members, g.Shortest} {
+			for i := range names {
+				compose(&names[i])
+			}
+		}
+	}
+	for i := range f.Timeline {
+		compose(&f.Timeline[i].LSP)
+	}
 }
 
 // routerEntry is read in layers: routerDefaults, the file's defaults, the router's own entry.
@@ -111,13 +133,6 @@ func (e *routerEntry) check() error {
 		return errors.New("a limit cannot be negative")
 	}
 	return nil
-}
-
-func (e *routerEntry) deadTimer() uint8 {
-	if e.DeadTimer != 0 {
-		return e.DeadTimer
-	}
-	return uint8(min(4*int(e.Keepalive), 255)) // RFC 5440 §7.3
 }
 
 type lspEntry struct {

@@ -104,3 +104,11 @@ func FuzzLabFile(f *testing.F) {
 		}
 	})
 }
+
+func TestAnLSPHasOneNameHoweverItsAccentsAreSaved(t *testing.T) {
+	s, err := Parse([]byte("routers: [ams]\nlsps: [{name: e\u0301, router: ams, to: lon}]\n" +
+		"groups: [{id: 1, members: [\u00e9], shortest: [e\u0301]}]\ntimeline: [{at: 1s, do: revoke, lsp: e\u0301}]"))
+	if err != nil || s.routers[0].startsWith[0].name != "\u00e9" {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}

@@ -12,9 +12,6 @@ import (
 // operatorGroups are the disjoint group IDs that a router keeps for its operator (RFC 8800 §5.1).
 var operatorGroups = wire.AssociationRange{Type: wire.AssociationDisjoint, Start: 1, Count: 4095}
 
-// IGP MSD types for SRv6 (RFC 9603 §4.1.1).
-const msdSegmentsLeft, msdEncapsulation = 41, 44
-
 // capabilities is what the router's next Open to this PCE says.
 func (p *peer) capabilities() wire.Capabilities {
 	r, can := p.router, p.router.Capabilities
@@ -35,7 +32,7 @@ func (p *peer) capabilities() wire.Capabilities {
 	if can.SRv6 {
 		c.SetupTypes = append(c.SetupTypes, wire.SetupSRv6)
 		c.SRv6 = &wire.SRv6Capability{Flags: wire.SRv6ResolvesNAI, MSDs: []wire.MSD{
-			{Type: msdSegmentsLeft, Value: r.MSD}, {Type: msdEncapsulation, Value: r.MSD},
+			{Type: wire.MSDSegmentsLeft, Value: r.MSD}, {Type: wire.MSDEncapsulation, Value: r.MSD},
 		}}
 	}
 	if can.Disjoint {

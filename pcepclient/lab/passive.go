@@ -12,16 +12,13 @@ import (
 	"github.com/pcepcon/pcepcon/tree"
 )
 
-const (
-	requestTimeout     = 30 * time.Second
-	maxUnknownRequests = 5 // in a minute (RFC 5440 Appendix B)
-)
+const requestTimeout = 30 * time.Second
 
 // pathRequests is a session's share in passive operation (RFC 8231 §5.8.1).
 type pathRequests struct {
 	open       map[uint32]*question
 	lastID     uint32
-	unknown    []time.Time // when replies to no request came
+	unknown    session.Strikes // replies to no request
 	overloaded bool
 	relief     *task
 }
@@ -186,8 +183,7 @@ func (c *conn) takeReply(reply request) {
 // unknownReply follows RFC 5440 §7.4.2.
 func (c *conn) unknownReply(reply request) {
 	c.refuse(reply, refusal(wire.ErrUnknownRequest))
-	c.unknown = slices.DeleteFunc(append(c.unknown, time.Now()), func(at time.Time) bool { return time.Since(at) >= time.Minute })
-	if len(c.unknown) >= maxUnknownRequests {
+	if c.unknown.Add(time.Now()) {
 		c.close(&session.End{Text: "too many replies to no request", Reason: wire.CloseUnknownRequests})
 	}
 }

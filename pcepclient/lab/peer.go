@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net"
@@ -69,7 +70,7 @@ func (p *peer) hold(ctx context.Context, socket net.Conn) *session.End {
 		p.sessions++
 		c.session = session.New(socket, session.Config{
 			Role:      session.PCC,
-			Open:      &wire.Open{Keepalive: r.Keepalive, DeadTimer: r.deadTimer(), SessionID: p.sessions, TLVs: c.ours.TLVs()},
+			Open:      &wire.Open{Keepalive: r.Keepalive, DeadTimer: cmp.Or(r.DeadTimer, session.DeadTimerFor(r.Keepalive)), SessionID: p.sessions, TLVs: c.ours.TLVs()},
 			Numbers:   r.numbers,
 			TLS:       lab.tls,
 			MaxQueued: maxQueued,

@@ -231,3 +231,17 @@ func TestEncodeRefusesWhatDoesNotFit(t *testing.T) {
 		}
 	}
 }
+
+// A TLV that lacks its padding field would lose these bytes.
+func TestEveryTLVKeepsItsPaddingAtEveryLength(t *testing.T) {
+	for _, k := range allTLVs {
+		for length := range 64 {
+			raw := append([]byte{byte(k.code >> 8), byte(k.code), 0, byte(length)}, make([]byte, length)...)
+			raw = append(raw, bytes.Repeat([]byte{0xff}, -length&3)...)
+			reader, writer := &codec{buf: raw, end: 8 * len(raw), pool: new(pool)}, &codec{mode: encoding}
+			if writer.writeTLV(reader.readTLV([]*kind{k})); !bytes.Equal(writer.buf, raw) {
+				t.Errorf("%s: %x came back as %x", k.name, raw, writer.buf)
+			}
+		}
+	}
+}

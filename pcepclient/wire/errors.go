@@ -124,6 +124,7 @@ const (
 	ErrP2MPReportNotAdvertised   ErrorCode = 19<<8 | 11
 	ErrP2MPUpdateNotAdvertised   ErrorCode = 19<<8 | 12
 	ErrP2MPInitiateNotAdvertised ErrorCode = 19<<8 | 13
+	ErrPCECCNotAdvertised        ErrorCode = 19<<8 | 16
 	ErrSRv6NotAdvertised         ErrorCode = 19<<8 | 19
 
 	ErrReportNotProcessed   ErrorCode = 20<<8 | 1
@@ -155,9 +156,14 @@ const (
 	ErrAssociationMismatch       ErrorCode = 26<<8 | 6
 	ErrCannotJoin                ErrorCode = 26<<8 | 7
 	ErrAssociationIDRange        ErrorCode = 26<<8 | 8
+	ErrPolicyIDMismatch          ErrorCode = 26<<8 | 20
+	ErrCandidateIDMismatch       ErrorCode = 26<<8 | 21
 
-	ErrInvalidBinding     ErrorCode = 32<<8 | 1
-	ErrBindingUnavailable ErrorCode = 32<<8 | 2
+	ErrInvalidBinding        ErrorCode = 32<<8 | 1
+	ErrBindingUnavailable    ErrorCode = 32<<8 | 2
+	ErrCannotAllocateBinding ErrorCode = 32<<8 | 3
+	ErrCannotRemoveBinding   ErrorCode = 32<<8 | 4
+	ErrInconsistentBindings  ErrorCode = 32<<8 | 5
 )
 
 // Type returns the Error-Type.

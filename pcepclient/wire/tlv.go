@@ -85,7 +85,8 @@ type TLV interface {
 	Code() TLVType
 }
 
-// padding keeps what a peer put after a value that does not end on a word.
+// padding keeps what a peer put after a value that does not end on a word. Every
+// TLV whose value can end so must embed it.
 type padding struct{ pad [3]byte }
 
 func (p *padding) padBytes() *[3]byte { return &p.pad }

@@ -184,6 +184,14 @@ var srv6CapabilityFlags = []flagDef{flag(uint16(4), "S", "SR algorithms"), flag(
 // MSD is one limit on the depth of a segment list, by its IGP MSD type.
 type MSD struct{ Type, Value uint8 }
 
+// The IGP MSD types that concern SRv6 (RFC 9603 §4.1.1).
+const (
+	MSDSegmentsLeft     uint8 = 41
+	MSDEndPop           uint8 = 42
+	MSDEncapsulation    uint8 = 44
+	MSDEndDecapsulation uint8 = 45
+)
+
 // SRv6Capability is the SRv6-PCE-CAPABILITY sub-TLV (RFC 9603 §4.1.1).
 type SRv6Capability struct {
 	padding

@@ -4,6 +4,7 @@ package demand
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
@@ -49,3 +50,15 @@ func Hops(t *topology.Topology, setup lspview.SetupType, route topology.Route) (
 	}
 	return t.Hops(route), nil
 }
+
+// objectives are the functions of RFC 8306 §3.6.1.
+var objectives = []wire.ObjectiveCode{compute.SPT: wire.ObjectiveSPT, compute.MCT: wire.ObjectiveMCT}
+
+// Objective reports false for a function that is not one for trees.
+func Objective(function wire.ObjectiveCode) (compute.Objective, bool) {
+	i := slices.Index(objectives, function)
+	return compute.Objective(max(i, 0)), i >= 0
+}
+
+// ObjectiveCode is the inverse of Objective.
+func ObjectiveCode(o compute.Objective) wire.ObjectiveCode { return objectives[o] }

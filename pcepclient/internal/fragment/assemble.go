@@ -174,7 +174,7 @@ func (a *Assembler) keep(s *series, e *wire.Entry, piece []byte) *Failure {
 func (a *Assembler) fail(s *series, why string) *Failure {
 	a.bytes -= s.bytes
 	s.pieces, s.bytes, s.failed = nil, 0, true
-	f := &Failure{Type: s.t, Code: wire.ErrFragmentedRequest, PLSPID: s.plspID, ID: s.id}
+	f := &Failure{Type: s.t, Code: wire.ErrFragmentedRequest, ID: s.id}
 	subject := fmt.Sprintf("request %d", s.id)
 	switch s.t {
 	case wire.MsgReport:
@@ -224,7 +224,6 @@ func (a *Assembler) Expire(now time.Time) []*Failure {
 type Failure struct {
 	Type   wire.MessageType
 	Code   wire.ErrorCode
-	PLSPID uint32
 	ID     uint32 // the SRP-ID or request ID
 	Reason string
 	Fatal  bool // the session must end as well

@@ -143,14 +143,14 @@ func TestUnreachableLeavesAreSplitToo(t *testing.T) {
 
 func TestWhatCannotBeSplit(t *testing.T) {
 	e, _ := bigTree(wire.MsgUpdate, 1, 3)
-	if encoded, err := Encode(wire.MsgUpdate, e); err != nil || len(encoded) != 1 {
+	if encoded, err := Encode(wire.MsgUpdate, e, wire.MaxMessageSize); err != nil || len(encoded) != 1 {
 		t.Errorf("a small tree gives %d messages, %v", len(encoded), err)
 	}
 	if _, err := Split(wire.MsgUpdate, e, 100); err == nil || !strings.Contains(err.Error(), "one leaf") {
 		t.Errorf("got %v", err)
 	}
 	long := wire.Entry{SRP: e.SRP, LSP: &wire.LSP{}, ERO: hops.Route(wire.ERO, slices.Repeat(tree.Path{tree.SRLabel(16)}, 9000))}
-	if _, err := Encode(wire.MsgUpdate, long); err == nil || !strings.Contains(err.Error(), "a message holds 65535") {
+	if _, err := Encode(wire.MsgUpdate, long, wire.MaxMessageSize); err == nil || !strings.Contains(err.Error(), "a message holds 65535") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-// Encode returns the bytes of the one or more messages that carry an entry.
-func Encode(t wire.MessageType, e wire.Entry) ([][]byte, error) {
-	messages, err := Split(t, e, wire.MaxMessageSize)
+// Encode returns the bytes of the messages that Split gives.
+func Encode(t wire.MessageType, e wire.Entry, maxSize int) ([][]byte, error) {
+	messages, err := Split(t, e, maxSize)
 	if err != nil {
 		return nil, err
 	}

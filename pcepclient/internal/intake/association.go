@@ -10,9 +10,6 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-// errPolicyIdentifier is 26/20 (RFC 9862 §4.4).
-var errPolicyIdentifier = wire.NewErrorCode(26, 20)
-
 // admitAssociations takes out of a report the associations that are refused. The LSP stays.
 func (s *Session) admitAssociations(e *wire.Entry) {
 	policies := 0
@@ -75,7 +72,7 @@ func (s *Session) policyFault(a *wire.Association, n int) *wire.Error {
 	case n > 1:
 		return refusal(wire.ErrCannotJoin, "an LSP is put in more than one SR policy")
 	case id == nil || id.Color == 0 || a.ID != 1:
-		return refusal(errPolicyIdentifier, "an SR policy association needs ID 1, a colour and an endpoint")
+		return refusal(wire.ErrPolicyIDMismatch, "an SR policy association needs ID 1, a colour and an endpoint")
 	case wire.Find[*wire.CandidatePathID](a.TLVs) == nil:
 		return refusal(wire.ErrPolicyTLVMissing, "an SR policy association does not identify its candidate path")
 	}

@@ -176,6 +176,9 @@ func (v *attributeValues) read(e *wire.Entry) (a lspview.Attributes) {
 	if v.metrics = appendMetrics(appendMetrics(v.metrics[:0], e.Metrics, false), e.Actual.Metrics, true); len(v.metrics) > 0 {
 		a.Metrics = v.metrics
 	}
+	if e.Objective != nil {
+		a.Objective = uint16(e.Objective.Function)
+	}
 	if b := e.LSP.Binding(); b != nil {
 		a.Binding, v.binding = &v.binding, lspview.Binding{Label: b.Label, SID: b.SID}
 	} else if b := wire.Find[*wire.Binding](e.LSP.TLVs); b != nil && b.Flags&wire.BindingRemove != 0 {

@@ -15,9 +15,6 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-// maxUnknownRequests in a minute close the session (RFC 5440 §7.4.2).
-const maxUnknownRequests = 5
-
 // A Responder does what the router's messages call for.
 type Responder interface {
 	// Enforces reports whether a breach of the rule behind code gets its PCErr.
@@ -58,7 +55,7 @@ type Session struct {
 	sync      initialSync
 
 	lostReport, overLimit bool
-	unknownRequests       []time.Time
+	unknownRequests       session.Strikes
 	unsupportedTypes      map[wire.AssociationType]bool
 
 	// The message in hand.
@@ -210,54 +207,6 @@ func (s *Session) dropFragments(failure *fragment.Failure) *session.End {
 		return closedWith(failure.Code, failure.Reason)
 	}
 	return nil
-}
-
-// pathRequest decodes the message again, since requests outlive the read buffer.
-func (s *Session) pathRequest(raw []byte) *session.End {
-	message, _ := wire.Decode(raw) // It has decoded once.
-	var requests []wire.Entry
-	size := len(raw)
-	for _, e := range message.Entries() {
-		if !s.assembler.Wants(wire.MsgRequest, &e) {
-			requests = append(requests, e)
-			continue
-		}
-		switch whole, failure := s.assembler.Add(s.at, wire.MsgRequest, &e); {
-		case failure != nil:
-			if end := s.dropFragments(failure); end != nil {
-				return end
-			}
-		case whole != nil:
-			for piece := range whole.Pieces(new(wire.Decoder)) {
-				size += wire.Size(piece.Received...)
-			}
-			requests = append(requests, *whole.Entry())
-		}
-	}
-	s.Responder.Request(message.SyncSets(), requests, size)
-	return nil
-}
-
-// unaskedReply refuses a PCRep: a PCE has no request outstanding (RFC 5440 §7.4.2).
-func (s *Session) unaskedReply(e *wire.Entry) *session.End {
-	if !s.breach(e, wire.ErrUnknownRequest, "a PCRep answers no request of ours") {
-		return nil
-	}
-	return s.UnknownRequest(s.at)
-}
-
-// UnknownRequest counts a request or reply that got PCErr 8, and says when there have been too many.
-func (s *Session) UnknownRequest(at time.Time) *session.End {
-	for len(s.unknownRequests) > 0 && at.Sub(s.unknownRequests[0]) >= time.Minute {
-		s.unknownRequests = s.unknownRequests[1:]
-	}
-	if s.unknownRequests = append(s.unknownRequests, at); len(s.unknownRequests) < maxUnknownRequests {
-		return nil
-	}
-	return &session.End{
-		Text:   fmt.Sprintf("%d unknown requests or replies within a minute", maxUnknownRequests),
-		Reason: wire.CloseUnknownRequests,
-	}
 }
 
 // peerErrors gives each error of a PCErr to the requests that it names.

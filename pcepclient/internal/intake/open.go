@@ -8,9 +8,6 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
 
-// The IGP MSD types that concern SRv6 (RFC 9603 §4.1.1).
-const msdSegmentsLeft, msdEndPop, msdEncapsulation, msdEndDecapsulation = 41, 42, 44, 45
-
 // OpenFault returns why a router's Open cannot be accepted, or nil.
 func OpenFault(local wire.Capabilities, open *wire.Open) *wire.Error {
 	peer := open.Capabilities()
@@ -49,7 +46,7 @@ func srv6Fault(capability *wire.SRv6Capability) *wire.Error {
 		return fatal(wire.ErrSRv6CapabilityMissing, "it lists SRv6 without the SRv6 capability sub-TLV")
 	}
 	for _, msd := range capability.MSDs {
-		if !slices.Contains([]uint8{msdSegmentsLeft, msdEndPop, msdEncapsulation, msdEndDecapsulation}, msd.Type) {
+		if !slices.Contains([]uint8{wire.MSDSegmentsLeft, wire.MSDEndPop, wire.MSDEncapsulation, wire.MSDEndDecapsulation}, msd.Type) {
 			return fatal(wire.ErrInvalidOpen, "its SRv6 capability has an MSD type that is not for SRv6")
 		}
 	}
@@ -99,7 +96,8 @@ func capabilities(c wire.Capabilities) lspview.Capabilities {
 		}
 	}
 	if c.SRv6 != nil && c.Supports(wire.SetupSRv6) {
-		if i := slices.IndexFunc(c.SRv6.MSDs, func(m wire.MSD) bool { return m.Type == msdEncapsulation }); i >= 0 {
+		out.SRv6ResolvesNAI = c.SRv6.Flags&wire.SRv6ResolvesNAI != 0
+		if i := slices.IndexFunc(c.SRv6.MSDs, func(m wire.MSD) bool { return m.Type == wire.MSDEncapsulation }); i >= 0 {
 			out.SRv6MSD = int(c.SRv6.MSDs[i].Value)
 		}
 	}

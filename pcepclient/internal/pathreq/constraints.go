@@ -37,9 +37,7 @@ func (p PCE) formulate(ctx context.Context, r *request) bool {
 	if !rooted || len(r.placing) == 0 || r.hasNegativeBound() || !p.include(r) {
 		return false
 	}
-	if r.objective == wire.ObjectiveMCT {
-		r.demand.Objective = compute.MCT
-	}
+	r.demand.Objective, _ = demand.Objective(r.objective)
 	p.addOldPaths(r)
 	p.limitBranching(r)
 	p.exclude(ctx, r)

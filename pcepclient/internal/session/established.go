@@ -157,13 +157,9 @@ func (s *Session) handle(raw []byte) *End {
 // reject answers a message that has no place here, and closes the session if
 // such messages keep coming (RFC 5440 §6.9).
 func (s *Session) reject(code wire.ErrorCode) *End {
-	for len(s.unknown) > 0 && s.readAt.Sub(s.unknown[0]) >= time.Minute {
-		s.unknown = s.unknown[1:]
-	}
-	s.unknown = append(s.unknown, s.readAt)
-	if len(s.unknown) >= maxUnknownMessages {
+	if s.unknown.Add(s.readAt) {
 		return &End{
-			Text:   fmt.Sprintf("%d unknown messages within a minute", len(s.unknown)),
+			Text:   fmt.Sprintf("%d unknown messages within a minute", MaxStrikes),
 			Code:   code,
 			Reason: wire.CloseUnknownMessages,
 		}

@@ -141,7 +141,7 @@ func (c *Config) nearestTimers(open wire.Open) wire.Open {
 		open.Keepalive = c.MaxKeepalive
 	}
 	if open.Keepalive != asked || expiresEarly(&open) {
-		open.DeadTimer = uint8(min(4*int(open.Keepalive), 255)) // RFC 5440 §7.3
+		open.DeadTimer = DeadTimerFor(open.Keepalive)
 	}
 	return open
 }

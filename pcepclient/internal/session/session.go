@@ -18,11 +18,10 @@ import (
 
 // Values from RFC 5440 Appendices A and B, and RFC 8253 §3.3.
 const (
-	connectTime        = time.Minute
-	openWaitTime       = time.Minute
-	keepWaitTime       = time.Minute
-	startTLSWaitTime   = time.Minute
-	maxUnknownMessages = 5
+	connectTime      = time.Minute
+	openWaitTime     = time.Minute
+	keepWaitTime     = time.Minute
+	startTLSWaitTime = time.Minute
 )
 
 // Values of our own.
@@ -102,7 +101,7 @@ type Session struct {
 	negotiation
 	in      reader
 	readAt  time.Time
-	unknown []time.Time // when the last few unknown messages came
+	unknown Strikes // messages
 
 	// order is held while a message is tapped and queued, so that both see one
 	// order. The writer never takes it: a slow tap delays no Keepalive.

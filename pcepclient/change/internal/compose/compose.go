@@ -5,7 +5,6 @@ package compose
 import (
 	"cmp"
 	"encoding/binary"
-	"math"
 	"slices"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -147,6 +146,10 @@ func (r Router) addLeaves(q *Request, l *spec.LSP, leafType wire.LeafType, leave
 }
 
 func attributes(l *spec.LSP) (a wire.Attributes) {
+	// With its P flag clear, a router that has no use for it may ignore it (RFC 5440 §7.2).
+	if l.P2MP && l.Objective != 0 {
+		a.Objective = &wire.Objective{Function: wire.ObjectiveCode(l.Objective)}
+	}
 	if p := l.Priorities; p != nil {
 		a.LSPA = &wire.LSPA{
 			SetupPriority: p.Setup, HoldingPriority: p.Hold,
@@ -175,17 +178,7 @@ func attributes(l *spec.LSP) (a wire.Attributes) {
 // Encode returns the request's messages in the standard numbers, fragmented if
 // it is too large for one (RFC 8623 §8).
 func (r Router) Encode(q Request) ([][]byte, error) {
-	pieces, err := fragment.Split(q.kind, q.entry, cmp.Or(r.Config.MaxMessage, math.MaxUint16))
-	if err != nil {
-		return nil, err
-	}
-	messages := make([][]byte, len(pieces))
-	for i, piece := range pieces {
-		if messages[i], err = piece.Encode(); err != nil {
-			return nil, err
-		}
-	}
-	return messages, nil
+	return fragment.Encode(q.kind, q.entry, cmp.Or(r.Config.MaxMessage, wire.MaxMessageSize))
 }
 
 // srpIDAt is where the ID lies in a message that opens with its SRP object:

@@ -46,10 +46,7 @@ func RootOf(topo *topology.Topology, l *spec.LSP) (topology.NodeID, bool) {
 func (r *run) newMember(l *spec.LSP) (*member, error) {
 	root, rooted := RootOf(r.Topology, l)
 	m := &member{Demand: r.Demand, lsp: l, keptBy: map[[2]topology.NodeID][]topology.Route{}}
-	m.Root, m.Constraints = root, demand.Constrain(m.Constraints, l.Attributes)
-	if l.P2MP && len(l.Groups) > 0 && !r.ObjectiveGiven {
-		m.Objective = compute.MCT
-	}
+	m.Root, m.Objective, m.Constraints = root, l.Goal(), demand.Constrain(m.Constraints, l.Attributes)
 	if metric, own := demand.Minimized(l.Attributes); own && !r.MetricGiven {
 		m.Metric = metric
 	}

@@ -25,11 +25,8 @@ type Job struct {
 	Suspects []topology.LinkID
 	// Reserved is the bandwidth in use on each link, or nil. New paths are added to it.
 	Reserved []float64
-	// Demand holds the operator's objective and constraints.
+	// Demand holds the constraints that are for this job alone. Each LSP adds its own.
 	Demand compute.Demand
-	// ObjectiveGiven keeps Demand.Objective for the trees of a group, which are
-	// otherwise least-cost: that leaves the most room for the others.
-	ObjectiveGiven bool
 	// MetricGiven puts Demand.Metric before the one that an LSP is optimised for.
 	MetricGiven bool
 	// LSPs are those with open leaves, which are edited, and any others of their groups.

@@ -47,15 +47,32 @@ func (l *LSP) SetMetric(b compute.Bound, bound bool) error {
 	return nil
 }
 
+// Goal is the objective for which the LSP's paths are computed. A tree that has
+// none of its own is least-cost in a group, as that leaves the most room for the
+// other members.
+func (l *LSP) Goal() compute.Objective {
+	goal, own := demand.Objective(wire.ObjectiveCode(l.Objective))
+	if !own && l.P2MP && len(l.Groups) > 0 {
+		return compute.MCT
+	}
+	return goal
+}
+
+// SetGoal gives a tree an objective of its own.
+func (l *LSP) SetGoal(goal compute.Objective) { l.Objective = uint16(demand.ObjectiveCode(goal)) }
+
 // Setting is one attribute in words. Value is empty if it is not set.
 type Setting struct{ Name, Value string }
 
-// GroupsSetting is the name of the Setting that lists an LSP's groups.
-const GroupsSetting = "groups"
+// The names of the Settings that a plan treats apart.
+const (
+	GroupsSetting    = "groups"
+	ObjectiveSetting = "objective"
+)
 
 // Settings lists the same attributes in the same order for any LSP, even a nil one.
 func (l *LSP) Settings() []Setting {
-	var bandwidth, setup, hold, affinities, admin, binding, color, preference string
+	var bandwidth, setup, hold, affinities, admin, binding, color, preference, objective string
 	if l == nil {
 		l = &LSP{}
 	} else if admin = "down"; l.AdminUp {
@@ -79,9 +96,12 @@ func (l *LSP) Settings() []Setting {
 			preference = fmt.Sprint(p.Preference)
 		}
 	}
+	if goal, own := demand.Objective(wire.ObjectiveCode(l.Objective)); own {
+		objective = goal.String()
+	}
 	return []Setting{
 		{"bandwidth", bandwidth}, {"setup priority", setup}, {"hold priority", hold}, {"affinities", affinities},
-		{"metric", l.metricWords(false)}, {"bounds", l.metricWords(true)}, {"admin state", admin},
+		{"metric", l.metricWords(false)}, {"bounds", l.metricWords(true)}, {ObjectiveSetting, objective}, {"admin state", admin},
 		{"binding SID", binding}, {"color", color}, {"preference", preference}, {GroupsSetting, l.groupWords()},
 	}
 }

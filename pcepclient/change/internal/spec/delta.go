@@ -73,6 +73,9 @@ func (d Delta) revertAttributes(l *LSP) {
 	if !slices.Equal(before.Metrics, after.Metrics) {
 		l.Metrics = before.Metrics
 	}
+	if before.Objective != after.Objective {
+		l.SetGoal(before.Goal())
+	}
 	if !Same(before.Binding, after.Binding) {
 		l.Binding = before.Binding
 	}

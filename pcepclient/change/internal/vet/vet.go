@@ -118,7 +118,13 @@ func SetupOf(hop tree.Hop) lspview.SetupType {
 // checkHops follows RFC 8664 §5.1 and §5.2.1, and RFC 9603 §5.1 and §5.2.1.
 func (c Change) checkHops(path tree.Path) error {
 	const implicitNull = 3
-	setup := c.After.Setup
+	setup, resolvesNAI, most := c.After.Setup, false, 0
+	switch setup {
+	case lspview.SRMPLS:
+		resolvesNAI, most = c.Router.ResolvesNAI, c.Router.MSD
+	case lspview.SRv6:
+		resolvesNAI, most = c.Router.SRv6ResolvesNAI, c.Router.SRv6MSD
+	}
 	for _, hop := range path {
 		if hop.Kind() != tree.KindUnknown && SetupOf(hop) != setup {
 			return fmt.Errorf("has the %s hop %s, but the LSP is %s; write all its hops that way", SetupOf(hop), hop, setup)
@@ -129,11 +135,10 @@ func (c Change) checkHops(path tree.Path) error {
 		if sidKind(hop) != sidKind(path[0]) {
 			return errors.New("mixes labels, indexes or segments with no SID; use one kind")
 		}
-		if sidKind(hop) == tree.SIDAbsent && !c.Router.ResolvesNAI {
+		if sidKind(hop) == tree.SIDAbsent && !resolvesNAI {
 			return errors.New("has a segment with no SID, and the router lacks the capability to find one; give SIDs as hops, as in ADDR=16010,16020, or load a topology that has them")
 		}
 	}
-	most := map[lspview.SetupType]int{lspview.SRMPLS: c.Router.MSD, lspview.SRv6: c.Router.SRv6MSD}[setup]
 	if most > 0 && len(path) > most {
 		return fmt.Errorf("has %d segments, but the router's MSD (maximum SID depth) is %d; give a shorter one, or shorten it with a binding SID", len(path), most)
 	}
