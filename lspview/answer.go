@@ -199,8 +199,18 @@ func (u *update) judgeRemoval() {
 				u.decide(req, u.cause, OutcomePartial, fmt.Sprintf("%d of %d LSPs removed", req.asked.removed, len(req.lsps)))
 			}
 		default:
-			u.conclude(req, u.cause, OutcomeRefused, u.removedInstead())
+			u.judgeUnaskedRemoval(req)
 		}
+	}
+}
+
+// judgeUnaskedRemoval does not take a confirmation back on the SRP-ID alone,
+// which FRR repeats in every report for some seconds, even as it shuts down.
+func (u *update) judgeUnaskedRemoval(req *request) {
+	if req.Outcome.Confirmed() && u.report.Failure == (Failure{}) {
+		u.conclude(req, u.cause, OutcomeDown, "the router took the change, and then removed the LSP")
+	} else {
+		u.conclude(req, u.cause, OutcomeRefused, u.removedInstead())
 	}
 }
 
