@@ -4,11 +4,14 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/tui"
 	"github.com/pcepcon/pcepcon/views/shell"
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 // pageRows is how many rows are asked for at a time, which bounds what a listing costs the speaker.
@@ -35,15 +38,30 @@ func (l listing[Row]) print(ctx context.Context, std *streams, reader lspview.Re
 	if f.JSON {
 		return l.printJSON(ctx, std, window)
 	}
-	var all lspview.Page[Row]
-	err := l.eachPage(ctx, window, func(page lspview.Page[Row]) error {
-		all.Rows, all.Matched, all.Total = append(all.Rows, page.Rows...), page.Matched, page.Total
-		return nil
-	})
+	summary, err := reader.Summary(ctx)
 	if err != nil {
 		return err
 	}
-	return f.printAt(ctx, std, reader, nil, func(page shell.Page) lines { return l.draw(page, all) })
+	return l.printTable(ctx, std, window, summary.Now)
+}
+
+// printTable prints each page as it comes, and the heading again only where the columns have moved.
+func (l listing[Row]) printTable(ctx context.Context, std *streams, window lspview.Window, now time.Time) error {
+	var heading styled.Line
+	return l.eachPage(ctx, window, func(rows lspview.Page[Row]) error {
+		if heading != nil && len(rows.Rows) == 0 {
+			return nil
+		}
+		return printLines(std.out, func(page shell.Page) lines {
+			page.Now = now
+			table := l.draw(page, rows)
+			if slices.Equal(table[0], heading) {
+				return table[1:]
+			}
+			heading = table[0]
+			return table
+		})
+	})
 }
 
 // printJSON prints an array with a row on each line, and never holds all of it.

@@ -4,10 +4,13 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views/shell"
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 type numbered int
@@ -53,6 +56,28 @@ func TestLongListsComeWholeWhileTheyChange(t *testing.T) {
 		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: %d rows of %d, %v", name, len(got), len(want), err)
 		}
+	}
+}
+
+func TestALongTableRepeatsItsHeadingOnlyWhereColumnsMove(t *testing.T) {
+	var rows []numbered
+	for n := range numbered(3 * pageRows) {
+		rows = append(rows, n)
+	}
+	number := styled.Column[numbered]{Title: "N", Right: true, Cell: func(n numbered) styled.Line { return styled.Faint.Text(n.RowID()) }}
+	list := listing[numbered]{
+		fetch: func(_ context.Context, w lspview.Window) (lspview.Page[numbered], error) { return window(rows, w), nil },
+		draw: func(page shell.Page, list lspview.Page[numbered]) lines {
+			return styled.Table([]styled.Column[numbered]{number}, list.Rows, page.Width)
+		},
+	}
+	var out strings.Builder
+	if err := list.printTable(t.Context(), &streams{out: &out}, lspview.Window{}, time.Time{}); err != nil {
+		t.Fatal(err)
+	}
+	printed := strings.Fields(out.String())
+	if len(printed) != len(rows)+2 || printed[0] != "N" || printed[1+pageRows] != "N" { // From 10,000 the column is wider.
+		t.Errorf("%d lines for %d rows, with %d headings", len(printed), len(rows), strings.Count(out.String(), "N"))
 	}
 }
 
