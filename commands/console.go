@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"os/signal"
+	"path/filepath"
 	"sync"
 	"syscall"
 
@@ -90,6 +91,9 @@ func runWithConsole(ctx context.Context, options station.Options) error {
 	} else {
 		console.Shown = start // Connecting the simulated routers would hold up the first frame.
 	}
+	if options.Lab != nil {
+		console.HistoryFile = "" // The demo keeps nothing.
+	}
 	if options.Lab != nil && len(pce.Listen) == 0 {
 		console.Source = "demo"
 	}
@@ -122,7 +126,15 @@ func consoleOptions(s control.Services, c config.Config) tui.Options {
 	return tui.Options{
 		Reader: s.Reader, Operator: s.Operator, Topology: s.Topology, Lab: s.Lab, Log: s.Log,
 		Commands: commandBar{s.Reader, s.Operator, fileReader{limit: c.Limits.FileBytes}},
-		Who:      operatorName(),
-		Palette:  styled.Palette(c.Console.Theme), ASCII: c.Console.ASCII, NoMouse: c.Console.NoMouse,
+		Who:      operatorName(), HistoryFile: historyFile(c),
+		Palette: styled.Palette(c.Console.Theme), ASCII: c.Console.ASCII, NoMouse: c.Console.NoMouse,
 	}
+}
+
+// historyFile keeps the command bar's lines. With no home there is none.
+func historyFile(c config.Config) string {
+	if dir := cmp.Or(c.StateDir, config.DefaultStateDir()); dir != "" {
+		return filepath.Join(dir, "history.json")
+	}
+	return ""
 }

@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/commands/internal/station"
@@ -20,7 +21,11 @@ func (s *labSource) scenario(limits config.Limits) (*lab.Scenario, error) {
 	case s.File != "" && s.Topology != "":
 		return nil, usagef("give a lab file or --topology, not both: a lab file names its own topology")
 	case s.File != "":
-		return lab.Load(s.File)
+		scenario, err := lab.Load(s.File)
+		if err != nil && isTopology(s.File) {
+			return nil, fmt.Errorf("%s is a topology, not a lab file; write --topology before it", s.File)
+		}
+		return scenario, err
 	case s.Topology != "":
 		network, err := station.LoadTopology(config.Config{Topology: s.Topology, Limits: limits})
 		if err != nil {
@@ -29,6 +34,14 @@ func (s *labSource) scenario(limits config.Limits) (*lab.Scenario, error) {
 		return lab.FromTopology(network)
 	}
 	return lab.Demo(), nil
+}
+
+func isTopology(path string) bool {
+	if !isFile(path) { // A pipe cannot be read again.
+		return false
+	}
+	network, err := station.LoadTopology(config.Config{Topology: path})
+	return err == nil && len(network.Nodes()) > 0
 }
 
 type labCmd struct {

@@ -61,7 +61,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
 			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
 			"certs": cmdCerts, "forward": cmdForward, "expand": cmdExpand, "snapshot": cmdSnapshot,
-			"keep": cmdKeep, "notifications": cmdNotifications,
+			"keep": cmdKeep, "appears": cmdAppears, "notifications": cmdNotifications,
 		},
 	}
 }
@@ -117,6 +117,16 @@ func cmdEventually(ts *testscript.TestScript, absent bool, args []string) {
 			return fmt.Sprintf("%v: %s", err, out)
 		}
 		return mismatch(ts, absent, args[0], string(out))
+	})
+}
+
+// cmdAppears is "appears FILE": it waits for the file to exist.
+func cmdAppears(ts *testscript.TestScript, _ bool, args []string) {
+	await(ts, func() string {
+		if _, err := os.Stat(ts.MkAbs(args[0])); err != nil {
+			return err.Error()
+		}
+		return ""
 	})
 }
 

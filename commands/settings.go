@@ -101,6 +101,7 @@ func operatorName() string {
 // preferences is the configuration as far as a client can do without it.
 func (g *globalFlags) preferences() config.Config {
 	c, _ := g.load()
+	c.StateDir = cmp.Or(os.Getenv("PCEPCON_STATE_DIR"), c.StateDir)
 	return c
 }
 

@@ -70,15 +70,19 @@ func inPlainWords(err error) string {
 		return text + cureForArgument(command, word)
 	case strings.HasPrefix(text, "expected one of "):
 		return fmt.Sprintf("'%s' needs one of: %s", command.Name, subcommands(command))
+	case len(command.Children) == 1 && command.Children[0].Argument != nil && strings.HasPrefix(text, "expected "):
+		return missing(command.Children[0].Argument)
 	case strings.HasPrefix(text, `expected "<`):
 		if i := slices.IndexFunc(command.Positional, func(arg *kong.Positional) bool { return arg.Required && !arg.Set }); i >= 0 {
-			return command.Positional[i].Summary() + " is missing. " + command.Positional[i].Help
+			return missing(command.Positional[i])
 		}
 	case text == "unknown flag --port" && hasFlag(command, "listen"):
 		return text + "; write --listen ADDR:PORT"
 	}
 	return text
 }
+
+func missing(arg *kong.Positional) string { return arg.Summary() + " is missing. " + arg.Help }
 
 func cureForArgument(command *kong.Node, word string) string {
 	switch meant := otherWords[word]; {
@@ -88,6 +92,8 @@ func cureForArgument(command *kong.Node, word string) string {
 		return fmt.Sprintf("; an LSP is shown by 'show lsp %s'. 'show' takes: %s", quoteWord(word), subcommands(command))
 	case len(command.Children) > 0:
 		return fmt.Sprintf("; '%s' takes: %s", command.Name, subcommands(command))
+	case command.Parent != nil && command.Parent.Argument != nil && command.Parent.DefaultCmd == command:
+		return "; after the file comes one of: " + subcommands(command.Parent)
 	case strings.HasPrefix(command.Path(), "show ") && isFile(word):
 		return fmt.Sprintf("; a capture is read by 'pcepcon replay FILE %s'", command.Path())
 	case hasFlag(command, "filter"):

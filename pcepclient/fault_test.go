@@ -274,7 +274,9 @@ func TestFieldManyRoutersFlapAtOnce(t *testing.T) {
 		(<-conns).Close()
 	}
 	goleak.VerifyNone(t, goroutines)
-	equal(t, "open files", openFiles(t), files)
+	if left := openFiles(t) - files; left > 0 { // The collector may close what earlier tests left.
+		t.Errorf("%d files are still open", left)
+	}
 }
 
 // FuzzSession gives a live session any bytes after its Open, and any Open.
