@@ -86,11 +86,11 @@ func readUntil(b *testing.B, r io.Reader, text string) {
 	}
 }
 
-// BenchmarkDecodeMemory decodes recordings of two sizes, and reads the peak
+// BenchmarkDecodeMemory decodes recordings of three sizes, and reads the peak
 // while the last of the reports is being printed.
 func BenchmarkDecodeMemory(b *testing.B) {
 	p := build(b)
-	for _, l := range []load{{1, 100_000, 0}, {1, 1_000_000, 0}} {
+	for _, l := range []load{{1, 100_000, 0}, {1, 1_000_000, 0}, {2, 1_000_000, 0}} {
 		b.Run(l.String(), func(b *testing.B) {
 			recording := filepath.Join(b.TempDir(), "sync.pcapng")
 			speaker, addr := p.serve(b, "--record", recording)
@@ -100,7 +100,7 @@ func BenchmarkDecodeMemory(b *testing.B) {
 			stop(speaker)
 			var peak samples
 			for b.Loop() {
-				peak = append(peak, decodePeak(b, p.command("pcepcon", "decode", recording), l.lsps))
+				peak = append(peak, decodePeak(b, p.command("pcepcon", "decode", recording), l.routers*l.lsps))
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(peak.median()/1e6, "peak-MB")
