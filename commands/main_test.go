@@ -59,7 +59,7 @@ func scriptParams(t *testing.T, dir string) testscript.Params {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": cmdExits, "eventually": cmdEventually, "json": cmdJSON, "inert": cmdInert,
 			"start": cmdStart, "end": cmdEnd, "signal": cmdSignal, "logged": cmdLogged,
-			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys,
+			"tty": cmdTTY, "screen": cmdScreen, "keys": cmdKeys, "freeze": cmdFreeze,
 			"certs": cmdCerts, "forward": cmdForward, "expand": cmdExpand, "snapshot": cmdSnapshot,
 			"keep": cmdKeep, "appears": cmdAppears, "notifications": cmdNotifications,
 		},

@@ -11,7 +11,9 @@ import (
 	"os/exec"
 	"regexp"
 	"strconv"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/charmbracelet/x/vt"
@@ -33,6 +35,7 @@ type process struct {
 	keyboard io.Writer
 	mu       sync.Mutex
 	screen   *vt.Emulator
+	frozen   atomic.Bool
 }
 
 func processes(ts *testscript.TestScript) map[string]*process {
@@ -166,7 +169,19 @@ func cmdTTY(ts *testscript.TestScript, _ bool, args []string) {
 func (p *process) Write(output []byte) (int, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.frozen.Load() {
+		return 0, io.ErrClosedPipe // That ends the reading, and leaves the terminal open.
+	}
 	return p.screen.Write(output)
+}
+
+// cmdFreeze is "freeze NAME". Its terminal reads no more, and it is made to draw more than a terminal holds.
+func cmdFreeze(ts *testscript.TestScript, _ bool, args []string) {
+	const redraw = "\f"
+	p := processes(ts)[args[0]]
+	p.frozen.Store(true)
+	_, err := io.WriteString(p.keyboard, strings.Repeat(redraw, 1000))
+	ts.Check(err)
 }
 
 func (p *process) text() string {

@@ -121,6 +121,20 @@ func TestFaultPeerDripsBytes(t *testing.T) {
 	})
 }
 
+// Only a few sessions are read at once, so none may keep its turn while it waits for its peer.
+func TestFaultManyPeersStallInsideAMessage(t *testing.T) {
+	besideAHealthyRouter(t, setup{}, func(t *testing.T, p *pce) {
+		const stalled = 20
+		for i := range stalled {
+			conn := p.connect(fmt.Sprint("198.51.100.", i+1))
+			t.Cleanup(func() { conn.Close() })
+			must(conn.Write(slices.Concat(untimed(CapableOpen(0)), keepalive, tunnelReport(1, S), tunnelReport(2, S)[:10])))(t)
+		}
+		p.settle()
+		equal(t, "LSPs", must(p.store.Summary(t.Context()))(t).LSPs, stalled)
+	})
+}
+
 func TestFaultPeerNeverSendsOpen(t *testing.T) {
 	besideAHealthyRouter(t, setup{}, func(t *testing.T, p *pce) {
 		first := p.dial(head)
