@@ -21,7 +21,7 @@ func TestAllThatIsReportedIsKept(t *testing.T) {
 	report.Identifiers = Identifiers{r.addr("ams"), 3, 4, v6, r.addr("fra"), 5}
 	report.Failure = Failure{8, v6, 24, 5, "no route"}
 	report.Attributes = Attributes{new(2e7), new(1e7), &Priorities{7, 0, 1, 2, 4, true}, []Metric{{2, 10, true, false}, {1, 3, false, true}},
-		&Binding{Label: 1111}, &Policy{100, v6, 200, "gold", "cp", CandidateID{10, 64500, v6, 9}}}
+		&Binding{Label: 1111}, &Policy{100, v6, 200, "gold", "cp", CandidateID{10, 64500, v6, 9}}, 8}
 	report.Associations = []Association{{GroupKey: GroupKey{Type: 6, ID: 1, Source: v6, ExtendedID: "00ff"}}, {GroupKey: GroupKey{Type: 999, ID: 2, Source: v6}}}
 	for i := range 200 {
 		report.Recorded = append(report.Recorded, tree.SRLabel(uint32(i)))
