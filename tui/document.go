@@ -33,6 +33,7 @@ type pane struct {
 	feed
 	document
 	subject string
+	more    string // follows the ellipsis of an excerpt that is cut
 }
 
 // follow points the pane at a subject. The old document stays until the new one
@@ -68,7 +69,7 @@ func (p *pane) drawn(now time.Time, width int) views.Document {
 func (p *pane) excerpt(now time.Time, area size) []styled.Line {
 	lines := p.drawn(now, area.width).Lines
 	if len(lines) > area.height && area.height > 0 {
-		lines = append(lines[:area.height-1:area.height-1], styled.Faint.Text("…"))
+		lines = append(lines[:area.height-1:area.height-1], styled.Faint.Text("…"+p.more))
 	}
 	return lines
 }

@@ -22,6 +22,9 @@ const (
 type editor struct {
 	draft
 	text textarea.Model
+	body size
+	// drawn is kept until the text or its size changes, since drawing visits every line.
+	drawn string
 }
 
 func editSelected(m *model, s selection) tea.Cmd { return m.edit(draftFor(s)) }
@@ -33,7 +36,7 @@ func (m *model) edit(d draft) tea.Cmd {
 	theme := m.theme
 	return await(m, func(context.Context) (*editor, error) {
 		text, err := d.written()
-		return &editor{d, newTextArea(text, theme)}, err
+		return &editor{draft: d, text: newTextArea(text, theme)}, err
 	}, func(e *editor) tea.Cmd {
 		if m.show(e); d.remark != "" {
 			return m.warn(d.remark)
@@ -57,11 +60,18 @@ func newTextArea(text string, theme *styled.Theme) textarea.Model {
 }
 
 func (e *editor) fit(body size) {
-	e.text.SetWidth(body.width)
-	e.text.SetHeight(body.height)
+	if body != e.body {
+		e.body, e.drawn = body, ""
+		e.text.SetWidth(body.width)
+		e.text.SetHeight(body.height)
+	}
+	if e.drawn == "" {
+		e.drawn = e.text.View()
+	}
 }
 
 func (e *editor) wheel(_ point, rows int) {
+	e.drawn = ""
 	key := tea.KeyMsg{Type: tea.KeyDown}
 	if rows < 0 {
 		key.Type, rows = tea.KeyUp, -rows
@@ -74,6 +84,7 @@ func (e *editor) wheel(_ point, rows int) {
 func (e *editor) click(point) bool { return false }
 
 func (e *editor) press(m *model, key tea.KeyMsg) tea.Cmd {
+	e.drawn = ""
 	switch key.Type {
 	case tea.KeyEsc:
 		m.closeDialog()
@@ -93,7 +104,7 @@ func (e *editor) draw() sheet {
 	return sheet{
 		title:    styled.Accent.Text("Send anything").Add(styled.Plain, " to "+e.router+", as YAML or hex"),
 		note:     styled.Faint.Text(unless(len(e.raw) < 2, words.Count(len(e.raw), "message", "messages"))),
-		rendered: e.text.View(),
+		rendered: e.drawn,
 		keys:     []hint{{key: "ctrl+s", label: "preview"}, {key: "ctrl+x", label: "clear"}, {key: "esc", label: "discard"}},
 	}
 }

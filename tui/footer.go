@@ -19,7 +19,7 @@ var footers = map[screen]string{
 	onSessions:  "enter l w n / : m N R",
 	onSession:   "l w m R esc : D A X e",
 	onLSPs:      "enter a p r n w / : f u d m s",
-	onTree:      "a p r w f / esc c b u d : space z m h i",
+	onTree:      "a p r c w f / esc b u d : space z m h i",
 	onLSP:       "r c e d w m esc : h i",
 	onGroups:    "enter r n N w / : d x",
 	onGroup:     "r a p enter w esc : d x",

@@ -152,3 +152,13 @@ func TestCommandsAreRecalledInTheNextRun(t *testing.T) {
 		c.press(":groups<enter>").sees(`\[3 Groups\]`, `will not be kept`).press(":<up>").sees(`^ :groups`)
 	})
 }
+
+func TestTheWheelScrollsTheEditor(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("4/tv-sports<enter>e").sees(`^ +1 type: PCRpt`)
+		for range 10 {
+			d.send(tea.MouseMsg{Y: 10, Button: tea.MouseButtonWheelDown, Action: tea.MouseActionPress})
+		}
+		d.sees(`^ +31 `, `!type: PCRpt`)
+	})
+}

@@ -16,7 +16,7 @@ import (
 )
 
 // mostTreeRows bounds what is read of a tree to find its links.
-const mostTreeRows = 500
+const mostTreeRows = 20_000
 
 func linkName(a, b string) string { return a + "--" + b }
 
@@ -45,15 +45,26 @@ func linksToOffer(ctx context.Context, lab LabControls, failed bool) (names []st
 	return names
 }
 
-// linksOf names the links that lead to a drawn row's last node, from the row that
-// it hangs from. That must be among rows for the first of them to be known.
-func linksOf(row lspview.TreeRow, rows []lspview.TreeRow) (links []string) {
-	nodes := row.Chain
-	if i := slices.IndexFunc(rows, func(r lspview.TreeRow) bool { return r.ID == row.Parent }); i >= 0 {
-		nodes = slices.Concat(rows[i].Chain[len(rows[i].Chain)-1:], nodes)
+// drawnLinks finds the links of a drawn tree. It holds each row's last node.
+type drawnLinks map[string]string
+
+func linksIn(rows []lspview.TreeRow) drawnLinks {
+	ends := make(drawnLinks, len(rows))
+	for _, r := range rows {
+		ends[r.ID] = r.Chain[len(r.Chain)-1].Name
 	}
-	for i := 1; i < len(nodes); i++ {
-		links = append(links, linkName(nodes[i-1].Name, nodes[i].Name))
+	return ends
+}
+
+// of names the links that lead to a row's last node, from the row that it hangs
+// from if that was among those given.
+func (ends drawnLinks) of(row lspview.TreeRow) (links []string) {
+	from := ends[row.Parent]
+	for _, n := range row.Chain {
+		if from != "" {
+			links = append(links, linkName(from, n.Name))
+		}
+		from = n.Name
 	}
 	return links
 }
@@ -67,7 +78,7 @@ type stakes struct {
 }
 
 func readStakes(ctx context.Context, o Options, selected *lspview.LSP) (stakes, error) {
-	s := stakes{usage: map[string]lspview.Usage{}, behind: map[string]int{}}
+	s := stakes{usage: map[string]lspview.Usage{}}
 	used, err := o.Reader.Links(ctx, lspview.Window{Filter: "used"})
 	if err != nil {
 		return s, err
@@ -78,14 +89,24 @@ func readStakes(ctx context.Context, o Options, selected *lspview.LSP) (stakes, 
 	if selected != nil {
 		// An LSP that has just gone is behind no link.
 		drawn, _ := o.Reader.Tree(ctx, lspview.TreeQuery{LSP: selected.Ref(), Window: lspview.Window{Limit: mostTreeRows}})
-		for _, row := range drawn.Rows {
-			for _, link := range linksOf(row, drawn.Rows) {
-				s.behind[link] = row.Leaves
-			}
-		}
+		s.behind = leavesBehindLinks(drawn)
 	}
 	s.links, err = o.Lab.Links(ctx)
 	return s, err
+}
+
+// leavesBehindLinks gives nothing for a part of a tree, which would mislead.
+func leavesBehindLinks(drawn lspview.TreePage) map[string]int {
+	if drawn.Matched > len(drawn.Rows) {
+		return nil
+	}
+	behind, links := map[string]int{}, linksIn(drawn.Rows)
+	for _, row := range drawn.Rows {
+		for _, link := range links.of(row) {
+			behind[link] = row.Leaves
+		}
+	}
+	return behind
 }
 
 func (s stakes) leavesBehind(l LabLink) int { return s.behind[l.name()] + s.behind[linkName(l.B, l.A)] }

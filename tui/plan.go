@@ -3,7 +3,7 @@ package tui
 import (
 	"context"
 	"errors"
-	"slices"
+	"strings"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -56,9 +56,5 @@ func (m *model) plan(intent change.Intent, o planOptions) tea.Cmd {
 }
 
 func nothingToDo(plan change.Plan) error {
-	text := "nothing to send: " + plan.Title
-	for _, more := range slices.Concat(plan.Warnings, plan.Notes) {
-		text += "; " + more
-	}
-	return errors.New(text)
+	return errors.New("nothing to send: " + strings.Join(append([]string{plan.Title}, plan.Warnings...), "; "))
 }

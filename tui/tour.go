@@ -55,19 +55,19 @@ func findCast(ctx context.Context, reader lspview.Reader) (c cast, err error) {
 	if c.tree, err = showpiece(ctx, reader); err != nil {
 		return c, err
 	}
-	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: mostTreeRows}})
+	drawn, treeErr := reader.Tree(ctx, lspview.TreeQuery{LSP: c.tree.Ref(), Window: lspview.Window{Limit: 500}})
 	nodes, nodesErr := reader.Nodes(ctx, lspview.Window{Limit: 500})
 	groups, groupsErr := reader.Groups(ctx, lspview.Window{Limit: 50})
 	if err := cmp.Or(treeErr, nodesErr, groupsErr); err != nil {
 		return c, err
 	}
-	onTree, best := map[string]bool{}, 0
+	onTree, ends, best := map[string]bool{}, linksIn(drawn.Rows), 0
 	for _, row := range drawn.Rows {
 		for _, n := range row.Chain {
 			onTree[n.Name] = true
 		}
 		// The best link to fail cuts off a few leaves, and not most.
-		links := linksOf(row, drawn.Rows)
+		links := ends.of(row)
 		if score := min(row.Leaves, 2)*2 + min(len(links), 2); len(links) > 0 && row.Leaves <= max(c.tree.LeafCount/2, 1) && score >= best {
 			c.link, best = links[len(links)-1], score
 		}

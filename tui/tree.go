@@ -25,8 +25,9 @@ const (
 // treePage is a drawn tree, with why it is not well and the selected leaf's paths.
 type treePage struct {
 	list[lspview.TreeRow]
-	m    *model
-	tree lspview.TreePage
+	m     *model
+	tree  lspview.TreePage
+	links drawnLinks
 	// toggled holds the rows that are folded, or with foldAll those that are not.
 	toggled map[string]bool
 	foldAll bool
@@ -45,6 +46,7 @@ func (m *model) newTreePage(l lspview.LSP) *treePage {
 	p := &treePage{m: m, tree: lspview.TreePage{LSP: l}, toggled: map[string]bool{}, marks: map[netip.Addr]bool{}}
 	p.setUp(lspview.ListLeaves, lspview.TreeRow.RowID)
 	p.start = p.read
+	p.trouble.more = " w tells the rest"
 	p.trouble.follow("", nil)
 	p.detail.follow("", nil)
 	return p
@@ -59,7 +61,7 @@ func (p *treePage) read() read {
 			return reader.Tree(ctx, query)
 		}, func(page lspview.TreePage) string { return page.LSP.Name })
 		return func() {
-			p.tree = page
+			p.tree, p.links = page, linksIn(page.Rows)
 			p.accept(page.Page)
 		}, err
 	}
@@ -115,7 +117,7 @@ func (p *treePage) selection() selection {
 	if ok {
 		s.row = &row
 	}
-	if links := linksOf(row, p.page.Rows); ok && len(links) > 0 {
+	if links := p.links.of(row); len(links) > 0 {
 		s.link = links[len(links)-1]
 	}
 	leaf := s.leaf

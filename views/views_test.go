@@ -181,3 +181,20 @@ func TestASummaryPutsTheNewsFirst(t *testing.T) {
 		}
 	}
 }
+
+func TestPreviewCountsWhatNobodyWouldScrollThrough(t *testing.T) {
+	step := change.Step{P2MP: true, Root: host(0)}
+	for n := 1; n <= 3000; n++ {
+		step.After = append(step.After, change.Leaf{Address: host(n), Path: through(9000, n), Mark: change.Added})
+	}
+	expect(t, side(step, step.After, false, nodeNames{}, 80), `
+10.0.0.0
+└─ 10.0.35.40
+   ├─ 10.0.0.1    + added
+   ├─ 10.0.0.2    + added
+   ├─ 10.0.0.3    + added
+   └─ 2,997 more  + added`)
+	if rows := side(step, step.After[:200], false, nodeNames{}, 80); len(rows) != 202 {
+		t.Errorf("200 leaves are drawn in %d rows", len(rows))
+	}
+}

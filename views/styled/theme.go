@@ -37,7 +37,7 @@ var (
 
 	palettes = map[Palette]colours{
 		Auto: {
-			text:  [styleCount]lipgloss.Color{Faint: "244", Accent: "32", Good: "34", Bad: "167", Warn: "172", Pending: "134"},
+			text:  [styleCount]lipgloss.Color{Faint: "244", Accent: "32", Good: "34", Bad: "167", Warn: "136", Pending: "134"},
 			badge: "25", cursor: "24", cursorText: brightText,
 		},
 		Dark: {

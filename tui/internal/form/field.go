@@ -89,9 +89,12 @@ func (f *field) matches() []string {
 	if f.choices == nil {
 		return nil
 	}
-	word := strings.ToLower(f.lastWord())
-	var found []string
-	for _, choice := range f.choices() {
+	return startingWith(f.lastWord(), f.choices())
+}
+
+func startingWith(word string, choices []string) (found []string) {
+	word = strings.ToLower(word)
+	for _, choice := range choices {
 		if strings.HasPrefix(strings.ToLower(choice), word) {
 			found = append(found, choice)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,12 +48,11 @@ func routerField(label, fallback string, k *known, fill filler) *field {
 }
 
 func leavesField(k *known, want membership, fill filler) *field {
-	return (&field{
+	return completing((&field{
 		label: "Leaves", hint: "names or addresses, typed or pasted; LEAF=HOP,HOP,... gives a leaf its path",
 		fill: fill, breaks: leafBreaks, paste: pastedLeaves, tally: countLeaves,
-		check:   func(text string) error { return k.checkLeaves(text, want) },
-		choices: func() []string { return k.nodeNames },
-	}).needed()
+		check: func(text string) error { return k.checkLeaves(text, want) },
+	}).needed(), k, netip.Addr{}, k.anyNode)
 }
 
 func fillLeaves(in *change.Intent, text string) { in.Leaves = splitLeaves(text) }
@@ -73,7 +73,7 @@ func nodesField(label, hint string, k *known, fill func(*change.Intent, []string
 	return &field{
 		label: label, hint: hint, breaks: leafBreaks,
 		fill:    func(in *change.Intent, text string) { fill(in, splitWords(text)) },
-		choices: func() []string { return k.nodeNames },
+		choices: k.anyNode,
 		check:   eachWord(k.checkNode),
 	}
 }

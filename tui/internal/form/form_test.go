@@ -36,6 +36,10 @@ func (network) Nodes(context.Context, lspview.Window) (page lspview.Page[lspview
 	return page, nil
 }
 
+func (network) Links(context.Context, lspview.Window) (lspview.Page[lspview.Link], error) {
+	return lspview.Page[lspview.Link]{Rows: []lspview.Link{{A: "ams", B: "lon"}, {A: "muc", B: "ams"}, {A: "lon", B: "mad"}}}, nil
+}
+
 func (network) Sessions(context.Context, lspview.Window) (lspview.Page[lspview.Session], error) {
 	return lspview.Page[lspview.Session]{Rows: []lspview.Session{
 		{PCC: "192.0.2.1", Node: "ams", State: lspview.SessionUp},
@@ -271,6 +275,16 @@ func TestOnlySegmentRoutingIsOfferedAColour(t *testing.T) {
 		view := New(ChangeAttributes, Context{Theme: &styled.Theme{}, LSP: lspview.LSP{Kind: lspview.P2P, Setup: setup}}).View()
 		if strings.Contains(view, "Colour") != want || !strings.Contains(view, "Binding SID") {
 			t.Errorf("%s:\n%s", setup, view)
+		}
+	}
+}
+
+func TestAHopIsOfferedTheNodesThatALinkLeadsTo(t *testing.T) {
+	for typed, want := range map[string]string{"": "lon muc", "lon,": "ams mad", "m": "muc", "mi": "mil", "16003,m": "mad mil muc"} {
+		m := open(ChangePath, addr(3))
+		typeIn(m, typed)
+		if got := strings.Join(m.fields[0].matches(), " "); got != want {
+			t.Errorf("after mad=%s: got %s, want %s", typed, got, want)
 		}
 	}
 }

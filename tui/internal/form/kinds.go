@@ -70,28 +70,14 @@ func onLSP(c Context, title string, action change.Action, fields ...*field) layo
 	}
 }
 
-// inHops reports whether the word being typed is a hop rather than a leaf.
-func inHops(text string) bool { return strings.LastIndex(text, "=") > strings.LastIndexAny(text, " ;") }
-
-// completing has a field of leaves offer some names for a leaf, and any node for a hop.
-func completing(f *field, k *known, leaves func() []string) *field {
-	f.choices = func() []string {
-		if inHops(f.text) {
-			return k.nodeNames
-		}
-		return leaves()
-	}
-	return f
-}
-
 func addLeaves(c Context, k *known) layout {
-	leaves := completing(leavesField(k, newLeaf, fillLeaves), k, func() []string { return k.newLeafNames(c.LSP.Source) })
+	leaves := completing(leavesField(k, newLeaf, fillLeaves), k, c.LSP.Source, func() []string { return k.newLeafNames(c.LSP.Source) })
 	return onLSP(c, "Add leaves to", change.Add, append([]*field{leaves}, constraintFields(k)...)...)
 }
 
 // selectedLeavesField starts with the selection. If that is one leaf, afterOne follows it.
 func selectedLeavesField(c Context, k *known, afterOne string) *field {
-	f := completing(leavesField(k, oldLeaf, fillLeaves), k, func() []string { return k.leafNames })
+	f := completing(leavesField(k, oldLeaf, fillLeaves), k, c.LSP.Source, func() []string { return k.leafNames })
 	f.preset = func() string {
 		words := make([]string, len(c.Leaves))
 		for i, addr := range c.Leaves {
@@ -116,14 +102,14 @@ func prune(c Context, k *known) layout {
 func changePath(c Context, k *known) layout {
 	var paths *field
 	if c.LSP.Kind == lspview.P2P {
-		paths = farEndField("Path", k)
+		paths = completing(farEndField("Path", k), k, c.LSP.Source, k.anyNode)
 		if c.LSP.Destination.IsValid() {
 			paths.text = cmp.Or(asWord(c.LSP.DestinationNode), c.LSP.Destination.String()) + "="
 		}
 	} else {
 		paths = selectedLeavesField(c, k, "=")
 	}
-	paths.hint = "after =, the hops from the root with commas between; none has it computed"
+	paths.hint = "LEAF=HOP,HOP,... gives the hops after the root; with none, they are computed"
 	l := onLSP(c, "Change paths of", change.Update, append([]*field{paths}, constraintFields(k)...)...)
 	l.showPaths = true
 	return l

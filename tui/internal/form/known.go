@@ -28,6 +28,7 @@ type known struct {
 	nodes       *topology.Topology
 	nodesLoaded bool
 	nodeNames   []string
+	neighbours  map[string][]string // by a node's name in lower case
 
 	sessions       []lspview.Session
 	sessionsLoaded bool
@@ -48,6 +49,7 @@ func load(c Context) known {
 	defer cancel()
 	var k known
 	k.loadNodes(ctx, c.Reader)
+	k.loadNeighbours(ctx, c.Reader)
 	k.loadRouters(ctx, c.Reader)
 	k.lspNames, _ = c.Reader.Complete(ctx, lspview.CompleteQuery{Kind: lspview.NameLSP, Limit: mostNames})
 	k.loadGroups(ctx, c.Reader)
@@ -135,6 +137,8 @@ func (k *known) leafText(addr netip.Addr, path tree.Path) string {
 	}
 	return k.name(addr) + "=" + strings.Join(hops, ",")
 }
+
+func (k *known) anyNode() []string { return k.nodeNames }
 
 // newLeafNames are the nodes that the tree does not reach yet.
 func (k *known) newLeafNames(root netip.Addr) []string {
