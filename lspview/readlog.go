@@ -1,9 +1,12 @@
 package lspview
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"sort"
 	"strconv"
+	"sync"
 )
 
 func (s *Store) messageRow(m logged, withRaw bool) Message {
@@ -24,9 +27,8 @@ func (s *Store) messageRow(m logged, withRaw bool) Message {
 	return row
 }
 
-// scanLog visits the messages from one ID on, a batch at a time under the lock,
-// and returns the ID that follows the last.
-func (s *Store) scanLog(ctx context.Context, from MessageID, visit func(logged)) (MessageID, error) {
+// scanLog visits the messages from one ID on, a batch at a time under the lock.
+func (s *Store) scanLog(ctx context.Context, from MessageID, visit func(logged)) error {
 	var end MessageID
 	s.locked(func() { end = s.log.next })
 	for from < end && ctx.Err() == nil {
@@ -42,7 +44,7 @@ func (s *Store) scanLog(ctx context.Context, from MessageID, visit func(logged))
 			from = m.id()
 		})
 	}
-	return end, ctx.Err()
+	return ctx.Err()
 }
 
 func (s *Store) Message(ctx context.Context, id MessageID) (Message, error) {
@@ -66,7 +68,7 @@ func (s *Store) Message(ctx context.Context, id MessageID) (Message, error) {
 	if !slices.ContainsFunc(row.Subjects, related) {
 		return row, nil
 	}
-	_, err := s.scanLog(ctx, 0, func(m logged) {
+	err := s.scanLog(ctx, 0, func(m logged) {
 		if m.feed == feed && m.id() != id && len(row.Related) < maxRequestMessages && m.about(related) {
 			row.Related = append(row.Related, m.id())
 		}
@@ -76,38 +78,63 @@ func (s *Store) Message(ctx context.Context, id MessageID) (Message, error) {
 
 // logSearch is the result of the latest filter, which only new messages can add to.
 type logSearch struct {
-	filter  string
-	lsp     Key
-	matched []MessageID
-	next    MessageID
+	filter string
+	lsp    Key
+
+	mu      sync.Mutex  // Taken before the store's.
+	settled []MessageID // Only appended to, so that readers can share it.
+	next    MessageID   // The first message that is not yet settled.
 }
 
-func (s *Store) searchLog(ctx context.Context, q MessagesQuery, test func(logged) bool) ([]MessageID, error) {
+// logMatches are the messages that pass a filter, in order.
+type logMatches struct{ settled, recent []MessageID }
+
+func (m logMatches) len() int { return len(m.settled) + len(m.recent) }
+
+func (m logMatches) at(i int) MessageID {
+	if i < len(m.settled) {
+		return m.settled[i]
+	}
+	return m.recent[i-len(m.settled)]
+}
+
+// index returns the position of a message, or -1.
+func (m logMatches) index(id MessageID) int {
+	if i, found := sort.Find(m.len(), func(i int) int { return cmp.Compare(id, m.at(i)) }); found {
+		return i
+	}
+	return -1
+}
+
+func (s *Store) searchLog(ctx context.Context, q MessagesQuery, test func(logged) bool) (logMatches, error) {
 	// A message gets its name and its flag just after it is logged.
 	const unsettled = 1024
-	found := logSearch{filter: q.Filter, lsp: q.LSP}
-	var first MessageID
-	var searched *contents
+	var search *logSearch
+	var first, recentFrom MessageID
 	s.locked(func() {
-		if last := s.caches.log; last.filter == q.Filter && last.lsp == q.LSP {
-			found = last
+		if search = s.caches.log; search == nil || search.filter != q.Filter || search.lsp != q.LSP {
+			search = &logSearch{filter: q.Filter, lsp: q.LSP}
+			s.caches.log = search
 		}
-		first, searched = s.log.first(), s.contents
+		first, recentFrom = s.log.first(), s.log.next-min(s.log.next, unsettled)
 	})
-	from := max(first, found.next-min(found.next, unsettled))
-	start, _ := slices.BinarySearch(found.matched, first)
-	end, _ := slices.BinarySearch(found.matched, from)
-	found.matched = slices.Clone(found.matched[start:end])
-	var err error
-	found.next, err = s.scanLog(ctx, from, func(m logged) {
-		if test(m) {
-			found.matched = append(found.matched, m.id())
+	search.mu.Lock()
+	defer search.mu.Unlock()
+	gone, _ := slices.BinarySearch(search.settled, first)
+	found := logMatches{settled: search.settled[gone:]}
+	err := s.scanLog(ctx, search.next, func(m logged) {
+		switch {
+		case !test(m):
+		case m.id() < recentFrom:
+			found.settled = append(found.settled, m.id())
+		default:
+			found.recent = append(found.recent, m.id())
 		}
 	})
 	if err == nil {
-		s.locked(func() { searched.caches.log = found })
+		search.settled, search.next = found.settled, max(search.next, recentFrom)
 	}
-	return found.matched, err
+	return found, err
 }
 
 func (s *Store) Messages(ctx context.Context, q MessagesQuery) (Page[Message], error) {
@@ -119,7 +146,7 @@ func (s *Store) Messages(ctx context.Context, q MessagesQuery) (Page[Message], e
 	if err != nil {
 		return Page[Message]{}, err
 	}
-	var matched []MessageID
+	var matched logMatches
 	if test != nil {
 		if matched, err = s.searchLog(ctx, q, test); err != nil {
 			return Page[Message]{}, err
@@ -131,7 +158,7 @@ func (s *Store) Messages(ctx context.Context, q MessagesQuery) (Page[Message], e
 	anchor, _ := strconv.ParseUint(q.Anchor, 10, 64)
 	count, at, idAt := total, int(MessageID(anchor)-first), func(i int) MessageID { return first + MessageID(i) }
 	if test != nil {
-		count, at, idAt = len(matched), slices.Index(matched, MessageID(anchor)), func(i int) MessageID { return matched[i] }
+		count, at, idAt = matched.len(), matched.index(MessageID(anchor)), matched.at
 	}
 	page, positions := window[Message](q.Window, count, total, at, reversed)
 	for i := range positions {

@@ -87,7 +87,7 @@ func (s *Store) eachSnapshot(ctx context.Context, net network, wanted func(*reco
 
 // caches hold what takes a pass over many LSPs or messages to work out.
 type caches struct {
-	log       logSearch
+	log       *logSearch
 	outages   derived[*outages]
 	occupancy derived[*occupancy]
 }

@@ -35,6 +35,10 @@ func BenchmarkKeyToFrame(b *testing.B) {
 		b.Run("move-sorted", func(b *testing.B) { timeKeys(b, store, "2:sort -name\r", moves) })
 		b.Run("filter", func(b *testing.B) { timeKeys(b, store, "2/", []string{"7", "7", "\x15", "down", "\x15"}) })
 		b.Run("sort", func(b *testing.B) { timeKeys(b, store, "2", []string{"s", "S"}) })
+		b.Run("move-sessions", func(b *testing.B) { timeKeys(b, store, "1", moves) })
+		b.Run("move-messages", func(b *testing.B) { timeKeys(b, store, "4", moves) })
+		b.Run("move-problems", func(b *testing.B) { timeKeys(b, store, "6", moves) })
+		b.Run("tabs", func(b *testing.B) { timeKeys(b, store, "1", []string{"2", "3", "4", "5", "1"}) })
 	})
 	b.Run("leaves=100000", func(b *testing.B) {
 		store := underLoad(b, oneTree(100_000))
@@ -67,10 +71,12 @@ func upOrDown(random *rand.Rand) lspview.Status {
 func manyLSPs(routers, each int) network {
 	return func(store *lspview.Store) func(*rand.Rand) {
 		feeds := make([]*lspview.Feed, routers)
+		message := []byte{0x20, 10, 0, 16, 32, 0x10, 0, 8, 0, 0, 0x10, 0x11, 7, 0x10, 0, 4} // any report will do for the log
 		report := func(router, n int, status lspview.Status) {
 			to := numbered(11, n)
+			logged := feeds[router].Log(&lspview.Traffic{At: time.Now(), Raw: message, Subjects: []lspview.Subject{{PLSPID: uint32(n + 1)}}})
 			must(feeds[router].Report(&lspview.Report{
-				At: time.Now(), PLSPID: uint32(n + 1), Name: fmt.Sprintf("lsp-%d-%d", router, n), Status: status, Delegated: true,
+				At: time.Now(), Message: logged, PLSPID: uint32(n + 1), Name: fmt.Sprintf("lsp-%d-%d", router, n), Status: status, Delegated: true,
 				Destination: to, Intended: tree.Path{tree.Address(numbered(12, router)), tree.Address(to)},
 			}))
 		}
