@@ -182,7 +182,7 @@ func (u *update) judgeRemoval() {
 		u.judgeRemovalOfUnknown()
 	}
 	for _, req := range u.requests.byLSP[u.lsp.slot] {
-		if req.Outcome.Confirmed() && req != u.answers {
+		if req.Outcome.Confirmed() && !u.takesBack(req) {
 			continue
 		}
 		req.hear(u.cause)
@@ -212,6 +212,12 @@ func (u *update) judgeUnaskedRemoval(req *request) {
 	} else {
 		u.conclude(req, u.cause, OutcomeRefused, u.removedInstead())
 	}
+}
+
+// takesBack reports whether a removal withdraws the answer to a request. Its
+// SRP-ID alone does not say so, since a router may repeat that in later reports.
+func (u *update) takesBack(req *request) bool {
+	return req == u.answers && (u.report.Failure != (Failure{}) || u.report.At.Sub(req.Answered) < answerGrace)
 }
 
 // judgeAbandoned runs when a router removes an LSP's new instance and keeps the old.

@@ -30,6 +30,19 @@ func (r *rig) askLeaves(srpID uint32, op Op, paths ...string) Ask {
 	return ask
 }
 
+func TestALaterRemovalThatRepeatsTheSRPIDLeavesAConfirmationStanding(t *testing.T) {
+	for code, want := range map[uint32]string{0: "confirmed", 8: "refused"} {
+		r := newRig(t, Options{})
+		p, answer := r.connect("ams"), r.p2p(1, "a", "lon par").answering(7).being(GoingUp)
+		id := p.ask(Ask{SRPID: 7, Op: OpCreate, Name: "a", Path: answer.Intended})
+		p.send(answer)
+		r.pass(answerGrace)
+		p.send(answer.removed().with(func(r *Report) { r.Failure.Code = code }))
+		equal(t, r.outcome(id), want)
+		equal(t, r.request(id).Signalling, false)
+	}
+}
+
 func TestAddIsPendingUntilReported(t *testing.T) {
 	r := newRig(t, Options{})
 	p := r.connect("ams", r.sports())

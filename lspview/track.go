@@ -147,7 +147,7 @@ func (s *Store) unwatch(req *request) {
 
 func (s *Store) close(req *request) {
 	s.unwatch(req)
-	req.asked, req.Settled = nil, true
+	req.asked, req.Settled, req.Signalling = nil, true, false
 }
 
 func (s *Store) forgetRequest(req *request) {
@@ -193,7 +193,6 @@ func (s *Store) conclude(req *request, c cause, outcome Outcome, detail string) 
 		s.abandonResync(req)
 	}
 	s.decide(req, c, outcome, detail)
-	req.Signalling = false
 	s.close(req)
 }
 
