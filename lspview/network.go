@@ -203,14 +203,9 @@ func (n network) strays(root place, want, got tree.Path) (strays, certain bool) 
 
 // sameSegment overlooks what routers add to or drop from a segment when they echo it.
 func sameSegment(a, b tree.Hop) bool {
-	if a.Kind() == tree.KindSRv6 && b.Kind() == tree.KindSRv6 && a.SRv6Segment().SID.IsValid() {
-		return a.SRv6Segment().SID == b.SRv6Segment().SID
-	}
-	if a.Kind() == tree.KindSR && b.Kind() == tree.KindSR {
-		labelA, okA := a.Segment().Label()
-		if labelB, okB := b.Segment().Label(); okA && okB {
-			return labelA == labelB
-		}
+	sidA, okA := a.SID()
+	if sidB, okB := b.SID(); okA && okB {
+		return sidA == sidB
 	}
 	return a.WithLoose(false) == b.WithLoose(false) || a.Addr().IsValid() && a.Addr() == b.Addr()
 }

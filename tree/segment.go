@@ -88,6 +88,19 @@ func SR(s Segment) Hop {
 	return h
 }
 
+// SID returns a segment with only its label or SRv6 SID, which is all that
+// forwards: a router that echoes it may add or drop the rest. It reports false
+// for any other hop, and for a segment with neither.
+func (h Hop) SID() (Hop, bool) {
+	if label, ok := h.Segment().Label(); ok {
+		return SRLabel(label), true
+	}
+	if sid := h.SRv6Segment().SID; sid.IsValid() {
+		return SRv6(SRv6Segment{SID: sid}), true
+	}
+	return Hop{}, false
+}
+
 // Segment returns the content of a KindSR hop.
 func (h Hop) Segment() Segment {
 	if h.kind != KindSR {

@@ -94,3 +94,11 @@ func TestApplyKnowsANameHoweverItsAccentsAreSaved(t *testing.T) {
 		equal(t, "empty", n.plan(apply("trees: [{name: te\u0301le\u0301, pcc: ams, leaves: [lon]}]")).Empty, true)
 	})
 }
+
+func TestApplyKnowsASegmentThatItsRouterEchoesWithMore(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		n.do(from("ams", createTo("six", "vie=srv6:2001:db8:9::1/behavior=1@2001:db8::9", attrs{})))
+		equal(t, "empty", n.plan(apply(`lsps: [{name: six, to: "vie=srv6:2001:db8:9::1"}]`)).Empty, true)
+	})
+}

@@ -13,7 +13,7 @@ import (
 )
 
 func membership(g lspview.Group, shortest bool) spec.Membership {
-	return spec.Membership{Association: assoc.In(g, shortest), Defined: g.Defined}
+	return spec.Membership{Association: assoc.In(g, shortest), Name: g.Name, Defined: g.Defined}
 }
 
 func groupName(g lspview.Group) string { return "group " + g.Label(g.Name) }

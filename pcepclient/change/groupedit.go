@@ -53,7 +53,7 @@ func (d *draft) editOf(key lspview.GroupKey) *groupEdit {
 	}
 	d.checks = append(d.checks, func(context.Context) error {
 		if !reflect.DeepEqual(groups.get(key), def) {
-			return fmt.Errorf("group %d has changed", key.ID)
+			return fmt.Errorf("group %s has changed", key.Label(def.Name))
 		}
 		return nil
 	})

@@ -294,7 +294,9 @@ func TestRawMessages(t *testing.T) {
 	bubble(t, "an edited plan is numbered and followed", func(t *testing.T) {
 		p, pcc := usual(t, settings{})
 		text := must(wire.ToYAML(p.plan(on(change.Update, "voice", "10.0.0.9=10.0.0.3,10.0.0.9")).Steps[0].Messages[0].Bytes))
-		sent := p.send(raw(strings.Replace(text, "10.0.0.3", "10.0.0.4", 1)))
+		plan := p.plan(raw(strings.Replace(text, "10.0.0.3", "10.0.0.4", 1)))
+		equal(t, "warnings besides the usual one", plan.Warnings[:len(plan.Warnings)-1], []string{})
+		sent := p.approve(plan)
 		receives(t, pcc, pt.MsgUpdate, pt.SRP(1), pt.LSP(2, delegatedUp), pt.ERO("10.0.0.4", "10.0.0.9"))
 		tell(pcc, pt.Message(pt.MsgError, pt.SRP(1), pt.Error(24, 1)))
 		p.expect(sent, change.Refused, "24/1")

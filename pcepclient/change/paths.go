@@ -159,7 +159,7 @@ func (d *draft) warnOfSharing(s *subject, others []*subject) {
 			if shared := place.Shared(d.topo, in.Disjointness, s.after, other.after); len(shared) > 0 {
 				names := []string{s.after.Name, other.after.Name}
 				slices.Sort(names)
-				d.warnf("group %d will not be disjoint: %s share %s", in.ID, words.All(names), words.All(shared))
+				d.warnf("group %s will not be disjoint: %s share %s", in.Label(in.Name), words.All(names), words.All(shared))
 			}
 		}
 	}

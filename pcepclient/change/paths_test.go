@@ -1,6 +1,7 @@
 package change_test
 
 import (
+	"net/netip"
 	"slices"
 	"testing"
 
@@ -88,7 +89,7 @@ groups: [{id: 5, strict: true, members: [a, b]}]`, settings{})
 
 func TestAGivenPathThatBreaksAGroupIsWarnedOf(t *testing.T) {
 	ofType := func(kind string, members ...change.Member) change.Intent {
-		return change.Intent{Action: change.GroupCreate, Group: change.Group{Type: kind}, Members: members}
+		return change.Intent{Action: change.GroupCreate, Group: change.Group{Name: "feed", Type: kind}, Members: members}
 	}
 	bubble(t, "by a risk group", func(t *testing.T) {
 		plan := demo(t).plan(ofType("srlg", change.Member{Name: "a", PCC: "fra", To: "muc=muc"}, change.Member{Name: "b", PCC: "fra", To: "prg=prg"}))
@@ -99,6 +100,15 @@ func TestAGivenPathThatBreaksAGroupIsWarnedOf(t *testing.T) {
 		plan := p.plan(ofType("node",
 			change.Member{Name: "a", PCC: head, To: "10.0.1.9=10.0.1.2,10.0.1.4,10.0.1.5,10.0.1.9"},
 			change.Member{Name: "b", PCC: head, To: "10.0.1.9=10.0.1.3,10.0.1.4,10.0.1.6,10.0.1.9"}))
-		equal(t, "warnings", plan.Warnings, []string{"group 1 will not be disjoint: a and b share 10.0.1.4"})
+		equal(t, "warnings", plan.Warnings, []string{"group feed will not be disjoint: a and b share 10.0.1.4"})
+	})
+}
+
+func TestAPlanNamesItsSegmentsAndItsRouter(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		n := demo(t)
+		equal(t, "segments", n.plan(on(change.Update, "sr-lon-vie", "vie=16014,16009")).SegmentNames,
+			map[string]string{"16007": "fra", "16009": "vie", "16014": "ber"})
+		equal(t, "names", n.plan(change.Intent{Action: change.Resync, PCC: "lon"}).Names, map[netip.Addr]string{netip.MustParseAddr("192.0.2.2"): "lon"})
 	})
 }

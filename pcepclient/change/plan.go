@@ -30,8 +30,10 @@ type Plan struct {
 	// Confirm is the text that the operator must type, for bulk removal.
 	// Otherwise it is empty, and a yes will do.
 	Confirm string `json:"confirm,omitempty"`
-	// Names gives the topology's node for addresses in the steps.
+	// Names gives the topology's node for addresses in the steps, those of their routers included.
 	Names map[netip.Addr]string `json:"names,omitempty"`
+	// SegmentNames gives the node to which a segment of their paths leads, by the hop's text.
+	SegmentNames map[string]string `json:"segment_names,omitempty"`
 }
 
 // Step is one request to one router.

@@ -3,7 +3,6 @@ package change
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"slices"
 	"strings"
 
@@ -58,37 +57,6 @@ func (d *draft) leafWords(leaves []spec.Leaf) string {
 	return words.All(names)
 }
 
-func (d *draft) nameNodes() {
-	if d.topo == nil {
-		return
-	}
-	d.Names = map[netip.Addr]string{}
-	for _, step := range slices.Concat(d.Steps, d.Kept) {
-		d.nameNode(step.Root)
-		for _, leaf := range step.Before {
-			d.nameNodesOf(leaf)
-		}
-		for _, leaf := range step.After {
-			if leaf.Mark != "" { // The others are in Before too.
-				d.nameNodesOf(leaf)
-			}
-		}
-	}
-}
-
-func (d *draft) nameNodesOf(leaf Leaf) {
-	d.nameNode(leaf.Address)
-	for _, hop := range leaf.Path {
-		d.nameNode(hop.Addr())
-	}
-}
-
-func (d *draft) nameNode(addr netip.Addr) {
-	if node, ok := d.topo.NodeAt(addr); ok {
-		d.Names[addr] = d.topo.Node(node).Name
-	}
-}
-
 // bulkLeaves is how many leaves can be removed at once only by typing a name.
 const bulkLeaves = 20
 
@@ -115,6 +83,7 @@ func (d *draft) finish() {
 	d.Notes, d.Warnings = distinct(d.Notes), distinct(d.Warnings)
 	d.dropChangedFromKept()
 	d.nameNodes()
+	d.nameSegments()
 }
 
 // dropChangedFromKept is for plans made an LSP at a time, in which one step may

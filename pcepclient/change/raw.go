@@ -20,7 +20,7 @@ func (d *draft) raw() error {
 	if err != nil {
 		return usagef("%v", err)
 	}
-	messages, warnings, err := wire.FromText([]byte(text))
+	messages, _, err := wire.FromText([]byte(text))
 	if err != nil {
 		return usagef("%s: %v", name, err)
 	}
@@ -28,14 +28,14 @@ func (d *draft) raw() error {
 	if err != nil {
 		return err
 	}
-	d.Warnings = warnings
-	d.warnf("this goes as it is, unchecked against the router's state and capabilities, and cannot be undone")
-	if router.Profile == frr.Profile {
-		d.warnf("the router is FRR, which crashes or stops reading on several kinds of message that it does not expect")
-	}
 	// YAML is written in the standard numbers, and hex is the wire's own bytes.
 	if _, err := wire.FromYAML([]byte(text)); err == nil {
 		d.renumber(router, messages)
+	}
+	d.Warnings = faultsAsSent(router, messages)
+	d.warnf("this goes as it is, unchecked against the router's state and capabilities, and cannot be undone")
+	if router.Profile == frr.Profile {
+		d.warnf("the router is FRR, which crashes or stops reading on several kinds of message that it does not expect")
 	}
 	continues := false
 	for _, message := range messages {
@@ -53,6 +53,19 @@ func (d *draft) renumber(router compose.Router, messages [][]byte) {
 			d.notef("renumbered for the draft numbers of %s", routerName(router.Session))
 		}
 	}
+}
+
+// faultsAsSent judges the messages as the router will read them: in its numbers,
+// and with an SRP-ID wherever one will be filled in.
+func faultsAsSent(router compose.Router, messages [][]byte) []string {
+	read := make([][]byte, len(messages))
+	for i, message := range messages {
+		read[i] = router.Config.Numbers.ToStandard(message)
+		if entry, _ := requestIn(read[i]); entry != nil && entry.SRP.ID == 0 {
+			read[i] = compose.WithSRPID(read[i:i+1], 1)[0]
+		}
+	}
+	return wire.Warnings(read)
 }
 
 // addRaw adds a message as a step, or to the last step if that ended in a

@@ -68,7 +68,7 @@ func (d *draft) revertGroup(past groupEdit) error {
 	if past.Before == nil && len(edit.After.Members) == 0 {
 		edit.After = nil
 	} else if past.Before == nil {
-		d.warnf("group %d stays, since it has gained other members", past.key().ID)
+		d.warnf("group %s stays, since it has gained other members", past.After.Label(past.After.Name))
 	}
 	return nil
 }

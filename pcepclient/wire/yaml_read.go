@@ -91,6 +91,11 @@ func FromText(written []byte) (messages [][]byte, warnings []string, err error) 
 	if err != nil {
 		return nil, nil, err
 	}
+	return messages, Warnings(messages), nil
+}
+
+// Warnings words all that [Inspect] notes in some messages, each with its place.
+func Warnings(messages [][]byte) (warnings []string) {
 	var in Inspector
 	for i, message := range messages {
 		in.Load(message)
@@ -102,7 +107,7 @@ func FromText(written []byte) (messages [][]byte, warnings []string, err error) 
 			warnings = append(warnings, warning)
 		}
 	}
-	return messages, warnings, nil
+	return warnings
 }
 
 // splitMessages cuts by the headers' lengths for as long as they make sense.

@@ -13,8 +13,8 @@ import (
 	"github.com/pcepcon/pcepcon/tree/compute"
 )
 
-// groupsOf returns the groups in which a member that moves has company, and their keys.
-func groupsOf(members []*member) (groups []compute.Group, keys []lspview.GroupKey) {
+// groupsOf returns the groups in which a member that moves has company, and a membership of each.
+func groupsOf(members []*member) (groups []compute.Group, named []spec.Membership) {
 	for _, m := range members {
 		for _, in := range m.lsp.Groups {
 			group := demand.Group(in.Association)
@@ -23,12 +23,16 @@ func groupsOf(members []*member) (groups []compute.Group, keys []lspview.GroupKe
 					group.Members = append(group.Members, i)
 				}
 			}
-			if m.moves() && len(group.Members) > 1 && !slices.Contains(keys, in.GroupKey) {
-				groups, keys = append(groups, group), append(keys, in.GroupKey)
+			if m.moves() && len(group.Members) > 1 && indexOf(named, in.GroupKey) < 0 {
+				groups, named = append(groups, group), append(named, in)
 			}
 		}
 	}
-	return groups, keys
+	return groups, named
+}
+
+func indexOf(memberships []spec.Membership, key lspview.GroupKey) int {
+	return slices.IndexFunc(memberships, func(in spec.Membership) bool { return in.GroupKey == key })
 }
 
 func (m *member) shortest() bool {
@@ -61,18 +65,18 @@ func (r *run) solveGroups(ctx context.Context) error {
 	if !solution.Optimal {
 		r.notef("the search ran out of time: these are the best paths found, not proven best")
 	}
-	_, keys := groupsOf(r.members)
+	_, named := groupsOf(r.members)
 	for i, m := range r.members {
 		if m.moves() {
 			if err := r.settle(m, solution.Members[i]); err != nil {
 				return err
 			}
 		}
-		r.reportMet(m, keys, solution.Groups)
+		r.reportMet(m, named, solution.Groups)
 	}
 	for i, outcome := range solution.Groups {
 		if shared := words.All(overlapNames(r.Topology, outcome.Shared)); shared != "" {
-			r.warnf("group %d will not be disjoint: its members share %s", keys[i].ID, shared)
+			r.warnf("group %s will not be disjoint: its members share %s", named[i].Label(named[i].Name), shared)
 		}
 	}
 	return nil
@@ -140,11 +144,11 @@ func (r *run) withdraw(ctx context.Context, reason string) (solution compute.Sol
 }
 
 // reportMet records what TLV 47 will say. A member with no company meets all that is asked.
-func (r *run) reportMet(m *member, keys []lspview.GroupKey, outcomes []compute.Outcome) {
+func (r *run) reportMet(m *member, named []spec.Membership, outcomes []compute.Outcome) {
 	for i := range m.lsp.Groups {
 		in := &m.lsp.Groups[i]
 		met := demand.Diversity(in.Disjointness)
-		if at := slices.Index(keys, in.GroupKey); at >= 0 {
+		if at := indexOf(named, in.GroupKey); at >= 0 {
 			met &= outcomes[at].Met
 		}
 		if !r.unproven[in.GroupKey] {

@@ -95,9 +95,9 @@ func crossings(l *spec.LSP, nodes bool) map[string]bool {
 // report its own interface addresses, or add to a segment the node that it stands for.
 func SamePath(topo *topology.Topology, l *spec.LSP, a, b tree.Path) bool {
 	sameHop := func(a, b tree.Hop) bool {
-		labelA, isLabelA := a.Segment().Label()
-		labelB, isLabelB := b.Segment().Label()
-		return a == b || a.Kind() == tree.KindSR && b.Kind() == tree.KindSR && isLabelA && isLabelB && labelA == labelB
+		sidA, ok := a.SID()
+		sidB, _ := b.SID()
+		return a == b || ok && sidA == sidB
 	}
 	if slices.EqualFunc(a, b, sameHop) {
 		return true

@@ -126,7 +126,7 @@ func (l *LSP) metricWords(bounds bool) string {
 func (l *LSP) groupWords() string {
 	var words []string
 	for _, m := range slices.SortedFunc(slices.Values(l.Groups), func(a, b Membership) int { return cmp.Compare(a.ID, b.ID) }) {
-		words = append(words, fmt.Sprintf("%d (%s)", m.ID, m.Disjointness))
+		words = append(words, fmt.Sprintf("%s (%s)", m.Label(m.Name), m.Disjointness))
 	}
 	return strings.Join(words, ", ")
 }

@@ -54,7 +54,7 @@ func (d Delta) Revert(l *LSP) (overridden []netip.Addr) {
 	}
 	for _, m := range groupsOnlyIn(d.Before, d.After) {
 		if l.Membership(m.GroupKey) == nil {
-			l.Groups = append(l.Groups, Membership{Association: m.Association, Defined: m.Defined})
+			l.Groups = append(l.Groups, Membership{Association: m.Association, Name: m.Name, Defined: m.Defined})
 		}
 	}
 	return overridden

@@ -58,6 +58,8 @@ func (l *Leaf) SetPath(path tree.Path) {
 // Membership is an LSP's place in a disjoint group.
 type Membership struct {
 	lspview.Association
+	// Name is the one that the operator gave the group, if any.
+	Name string `json:"name,omitempty"`
 	// Defined says that the group is the operator's.
 	Defined bool `json:"defined,omitempty"`
 	// Reported says that the router knows of it.
