@@ -273,6 +273,7 @@ func TestTCPMD5AndTheKeyStaysSecret(t *testing.T) {
 		New(t, must(dial(t.Context(), from, key))(t)).Handshake(CapableOpen(0)).Send(EndOfSync())
 	}
 	p.awaitSynced(2)
+	p.await("the notice to go", func() bool { return p.summary().Notice == "" })
 	equal(t, "security", p.session(localhost).Security, "tcp-md5")
 	p.stop()
 	contains(t, "log", log.String(), "session up")

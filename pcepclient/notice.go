@@ -58,17 +58,23 @@ func (s *Speaker) notice(about topic, text string) {
 
 const noticeSeparator = " | "
 
-// watchKeys says when routers are failing on TCP-MD5, which no connection ever shows.
+// watchKeys says when routers are failing on TCP-MD5, which no connection ever shows. The notice
+// goes when a router gets through, as it may be that one. If not, its next try brings it back.
 func (s *Speaker) watchKeys(ctx context.Context, listener keyedListener) {
-	var last time.Time
+	var failedAt time.Time
+	connections := s.sessionID.Load()
 	for pause(ctx, keyCheckInterval); ctx.Err() == nil; pause(ctx, keyCheckInterval) {
+		latest := s.sessionID.Load()
 		if text := keyAdvice(listener.Addr(), listener.drops.Check()); text != "" {
 			s.notice(aboutKeys, text)
-			last = time.Now()
-		} else if !last.IsZero() && time.Since(last) > keyNoticeTime {
-			s.notice(aboutKeys, "")
-			last = time.Time{}
+			failedAt = time.Now()
+			continue
 		}
+		if !failedAt.IsZero() && (latest != connections || time.Since(failedAt) > keyNoticeTime) {
+			s.notice(aboutKeys, "")
+			failedAt = time.Time{}
+		}
+		connections = latest
 	}
 }
 
