@@ -115,6 +115,8 @@ func TestPasteLeavesPruneABranchAndUndo(t *testing.T) {
 		d.press("y<enter>").sees(`nothing was sent`, `Preview`)
 		d.press(d.m.dialog().(*preview).plan.Confirm + "<enter>").pass(3 * time.Second)
 		d.sees(` 7/7 leaves up`).press("u").confirm().sees(`207/207 leaves up`)
+		d.press(":fail par--mad<enter>").pass(time.Second)
+		d.press("Z").sees(`/down for what is down`).press("/down<enter>").sees(`2/207 leaves`, `mad +✕ down`)
 		d.press("J").sees(`confirmed, undone`)
 	})
 }

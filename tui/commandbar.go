@@ -17,7 +17,7 @@ const commandLabel = ":"
 func (m *model) openCommandBar(text string, problem error) tea.Cmd {
 	return m.openPrompt(&prompt{
 		label: commandLabel, input: newInput(text), problem: problem, history: m.history, complete: m.completer(),
-		hint: "As in the shell: add NAME LEAF, why NAME, show lsp NAME. tab completes, ↑ recalls.",
+		hint: "As in the shell: add NAME LEAF, why NAME, show lsps. tab completes, ↑ recalls.",
 		accept: func(line string) tea.Cmd {
 			if line == "" {
 				return nil

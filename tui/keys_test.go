@@ -40,26 +40,36 @@ const keysIntroduction = `# Keys
 
 <!-- Generated from the console's action table by: go test ./tui -update -->
 
-Press ~?~ on any screen for its keys, with the reason beside any that is unavailable. While a text field has the
-focus, letters are text. A key marked * may change the network: it always leads to a preview first, and is off
-in read-only mode and in a replay. The name is what runs the action from the command bar, as in ~:history~.
+The footer shows the main keys that would work now. ~?~ lists them all, with the reason beside any that is unavailable,
+and pressing such a key gives the reason too. While a text field has the focus, letters are text.
+
+A key marked * may change the network: it always leads to a preview first, and is off in read-only mode and in a
+replay. The name is what runs the action from the command bar, as in ~:history~.
 ~ctrl+c~ quits, ~ctrl+z~ suspends and ~ctrl+l~ redraws, whatever has the focus. Suspending a console that holds
 its own speaker stops the Keepalives too, so it is refused while routers are connected.
 `
 
 const keysConclusion = `
+## Forms
+
+~enter~ goes through the fields above the line marked optional, and then to the preview. ~up~ and ~down~ reach the rest,
+where a value in brackets is what an empty field means. ~tab~ completes a name; in a path, the names offered are
+the neighbours of the hop before. Leaves can be pasted a line each, or as columns from a spreadsheet.
+
 ## Previews
 
 A preview names the router and the LSP, and shows the LSP before and after with the message that would be sent.
 It starts on Cancel. ~y~ sends, ~n~ cancels, ~tab~ chooses the button that ~enter~ presses, ~esc~ goes back to
-the form, and ~e~ opens the message as YAML. A bulk removal asks you to type a word instead. Keys pressed
-before the preview is on the screen are ignored. If the LSP changes while you look, nothing is sent and the
-preview is shown again.
+the form, and ~e~ opens the messages for the first router as YAML, or as hex if they are very long. A bulk removal
+asks you to type a word instead. Keys pressed before the preview is on the screen are ignored. If the LSP changes
+while you look, nothing is sent and the preview is shown again. Of a tree that is taller than the screen,
+only the leaves that change are drawn. Past 300 of those, each node lists three and counts the rest.
 
 ## The mouse
 
-A click selects a row, a tab, a pane, a field or a button, and a click on the selected row opens it. The wheel scrolls. To
-select text, hold shift as most terminals expect, or start with ~--no-mouse~.
+A click selects a row, a tab, a pane, a field or a button, and a click on the selected row opens it. A click on a
+name in the title goes back to that page, and one in the footer presses that key, unless it is ~y~. The wheel scrolls.
+To select text, hold shift as most terminals expect, or start with ~--no-mouse~.
 
 ## Signs
 
@@ -93,7 +103,7 @@ func keyReference() string {
 		}
 	}
 	b.WriteString("\n## The command bar\n\n~:~ takes the [shell's commands](commands.md) with the same arguments, the names above, and these. " +
-		"~tab~ completes and the arrows recall earlier lines.\n\n| Command | Alias | What it does |\n|---|---|---|\n")
+		"~tab~ completes and the arrows recall the last 200 lines, which outside the demo are kept between runs.\n\n| Command | Alias | What it does |\n|---|---|---|\n")
 	for _, s := range shortcuts() {
 		fmt.Fprintf(&b, "| ~%s~ | %s | %s |\n", strings.TrimSpace(s.names[0]+" "+s.args), strings.Join(s.names[1:], ", "), s.help)
 	}

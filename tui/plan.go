@@ -27,11 +27,11 @@ func (m *model) plan(intent change.Intent, o planOptions) tea.Cmd {
 	}
 	ctx, cancel := context.WithCancel(m.ctx)
 	m.planning = cancel
-	operator, width := m.Operator, m.size.width
+	operator, body := m.Operator, m.bodySize()
 	return call(ctx, func(ctx context.Context) (*preview, error) {
 		plan, err := operator.Plan(ctx, intent)
-		p := &preview{plan: plan, options: o, choice: choice{verb: "Send"}, typed: newInput("")}
-		p.layOut(width) // here, since a large tree takes a while to draw
+		p := &preview{plan: plan, options: o, choice: choice{verb: "Send"}, typed: newInput(""), drawnFor: body.height - questionRows}
+		p.layOut(body.width) // here, since a large tree takes a while to draw
 		return p, err
 	}, func(p *preview, err error) tea.Cmd {
 		cancelled := ctx.Err() != nil

@@ -20,9 +20,10 @@ type preview struct {
 	typed   input // the confirmation of a bulk removal
 	sending bool
 
-	lines []styled.Line
-	body  size
-	top   int
+	drawnFor int // the rows of text that there were when it opened
+	lines    []styled.Line
+	body     size
+	top      int
 }
 
 func (p *preview) layOut(width int) {
@@ -32,11 +33,13 @@ func (p *preview) layOut(width int) {
 		lines = views.Faults([]string{p.options.remark}, width-gutter-1)
 	}
 	lines = append(lines, styled.Strong.Text(p.plan.Title).Wrap(width-gutter-1)...)
-	p.lines = styled.Indent(gutter, slices.Concat(lines, []styled.Line{nil}, views.Preview(p.plan, width-gutter-1)))
+	p.lines = styled.Indent(gutter, slices.Concat(lines, []styled.Line{nil}, views.Preview(p.plan, width-gutter-1, p.drawnFor)))
 }
 
-// textHeight leaves room for a rule and the question.
-func (p *preview) textHeight() int { return p.body.height - 2 }
+// questionRows are a rule and the question under it.
+const questionRows = 2
+
+func (p *preview) textHeight() int { return p.body.height - questionRows }
 
 func (p *preview) fit(body size) {
 	if body.width != p.body.width {

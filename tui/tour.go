@@ -39,6 +39,7 @@ type cast struct {
 	tree    lspview.LSP
 	newLeaf string
 	link    string
+	cutOff  string // the first row behind the link
 	group   string
 }
 
@@ -69,7 +70,7 @@ func findCast(ctx context.Context, reader lspview.Reader) (c cast, err error) {
 		// The best link to fail cuts off a few leaves, and not most.
 		links := ends.of(row)
 		if score := min(row.Leaves, 2)*2 + min(len(links), 2); len(links) > 0 && row.Leaves <= max(c.tree.LeafCount/2, 1) && score >= best {
-			c.link, best = links[len(links)-1], score
+			c.link, c.cutOff, best = links[len(links)-1], row.ID, score
 		}
 	}
 	if i := slices.IndexFunc(nodes.Rows, func(n lspview.Node) bool { return !onTree[n.Name] }); i >= 0 {
@@ -103,6 +104,7 @@ func (c cast) stops() []stop {
 	}
 	setLink := func(down bool) func(*model) tea.Cmd {
 		return onTree(func(m *model) tea.Cmd {
+			m.page().(*treePage).goTo(c.cutOff)
 			m.tour.failed = unless(!down, c.link)
 			return m.setLink(c.link, func(LabLink) bool { return down })
 		})

@@ -16,7 +16,7 @@ func TestTheTourShowsWhatItSays(t *testing.T) {
 		next(`LSPs › tv-sports`)
 		next(`Preview`, `\+ added`)
 		d.press("T").sees(`Tour 2/9`, `!Preview`).press("t").confirm()
-		next(`here par--mad`, `mad +✕ down`)
+		next(`here par--mad`, `^ > .*mad +✕ down`)
 		next(`why tv-sports`, `went down together`)
 		next(`Preview`, `reroute mad and lis`)
 		next(`› messages`, `PCRpt`) // the reroute was not confirmed

@@ -133,6 +133,9 @@ func (p *treePage) draw() sheet {
 		return sheet{}
 	}
 	s := sheet{title: p.caption(p.tree.LeavesMatched, p.tree.LSP.LeafCount, "leaves"), note: p.position()}
+	if p.tree.LSP.LeavesDown > 0 && p.by.filter == "" && p.page.Matched > p.height {
+		s.note = styled.Join(styled.Space(2), styled.Accent.Text("/down").Add(styled.Faint, " for what is down"), s.note)
+	}
 	if len(p.marked) > 0 {
 		s.title = s.title.Add(styled.Accent, "  ■ "+words.Number(len(p.marked))+" marked")
 	}

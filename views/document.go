@@ -66,7 +66,7 @@ type ranked struct {
 	text  styled.Line
 }
 
-// fitRanked joins as many of the parts as fit.
+// fitRanked joins as many of the parts as fit. Of equals, the first goes first.
 func fitRanked(between styled.Line, width int, parts ...ranked) styled.Line {
 	for {
 		texts, minor := make([]styled.Line, len(parts)), 0
@@ -76,6 +76,7 @@ func fitRanked(between styled.Line, width int, parts ...ranked) styled.Line {
 		if line := styled.Join(between, texts...); line.Width() <= width || minor == 0 {
 			return line.Cut(width)
 		}
-		parts = slices.DeleteFunc(parts, func(p ranked) bool { return p.minor == minor })
+		i := slices.IndexFunc(parts, func(p ranked) bool { return p.minor == minor })
+		parts = slices.Delete(parts, i, i+1)
 	}
 }

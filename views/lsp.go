@@ -165,12 +165,15 @@ func identity(d lspview.LSPDetail) string {
 	return text
 }
 
-var metricNames = map[uint8]string{1: "IGP", 2: "TE", 3: "hops", 8: "P2MP IGP", 9: "P2MP TE", 10: "P2MP hops", 11: "SID depth", 12: "delay"}
+var metricNames = map[uint8]string{1: "IGP", 2: "TE", 3: "hops", 8: "P2MP IGP", 9: "P2MP TE", 10: "P2MP hops", 11: "SID depth", 12: "delay", 15: "P2MP delay"}
+
+var treeObjectives = map[uint16]string{7: "spt, the shortest path to each leaf", 8: "mct, the cheapest tree"} // RFC 8306 §3.6.1
 
 func attributes(a lspview.Attributes) []styled.Field {
 	fields := []styled.Field{
 		field("Bandwidth", bandwidth(a.Bandwidth)),
 		field("In use", bandwidth(a.ActualBandwidth)),
+		field("Objective", treeObjectives[a.Objective]),
 		field("Metrics", listOf(a.Metrics, func(m lspview.Metric) string {
 			name := cmp.Or(metricNames[m.Type], fmt.Sprint("type ", m.Type))
 			if m.Bound {

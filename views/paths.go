@@ -20,16 +20,19 @@ func (n hopNames) of(hop tree.Hop) string {
 	return cmp.Or(n.addresses[hop.Addr()], n.segments[hop.String()])
 }
 
-// bothPaths sets the intended and the recorded path side by side, hop by hop, and
-// marks the hops that only one of them has.
+// bothPaths sets the intended and the recorded path side by side where they fit,
+// and marks the hops that only one of them has.
 func bothPaths(p lspview.Paths, names hopNames, width int) []styled.Line {
 	other, title := p.Recorded, "RECORDED"
 	if len(other) == 0 && len(p.LastKnown) > 0 {
 		other, title = p.LastKnown, "LAST KNOWN"
 	}
 	intended := hopColumn("INTENDED", p.Intended, other, names)
-	left := min(max(styled.Widest(intended)+3, 20), width/2)
-	return styled.Beside(intended, left, nil, hopColumn(title, other, p.Intended, names))
+	recorded := hopColumn(title, other, p.Intended, names)
+	if left := max(styled.Widest(intended)+3, 20); left+styled.Widest(recorded) <= width {
+		return styled.Beside(intended, left, nil, recorded)
+	}
+	return slices.Concat(intended, recorded)
 }
 
 func hopColumn(title string, path, other tree.Path, names hopNames) []styled.Line {

@@ -15,11 +15,12 @@ import (
 const mostMessagesDrawn = 3
 
 // Preview draws a plan without its title: warnings, each LSP before and after,
-// and the objects of the messages that would be sent.
-func Preview(p change.Plan, width int) []styled.Line {
+// and the objects of the messages that would be sent. Of a tree that is taller than
+// the screen it draws only what changes, which might otherwise be out of sight.
+func Preview(p change.Plan, width, height int) []styled.Line {
 	out := Faults(p.Warnings, width)
-	names := nodeNames{topology: namesAsTopology(p.Names)}
-	for _, block := range slices.Concat(stepBlocks(p, names, width), keptBlocks(p, names, width)) {
+	how := sketch{topology: namesAsTopology(p.Names), segments: p.SegmentNames, wholeUpTo: min(wholeTreeLeaves, (height-3)/4*3)}
+	for _, block := range slices.Concat(stepBlocks(p, how, width), keptBlocks(p, how, width)) {
 		if len(out) > 0 {
 			out = append(out, nil)
 		}
@@ -37,8 +38,8 @@ func Preview(p change.Plan, width int) []styled.Line {
 	return out
 }
 
-func stepBlocks(p change.Plan, names nodeNames, width int) (blocks [][]styled.Line) {
-	if pair := newPair(p.Steps, names, width); pair != nil {
+func stepBlocks(p change.Plan, how sketch, width int) (blocks [][]styled.Line) {
+	if pair := newPair(p.Steps, how, width); pair != nil {
 		return append(blocks, pair)
 	}
 	for _, s := range p.Steps {
@@ -47,7 +48,7 @@ func stepBlocks(p change.Plan, names nodeNames, width int) (blocks [][]styled.Li
 			title = styled.Accent.Text(s.Title).Wrap(width)
 		}
 		// Under a large tree the attributes would be out of sight.
-		attributes, paths := attributeChanges(s, width), beforeAndAfter(s, names, len(p.Steps) > 1, width)
+		attributes, paths := attributeChanges(s, width), beforeAndAfter(s, how, len(p.Steps) > 1, width)
 		if len(attributes) > 0 && len(paths) > 0 {
 			attributes = append(attributes, nil)
 		}
@@ -56,24 +57,24 @@ func stepBlocks(p change.Plan, names nodeNames, width int) (blocks [][]styled.Li
 	return blocks
 }
 
-func keptBlocks(p change.Plan, names nodeNames, width int) (blocks [][]styled.Line) {
+func keptBlocks(p change.Plan, how sketch, width int) (blocks [][]styled.Line) {
 	for _, s := range p.Kept {
 		title := styled.Accent.Text(LSPName(s.Name, s.PLSPID) + " stays as it is").Wrap(width)
-		blocks = append(blocks, append(title, side(s, s.Before, len(s.Before) <= wholeTreeLeaves, names, width)...))
+		blocks = append(blocks, append(title, side(s, s.Before, len(s.Before) <= how.wholeUpTo, how, width)...))
 	}
 	return blocks
 }
 
 // newPair sets two new LSPs side by side, to be compared. It returns nil for other
 // steps, and where they do not fit.
-func newPair(steps []change.Step, names nodeNames, width int) []styled.Line {
+func newPair(steps []change.Step, how sketch, width int) []styled.Line {
 	if len(steps) != 2 || steps[0].Action != change.Create || steps[1].Action != change.Create {
 		return nil
 	}
 	half := min(width/2, 60) - 1
 	var sides [2][]styled.Line
 	for i, s := range steps {
-		sides[i] = slices.Concat(styled.Accent.Text(s.Title).Wrap(half), attributeChanges(s, half), side(s, s.After, true, names, styled.Unlimited))
+		sides[i] = slices.Concat(styled.Accent.Text(s.Title).Wrap(half), attributeChanges(s, half), side(s, s.After, true, how, styled.Unlimited))
 		if styled.Widest(sides[i]) > half {
 			return nil
 		}

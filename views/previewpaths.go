@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A tree with more leaves than this is previewed by its changes alone.
+	// No larger tree is previewed whole, however tall the screen.
 	wholeTreeLeaves = 40
 	// With more changes than anyone would scroll through, each node lists only a few of its leaves.
 	mostLeavesListed, fewLeaves = 300, 3
@@ -22,24 +22,27 @@ const (
 	mostRowsDrawn   = 2000
 )
 
-// nodeNames are a plan's names for addresses, as a topology, and for segments.
-type nodeNames struct {
+// sketch is how a plan's paths are drawn.
+type sketch struct {
+	// The plan's names: for addresses as a topology, and for segments by their text.
 	topology *topology.Topology
 	segments map[string]string
+	// A tree with more leaves than wholeUpTo is drawn by its changes alone.
+	wholeUpTo int
 }
 
 // beforeAndAfter sets the two side by side where they differ and fit. In a plan of
 // several steps each takes half the width, so that the columns run down the page.
-func beforeAndAfter(s change.Step, names nodeNames, halves bool, width int) []styled.Line {
+func beforeAndAfter(s change.Step, how sketch, halves bool, width int) []styled.Line {
 	if len(s.Before)+len(s.After) == 0 {
 		return nil
 	}
-	whole := max(len(s.Before), len(s.After)) <= wholeTreeLeaves
+	whole := max(len(s.Before), len(s.After)) <= how.wholeUpTo
 	if slices.EqualFunc(s.Before, s.After, sameLeaf) {
-		return append([]styled.Line{styled.Faint.Text("BEFORE AND AFTER")}, side(s, s.Before, whole, names, width)...)
+		return append([]styled.Line{styled.Faint.Text("BEFORE AND AFTER")}, side(s, s.Before, whole, how, width)...)
 	}
-	before := append([]styled.Line{styled.Faint.Text("BEFORE")}, side(s, s.Before, whole, names, width)...)
-	after := append([]styled.Line{styled.Faint.Text("AFTER")}, side(s, s.After, whole, names, width)...)
+	before := append([]styled.Line{styled.Faint.Text("BEFORE")}, side(s, s.Before, whole, how, width)...)
+	after := append([]styled.Line{styled.Faint.Text("AFTER")}, side(s, s.After, whole, how, width)...)
 	if len(s.Before) == 0 {
 		before = append(before, styled.Faint.Text("does not exist"))
 	}
@@ -67,7 +70,7 @@ var markWords = map[change.Mark]styled.Line{
 }
 
 // side draws an LSP as it is before or after a step.
-func side(s change.Step, leaves []change.Leaf, whole bool, names nodeNames, width int) []styled.Line {
+func side(s change.Step, leaves []change.Leaf, whole bool, how sketch, width int) []styled.Line {
 	if len(leaves) == 0 {
 		return nil
 	}
@@ -79,7 +82,7 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names nodeNames, widt
 			drawn = append(drawn, lspview.Leaf{Address: l.Address, Status: lspview.Up, Paths: lspview.Paths{Path: l.Path}})
 		}
 	}
-	page, err := lspview.Draw(s.Root, drawn, names.topology, lspview.TreeQuery{})
+	page, err := lspview.Draw(s.Root, drawn, how.topology, lspview.TreeQuery{})
 	if err != nil {
 		return styled.Bad.Text(err.Error()).Wrap(width)
 	}
@@ -88,7 +91,7 @@ func side(s change.Step, leaves []change.Leaf, whole bool, names nodeNames, widt
 		for _, r := range page.Rows {
 			nodes = append(nodes, r.Chain...)
 		}
-		return route(withSegmentsNamed(nodes, names.segments), nil).Wrap(width)
+		return route(withSegmentsNamed(nodes, how.segments), nil).Wrap(width)
 	}
 	if len(drawn) > mostLeavesListed {
 		page.Rows = shortenRuns(page.Rows, marks)

@@ -41,7 +41,7 @@ func LinkColumns() []styled.Column[lspview.Link] {
 func UsageColumns[R any](usage func(R) lspview.Usage) []styled.Column[R] {
 	return []styled.Column[R]{
 		{Title: "LSPS", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).LSPs, styled.Plain) }},
-		{Title: "TREES", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Trees, styled.Plain) }},
+		{Title: "TREES", Minor: 1, Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Trees, styled.Plain) }},
 		{Title: "LEAVES", Right: true, Cell: func(r R) styled.Line { return figure(usage(r).Leaves, styled.Plain) }},
 	}
 }

@@ -80,7 +80,7 @@ func TestPreviewOfALargeTreeDrawsOnlyItsChanges(t *testing.T) {
 	step.After = append(step.After, step.Before[1:]...)
 	step.Before[0].Mark = change.Pruned
 	plan := change.Plan{Steps: []change.Step{step}, Warnings: []string{"traffic stops"}, Names: map[netip.Addr]string{host(0): "ams", host(9000): "fra"}}
-	expect(t, Preview(plan, styled.Unlimited), `
+	expect(t, Preview(plan, styled.Unlimited, styled.Unlimited), `
 ! traffic stops
 
 BEFORE                        AFTER
@@ -111,6 +111,7 @@ func TestHeaderKeepsBadNewsLongest(t *testing.T) {
 	for width, want := range map[int]string{
 		120: " pcepcon   192.0.2.100:4189  1,000 routers up  2 routers down  1,000,000 LSPs  9 trees  1 leaf down",
 		60:  " pcepcon   1,000 routers up  2 routers down  1 leaf down",
+		50:  " pcepcon   2 routers down  1 leaf down",
 	} {
 		expect(t, []styled.Line{Header(summary, "192.0.2.100:4189", "", 0, width)}, want)
 	}
@@ -137,7 +138,7 @@ ams   P2MP   delegated   ● active   5/5 leaves up   group live (link) ✕ viol
 func TestAPreviewPutsAttributesOverPathsThatStay(t *testing.T) {
 	path := []change.Leaf{{Address: host(2), Path: through(1, 2)}}
 	step := change.Step{Root: host(0), Before: path, After: path, Changes: []change.AttributeChange{{Name: "delegated", Old: "yes", New: "no"}}}
-	expect(t, Preview(change.Plan{Steps: []change.Step{step}}, 80), `
+	expect(t, Preview(change.Plan{Steps: []change.Step{step}}, 80, 20), `
 delegated  yes → no
 
 BEFORE AND AFTER
@@ -187,14 +188,37 @@ func TestPreviewCountsWhatNobodyWouldScrollThrough(t *testing.T) {
 	for n := 1; n <= 3000; n++ {
 		step.After = append(step.After, change.Leaf{Address: host(n), Path: through(9000, n), Mark: change.Added})
 	}
-	expect(t, side(step, step.After, false, nodeNames{}, 80), `
+	expect(t, side(step, step.After, false, sketch{}, 80), `
 10.0.0.0
 └─ 10.0.35.40
    ├─ 10.0.0.1    + added
    ├─ 10.0.0.2    + added
    ├─ 10.0.0.3    + added
    └─ 2,997 more  + added`)
-	if rows := side(step, step.After[:200], false, nodeNames{}, 80); len(rows) != 202 {
+	if rows := side(step, step.After[:200], false, sketch{}, 80); len(rows) != 202 {
 		t.Errorf("200 leaves are drawn in %d rows", len(rows))
 	}
+}
+
+func TestAPreviewKeepsTheChangeInSight(t *testing.T) {
+	step := change.Step{P2MP: true, Root: host(0)}
+	for n := 1; n <= 20; n++ {
+		step.After = append(step.After, change.Leaf{Address: host(n), Path: through(n)})
+	}
+	step.Before, step.After[19].Mark = step.After[:19], change.Added
+	for height, whole := range map[int]bool{17: false, 40: true} {
+		lines := Preview(change.Plan{Steps: []change.Step{step}}, 80, height)
+		if text := plain(lines); len(lines) > height || !strings.Contains(text, "+ added") || strings.Contains(text, "unchanged") == whole {
+			t.Errorf("in %d rows:\n%s", height, text)
+		}
+	}
+}
+
+func TestLongHopsAreStackedAndNotCut(t *testing.T) {
+	path := tree.Path{tree.Address(netip.MustParseAddr("2001:db8:1111:2222:3333:4444:5555:6666"))}
+	expect(t, bothPaths(lspview.Paths{Intended: path, Recorded: path}, hopNames{}, 76), `
+  INTENDED
+  2001:db8:1111:2222:3333:4444:5555:6666
+  RECORDED
+  2001:db8:1111:2222:3333:4444:5555:6666`)
 }

@@ -11,13 +11,13 @@ import (
 
 // Preview is what the operator sees before being asked.
 func (p Page) Preview(plan change.Plan) []styled.Line {
-	return paragraphs(styled.Accent.Text(plan.Title).Wrap(p.Width), views.Preview(plan, p.Width))
+	return paragraphs(styled.Accent.Text(plan.Title).Wrap(p.Width), views.Preview(plan, p.Width, styled.Unlimited))
 }
 
 // DryRun is a plan that goes no further, by request or because it is empty.
 func (p Page) DryRun(plan change.Plan) []styled.Line {
 	if plan.Empty {
-		return paragraphs(styled.Plain.Text("nothing to do: "+plan.Title).Wrap(p.Width), views.Preview(plan, p.Width))
+		return paragraphs(styled.Plain.Text("nothing to do: "+plan.Title).Wrap(p.Width), views.Preview(plan, p.Width, styled.Unlimited))
 	}
 	return paragraphs(p.Preview(plan), p.hint("This was a dry run: nothing was sent."))
 }
