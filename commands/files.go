@@ -3,9 +3,11 @@ package commands
 import (
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
@@ -49,6 +51,12 @@ func (f leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, er
 	}
 	entries, err := textfile.Leaves(name, data)
 	for _, entry := range entries {
+		// Names are for the speaker to judge, but only here is the line of a mistyped address known.
+		if leaf, _, _ := strings.Cut(entry.Text, "="); strings.Count(leaf, ".") >= 2 && strings.Trim(leaf, "0123456789.") == "" {
+			if _, err := tree.ParseAddr(leaf, nil); err != nil {
+				return nil, usagef("%w", textfile.Errorf(name, entry.Line, "%w", err))
+			}
+		}
 		typed = append(typed, entry.Text)
 	}
 	return typed, err

@@ -59,7 +59,7 @@ type attributeFlags struct {
 }
 
 type constraintFlags struct {
-	Objective  string   `placeholder:"spt|mct" help:"Shortest paths (the default), or the tree of least total cost."`
+	Objective  string   `placeholder:"spt|mct" help:"Shortest paths (the default), or the tree of least total cost. A tree keeps it."`
 	Minimize   string   `placeholder:"METRIC" predictor:"metric" help:"The link metric that counts: igp (the default), te, hops or delay."`
 	Avoid      []string `placeholder:"WHAT" predictor:"node" help:"Keep off a node, a link A--B or a risk group srlg:N."`
 	Via        []string `placeholder:"NODE" predictor:"node" help:"Pass these nodes, in order."`

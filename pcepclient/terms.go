@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"net/netip"
 	"slices"
 
@@ -78,7 +77,7 @@ func (t *terms) prefix() netip.Prefix { return netip.Prefix(t.Address) }
 func newTerms(config *Config, router Router) (*terms, error) {
 	router.Settings = router.over(config.Settings)
 	t := &terms{Router: router, keepalive: *cmp.Or(router.Keepalive, new(uint8(30)))}
-	t.deadTimer = *cmp.Or(t.DeadTimer, new(uint8(min(4*int(t.keepalive), math.MaxUint8)))) // RFC 5440 §7.3
+	t.deadTimer = *cmp.Or(t.DeadTimer, new(session.DeadTimerFor(t.keepalive)))
 	t.capabilities = t.Capabilities.advertised(config)
 	t.profile = Profile{NoCompress: !isOn(t.Compress), MaxMessage: t.MaxMessage, GroupIDs: config.GroupIDs}
 	err := t.profile.Encoding.UnmarshalText([]byte(t.Encoding))
