@@ -234,7 +234,7 @@ type Attributes struct {
 	Metrics         []Metric    `json:"metrics,omitempty"`
 	Binding         *Binding    `json:"binding,omitempty"` // In a report, the zero value withdraws it.
 	Policy          *Policy     `json:"policy,omitempty"`
-	Objective uint16 `json:"objective,omitempty"` // The code of an OF object (RFC 5541), or 0.
+	Objective       uint16      `json:"objective,omitempty"` // The code of an OF object (RFC 5541), or 0.
 }
 
 // Priorities hold an LSPA object: priorities, affinities and local protection.

@@ -41,13 +41,13 @@ type Capabilities struct {
 	DeltaSync       bool `json:"delta_sync"`       // D
 	TriggeredSync   bool `json:"triggered_sync"`   // F
 
-	SetupTypes   []SetupType `json:"setup_types,omitempty"`
-	MSD          int         `json:"msd,omitempty"` // SR-MPLS; 0 if not given or unlimited.
-	UnlimitedMSD bool        `json:"unlimited_msd,omitempty"`
-	ResolvesNAI  bool        `json:"resolves_nai,omitempty"`
-	SRv6MSD      int         `json:"srv6_msd,omitempty"`
-	SRv6ResolvesNAI bool `json:"srv6_resolves_nai,omitempty"`
-	SRPolicy     bool        `json:"sr_policy,omitempty"`
+	SetupTypes      []SetupType `json:"setup_types,omitempty"`
+	MSD             int         `json:"msd,omitempty"` // SR-MPLS; 0 if not given or unlimited.
+	UnlimitedMSD    bool        `json:"unlimited_msd,omitempty"`
+	ResolvesNAI     bool        `json:"resolves_nai,omitempty"`
+	SRv6MSD         int         `json:"srv6_msd,omitempty"`
+	SRv6ResolvesNAI bool        `json:"srv6_resolves_nai,omitempty"`
+	SRPolicy        bool        `json:"sr_policy,omitempty"`
 
 	AssociationTypes  []uint16           `json:"association_types,omitempty"`
 	AssociationRanges []AssociationRange `json:"association_ranges,omitempty"`

@@ -6,7 +6,9 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 )
 
-func (n *network) latest() change.Intent { return change.Intent{Action: change.Undo, Change: n.journal()[0].ID} }
+func (n *network) latest() change.Intent {
+	return change.Intent{Action: change.Undo, Change: n.journal()[0].ID}
+}
 
 func TestUndoingAnEarlierChangeSaysWhatBecomesOfLaterOnes(t *testing.T) {
 	bubble(t, "a path that has changed again", func(t *testing.T) {
