@@ -100,7 +100,8 @@ func (s *Store) whyRequest(id RequestID) (Explanation, error) {
 func (s *Store) whyRequestOf(ctx context.Context, ref Ref, id RequestID) (Explanation, error) {
 	e, err := s.whyLSP(ctx, ref, "")
 	if request, forgotten := s.whyRequest(id); forgotten == nil && err == nil {
-		e.Findings = append(request.Findings, slices.DeleteFunc(e.Findings, func(f Finding) bool { return f.Text == request.Findings[0].Text })...)
+		story := request.Findings[0]
+		e.Findings = slices.Insert(slices.DeleteFunc(e.Findings, func(f Finding) bool { return f.Text == story.Text }), 0, story)
 	}
 	return e, err
 }

@@ -196,7 +196,10 @@ func TestQuittingWarnsOfLivePeers(t *testing.T) {
 		if d.press("q").sees(`session of 16 routers`, `> \[ Cancel \]`).press("<enter>"); d.quit {
 			d.Fatal("enter on Cancel quit")
 		}
-		if d.press("qy"); !d.quit {
+		d.press("q").sees(`all simulated`).press("n")
+		d.store.UpdateSpeaker(func(s *lspview.Speaker) { s.Listen = append(s.Listen, "127.0.0.1:4189") })
+		d.pass(time.Second)
+		if d.press("q").sees(`take back what they delegated`).press("y"); !d.quit {
 			d.Fatal("y did not quit")
 		}
 	})

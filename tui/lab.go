@@ -18,6 +18,10 @@ import (
 // mostTreeRows bounds what is read of a tree to find its links.
 const mostTreeRows = 20_000
 
+// onlySimulated reports whether no real router can connect: the speaker has no
+// listener but the lab's own.
+func (m *model) onlySimulated() bool { return m.Lab != nil && len(m.status.Listen) <= 1 }
+
 func linkName(a, b string) string { return a + "--" + b }
 
 func (l LabLink) name() string { return linkName(l.A, l.B) }

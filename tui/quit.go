@@ -26,7 +26,7 @@ func (m *model) quit() tea.Cmd {
 	d := &quitDialog{choice: choice{verb: "Quit"}, what: "Quitting closes the PCEP session of " + routers + ".",
 		advice: "Routers take back what they delegated, and may remove LSPs created here once their " +
 			"state timeout ends. To keep sessions up without a console, run pcepcon serve and use pcepcon attach."}
-	if m.Lab != nil && len(m.status.Listen) == 0 {
+	if m.onlySimulated() {
 		d.advice = "They are all simulated, and the next demo starts afresh."
 	}
 	m.show(d)

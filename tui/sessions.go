@@ -33,7 +33,7 @@ func (m *model) noSessions() []string {
 	switch {
 	case m.Replay != nil:
 		return []string{"No session is open at this point of the capture.", "Press . to step forward, or } to go to the end."}
-	case m.Lab != nil && len(m.status.Listen) == 0:
+	case m.onlySimulated():
 		return []string{"The simulated routers are connecting."}
 	}
 	return slices.Concat([]string{"No router has connected yet."}, views.HowToConnect(m.status.Summary), []string{"No routers at hand? Try pcepcon demo."})
