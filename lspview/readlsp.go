@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+
+	"github.com/pcepcon/pcepcon/tree"
 )
 
 // title is how an LSP is called in a sentence.
@@ -229,8 +231,10 @@ func (n network) namesIn(d *LSPDetail) map[netip.Addr]string {
 		}
 	}
 	addPaths := func(p Paths) {
-		for _, hop := range slices.Concat(p.Intended, p.Recorded, p.LastKnown) {
-			add(hop.Addr())
+		for _, path := range [...]tree.Path{p.Intended, p.Recorded, p.LastKnown} {
+			for _, hop := range path {
+				add(hop.Addr())
+			}
 		}
 	}
 	add(d.Source)
