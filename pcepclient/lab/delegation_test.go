@@ -105,6 +105,20 @@ func TestStateTimeoutRestoresTheConfiguration(t *testing.T) {
 	})
 }
 
+func TestWhatTheOperatorChangedOutlastsTheStateTimeout(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := start(t, oneRouter+"defaults: {state_timeout: 1m}")
+		p.update(changeTree(tvID, leaves(wire.LeafAdd, "fra=fra")))
+		p.update(about(tvID, 0))
+		p.messages()
+		p.do(Event{Action: AddLeaves, LSP: "tv", Leaves: []string{"dub=dub"}})
+		p.do(Event{Action: PruneLeaves, LSP: "tv", Leaves: []string{"lis"}})
+		p.messages()
+		pass(time.Minute)
+		p.expect("tv up | 2 fra down")
+	})
+}
+
 func TestTwoPCEs(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		pces := startWith(t, twoPaths, 2)

@@ -16,29 +16,43 @@ func TestMistakesInALabFile(t *testing.T) {
 		"routers:\n - ams\n - AMS": "lab file:3: router AMS is listed twice",
 		"routers: [amz]":           "ams",
 		"routers: [{msd: 3}]":      "needs the name",
-		"routers:\n - name: ams\n   capabilities: {p2mp_updat: no}": "lab file:3: unknown key",
-		"defaults: {state_timeout: 1s}":                             "cannot be shorter",
-		"defaults: {name: ams}":                                     "belong to one router",
-		"defaults: {numbers: {preset: x}}":                          "unknown preset",
-		lsp(""):                                                     "lab file:2: LSP \"a\": it needs either leaves",
-		lsp("to: vie=fra,vie"):                                      "unknown key",
-		lsp(`to: "vie=fra,vie"`):                                    "no link leads from fra to vie",
-		lsp("to: ams"):                                              "the root itself",
-		lsp("leaves: [lon, lon]"):                                   "lon is named twice",
-		lsp(`leaves: [lon, "2001:db8::3"]`):                         "address family",
-		lsp("leaves: [10.0.0.9-10.0.0.1]"):                          "not a range",
-		lsp("leaves: [lon], setup: sr"):                             "RSVP-TE only",
-		lsp("to: lon, bandwidth: 1T"):                               "too little bandwidth",
-		lsp("to: lon, setup_priority: 9"):                           "setup priority 9",
-		lsp("to: lon") + "  - {name: a, router: ams, to: par}":      "lab file:3: LSP \"a\": ams has another",
-		lsp("to: lon") + "groups: [{id: 1, members: [b]}]":          "lab file:3: group 1: member \"b\"",
-		"groups: [{members: [radio]}]":                              "needs an id",
-		"timeline:\n - {at: 1s, do: fail-lnk}":                      "lab file:2: unknown action \"fail-lnk\"; did you mean fail-link?",
-		"timeline: [{do: fail-link, link: ams--vie}]":               "ams and vie",
-		"timeline: [{do: refuse, router: ams, error: x}]":           "not an error code",
-		"timeline: [{do: revoke}]":                                  "needs an lsp",
-		"timeline: [{do: revoke, lsp: tv-sport}]":                   "no LSP called \"tv-sport\"",
-		"timeline: [{do: revoke, lsp: later, router: ams}]":         "",
+		"routers:\n - name: ams\n   capabilities: {p2mp_updat: no}":               "lab file:3: unknown key",
+		"defaults: {state_timeout: 1s}":                                           "cannot be shorter",
+		"defaults: {name: ams}":                                                   "belong to one router",
+		"defaults: {numbers: {preset: x}}":                                        "unknown preset",
+		lsp(""):                                                                   "lab file:2: LSP \"a\": it needs either leaves",
+		lsp("to: vie=fra,vie"):                                                    "unknown key",
+		lsp(`to: "vie=fra,vie"`):                                                  "no link leads from fra to vie",
+		lsp("to: ams"):                                                            "the root itself",
+		lsp("leaves: [lon, lon]"):                                                 "lon is named twice",
+		lsp(`leaves: [lon, "2001:db8::3"]`):                                       "address family",
+		lsp("leaves: [10.0.0.9-10.0.0.1]"):                                        "not a range",
+		lsp("leaves: [lon], setup: sr"):                                           "RSVP-TE only",
+		lsp("to: lon, bandwidth: 1T"):                                             "too little bandwidth",
+		lsp("to: lon, setup_priority: 9"):                                         "setup priority 9",
+		lsp("to: lon") + "  - {name: a, router: ams, to: par}":                    "lab file:3: LSP \"a\": ams has another",
+		lsp("to: lon") + "groups: [{id: 1, members: [b]}]":                        "lab file:3: group 1: member \"b\"",
+		lsp("to: lon, setup: ldp"):                                                "is not rsvp, sr or srv6",
+		lsp("to: lon, color: 5"):                                                  "a color needs setup sr",
+		lsp("to: lon, passive: true, initiated: true"):                            "both passive and initiated",
+		lsp("to: lon, binding_sid: 3"):                                            "binding_sid must be a label from 16",
+		lsp("to: 10.9.0.1-10.9.0.2"):                                              "to takes one destination",
+		lsp("to: 10.9.0.1, setup: sr"):                                            "so give its segments",
+		lsp("to: lon") + "groups: [{id: 1, members: [a], shortest: [b]}]":         "which is not a member",
+		lsp("to: lon") + "groups: [{id: 1, members: [a]}, {id: 1, members: [a]}]": "another group with that id",
+		"defaults: {max_message: 10}":                                             "max_message must be from",
+		"defaults: {max_leaves: -1}":                                              "a limit cannot be negative",
+		"timeline: [{do: fail-link}]":                                             "needs a link",
+		"timeline: [{do: restart}]":                                               "needs a router",
+		"timeline: [{do: add-leaves, lsp: radio}]":                                "needs leaves",
+		"timeline: [{do: dance}]":                                                 "the actions are add-leaves,",
+		"groups: [{members: [radio]}]":                                            "needs an id",
+		"timeline:\n - {at: 1s, do: fail-lnk}":                                    "lab file:2: unknown action \"fail-lnk\"; did you mean fail-link?",
+		"timeline: [{do: fail-link, link: ams--vie}]":                             "ams and vie",
+		"timeline: [{do: refuse, router: ams, error: x}]":                         "not an error code",
+		"timeline: [{do: revoke}]":                                                "needs an lsp",
+		"timeline: [{do: revoke, lsp: tv-sport}]":                                 "no LSP called \"tv-sport\"",
+		"timeline: [{do: revoke, lsp: later, router: ams}]":                       "",
 		"# nothing": "the file is empty",
 	} {
 		_, err := Parse([]byte(text))
@@ -110,5 +124,12 @@ func TestAnLSPHasOneNameHoweverItsAccentsAreSaved(t *testing.T) {
 		"groups: [{id: 1, members: [\u00e9], shortest: [e\u0301]}]\ntimeline: [{at: 1s, do: revoke, lsp: e\u0301}]"))
 	if err != nil || s.routers[0].startsWith[0].name != "\u00e9" {
 		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestAnLSPThatIsShutDownStartsDown(t *testing.T) {
+	l := newLab(t, "routers: [ams]\nlsps: [{name: tv, router: ams, shutdown: true, leaves: [lon]}]", Options{})
+	if tv := l.Snapshot()[0].LSPs[0]; tv.Status != "down" || tv.Leaves[0].Status != "down" {
+		t.Errorf("got %+v", tv)
 	}
 }

@@ -131,3 +131,27 @@ func TestRepliesThatAreRefused(t *testing.T) {
 		p.expect("PCErr rp=1 21/2", "Close 1", "hung up")
 	})
 }
+
+func TestAMemberOfAGroupAsksAsOneAndTellsItsRoute(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := start(t, `
+routers: [ams]
+lsps: [{name: voice, router: ams, passive: true, to: "muc=fra,muc"}]
+groups: [{id: 7, members: [voice]}]`)
+		p.do(Event{Action: Reoptimize, LSP: "voice"})
+		asked := p.entries()
+		if len(asked) != 1 || len(asked[0].Associations) != 1 || asked[0].Associations[0].ID != 7 || asked[0].RRO == nil {
+			t.Errorf("asked %+v", asked)
+		}
+	})
+}
+
+func TestALeafWhoseAnsweredPathFailsIsAddedAsDown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := start(t, passiveTree)
+		p.do(Event{Action: AddLeaves, LSP: "tv", Leaves: []string{"vie"}})
+		p.messages()
+		p.send(wire.MsgReply, reply(1, leaves(wire.LeafAdd, "vie=vie")))
+		p.expect("tv up error=1 | 1 vie down")
+	})
+}

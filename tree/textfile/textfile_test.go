@@ -72,6 +72,7 @@ func TestYAMLAsPeopleWriteIt(t *testing.T) {
 		"```yaml\npeers:\n\u00a0\u00a0- address:\u00a0192.0.2.1\n\thold_time: 1m\n\tweight: 10\nname: a/😀\nquiet: true\n```\n",
 		"name: a/😀\npeers:\n      - address: 192.0.2.1\n\thold_time: 1m\n\tweight: 10\nquiet: true\n",
 		"name: a/😀\npeers:\n  <<: {address: 192.0.2.1, weight: 7}\n  holdTime: 1m\n  weight: 0xa\nquiet: on\nports:\n",
+		"<<: {name: a/😀}\npeers:\n- <<: [{weight: 10}, {weight: 7, address: 192.0.2.1}]\n  hold_time: 1m\nquiet: true\n",
 		"{\t\"name\": \"a\\/\\ud83d\\ude00\", \"quiet\": true,\n\"peers\": [\n{\"address\": \"192.0.2.1\", \"hold_time\": \"1m\", \"weight\": 10.0}]}",
 	} {
 		var got settings
@@ -99,6 +100,9 @@ var yamlMistakes = map[string]string{
 	"peers:\n- hold_time: 30":         `f:2: hold_time: expected a duration with its unit`,
 	"peers:\n- address: x":            `f:2: address: `,
 	"peers:\n-\n":                     `f:2: peers: an item of the list is empty`,
+	"quiet: maybe":                    `f:1: quiet: expected true or false, found "maybe"`,
+	"name: &n x\nquiet: *n":           `f:1: quiet: expected true or false, found "x"`,
+	"version: one":                    `f:1: version "one" is not a format version`,
 	"name: [a]":                       `f:1: name: expected one value, found a list`,
 	"- a":                             `f:1: the file: expected keys and values, found a list`,
 	"novel: 1\nversion: 2":            `f:2: this file has format version 2, which needs a newer pcepcon`,

@@ -101,27 +101,33 @@ var mistakes = map[string]string{
 	"nodes:\n- name: a\n  router_id: 1.2.3": `f:3: router_id: "1.2.3" is not an address`,
 	"nodes:\n- {name: a, sid: 5}":           "f:2: node a: SID 5 is not a label from 16",
 	"nodes:\n- {name: a, latitude: 5}":      "f:2: a position needs",
-	"nodes: [{name: a, router_id: '::1'},\n  {name: b, router_id: '::1'}]": "f:2: nodes a and b both have address ::1",
-	"nodes: [{name: a, sid: 16},\n  {name: b, sid: 16}]":                   "f:2: nodes a and b both have SID 16",
-	"nodes: [{name: ams}]\nlinks:\n- {a: ams, b: asm}":                     `f:3: this link names node "asm", which is not among the nodes; did you mean "ams"?`,
-	"nodes: [{name: a}]\nlinks:\n- {a: a}":                                 "f:3: this link does not name both its nodes",
-	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, metric: -1}":               "f:3: metric: expected a whole number from 0",
-	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, srlg: 1}":                  `f:3: unknown key "srlg"; did you mean "srlgs"?`,
-	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, bandwidth: 5 MB/s}":        `f:3: bandwidth: "5 MB/s" is not a bandwidth in bits`,
-	"graph [\nnode [ id 1 ]":                                               "f:1: the bracket opened here is never closed",
-	"graph [\nnode [ id 1\nnode [ id 2 ] ]":                                "f:3: this node starts inside another entry",
-	"graph [\nnode [ label \"a ] ]":                                        "f:2: the quote opened here is never closed",
-	"graph [\nnode [ label \"a\" ] ]":                                      "f:2: this node has no id",
-	"graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]":                  `f:2: this link names node "2"`,
-	"graph [ node [ id 1 ]\nedge [ source 1 target 1 weight NaN ] ]":       `f:2: weight "NaN" is not a number`,
-	"graph [" + strings.Repeat(" a [", 99):                                 "f:1: nested deeper than the limit",
-	"<html>":                                                               "f:1: this XML is not GraphML",
-	"<graphml>\n<graph>\n</graphml>":                                       "f:3: not valid XML",
-	"<graphml>" + strings.Repeat("<a>", 99):                                "f:1: nested deeper than the limit",
-	"<graphml><graph><node id='a'/>\n<edge source='a'/></graph></graphml>": "f:2: this link does not name both",
-	"NODES (\n a\n)\nLINKS (\n L1 ( a )\n)":                                "f:5: a link is written",
-	"NODES (\n a\n":                                                        "f:1: the section opened here is never closed",
-	"topology:\n  nodes: {a: }\n  links:\n  - endpoints: ['a:e1']":         "f:4: a link needs two endpoints",
+	"nodes: [{name: a, router_id: '::1'},\n  {name: b, router_id: '::1'}]":  "f:2: nodes a and b both have address ::1",
+	"nodes: [{name: a, sid: 16},\n  {name: b, sid: 16}]":                    "f:2: nodes a and b both have SID 16",
+	"nodes: [{name: ams}]\nlinks:\n- {a: ams, b: asm}":                      `f:3: this link names node "asm", which is not among the nodes; did you mean "ams"?`,
+	"nodes: [{name: a}]\nlinks:\n- {a: a}":                                  "f:3: this link does not name both its nodes",
+	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, metric: -1}":                "f:3: metric: expected a whole number from 0",
+	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, srlg: 1}":                   `f:3: unknown key "srlg"; did you mean "srlgs"?`,
+	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, bandwidth: 5 MB/s}":         `f:3: bandwidth: "5 MB/s" is not a bandwidth in bits`,
+	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, admin_groups: [32]}":        "f:3: admin_groups: a list holds names, or bit numbers",
+	"nodes: [{name: a}]\nlinks:\n- {a: a, b: a, delay: soon}":               `f:3: delay: "soon" is not a delay`,
+	"nodes: [{name: a}, {name: b}]\nlinks:\n- {a: a, b: b, a_sid: 2000000}": "f:3: adjacency SID 2000000 is above",
+	"nodes:\n- {name: a, state: off}":                                       `f:2: state: "off" is not up, drained or down`,
+	"graph [ node [ id 1 ] ]\ngraph [ ]":                                    "f:2: a second graph starts here",
+	"graph [ node [ id 1 ]\nedge [ source 1 target 1 srlg duct ] ]":         `f:2: SRLG "duct" is not a whole number`,
+	"graph [\nnode [ id 1 ]":                                                "f:1: the bracket opened here is never closed",
+	"graph [\nnode [ id 1\nnode [ id 2 ] ]":                                 "f:3: this node starts inside another entry",
+	"graph [\nnode [ label \"a ] ]":                                         "f:2: the quote opened here is never closed",
+	"graph [\nnode [ label \"a\" ] ]":                                       "f:2: this node has no id",
+	"graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]":                   `f:2: this link names node "2"`,
+	"graph [ node [ id 1 ]\nedge [ source 1 target 1 weight NaN ] ]":        `f:2: weight "NaN" is not a number`,
+	"graph [" + strings.Repeat(" a [", 99):                                  "f:1: nested deeper than the limit",
+	"<html>":                                                                "f:1: this XML is not GraphML",
+	"<graphml>\n<graph>\n</graphml>":                                        "f:3: not valid XML",
+	"<graphml>" + strings.Repeat("<a>", 99):                                 "f:1: nested deeper than the limit",
+	"<graphml><graph><node id='a'/>\n<edge source='a'/></graph></graphml>":  "f:2: this link does not name both",
+	"NODES (\n a\n)\nLINKS (\n L1 ( a )\n)":                                 "f:5: a link is written",
+	"NODES (\n a\n":                                                         "f:1: the section opened here is never closed",
+	"topology:\n  nodes: {a: }\n  links:\n  - endpoints: ['a:e1']":          "f:4: a link needs two endpoints",
 }
 
 func TestMistakesNameTheFileLineAndCause(t *testing.T) {
@@ -164,5 +170,34 @@ func TestBandwidthReadsAndPrints(t *testing.T) {
 		if (err != nil) != (want == "") || err == nil && FormatBandwidth(bits) != want {
 			t.Errorf("%q reads as %v (%v) and prints as %q", text, bits, err, FormatBandwidth(bits))
 		}
+	}
+}
+
+func TestTheTwoDirectionsOfAnEdgeBecomeOneLink(t *testing.T) {
+	topo := mustParse(t, `graph [ directed 1 node [ id 1 ] node [ id 2 ] node [ id 3 ]
+		edge [ source 1 target 2 metric 10 te_metric 5 delay "1ms" bandwidth "10G" srlg 7 srlg 3 ]
+		edge [ source 2 target 1 metric 30 delay 1500 bandwidth "1G" srlgs "3,4" ]
+		edge [ source 2 target 3 metric 1 delay 1 ] ]`)
+	l := topo.Link(0)
+	got := fmt.Sprint(l.Cost(IGP, 0), l.Cost(IGP, 1), l.Cost(TE, 0), l.Cost(TE, 1), l.Delay, l.Bandwidth, l.SRLGs)
+	if want := "10 30 5 30 1500 1e+09 [3 4 7]"; got != want || len(topo.links) != 2 {
+		t.Errorf("got %s in %d links, want %s", got, len(topo.links), want)
+	}
+	if said := strings.Join(topo.origin.Assumed, " "); !strings.Contains(said, "1 link has only one direction") {
+		t.Errorf("assumed: %s", said)
+	}
+}
+
+func TestAContainerlabLinkListsTheAddressesOfItsEnds(t *testing.T) {
+	l := mustParse(t, `topology: {nodes: {a: , b: }, links: [{endpoints: ['a:e1', 'b:e1'], ipv4: [10.9.0.0/31, 10.9.0.1/31], ipv6: ['fd00::a/64']}]}`).Link(0)
+	if got := fmt.Sprint(l.A.Addr, l.A.Addr6, l.B.Addr, l.B.Addr6.IsValid()); got != "10.9.0.0 fd00::a 10.9.0.1 false" {
+		t.Error(got)
+	}
+}
+
+func TestAdminGroupsOutsideBracketsAreAMask(t *testing.T) {
+	topo := mustParse(t, "nodes: [{name: a}, {name: b}]\nlinks: [{a: a, b: b, admin_groups: 5}, {a: a, b: b, admin_groups: [5]}]")
+	if mask, bit := topo.Link(0).AdminGroups, topo.Link(1).AdminGroups; mask != 5 || bit != 1<<5 {
+		t.Errorf("got %#x and %#x", mask, bit)
 	}
 }

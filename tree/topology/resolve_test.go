@@ -235,3 +235,25 @@ func TestFind(t *testing.T) {
 		t.Error("a nil topology knows names")
 	}
 }
+
+func TestFindLinks(t *testing.T) {
+	topo := mustParse(t, square)
+	for text, want := range map[string]string{
+		"b--a": "[0]", "a–b": "[0]", "d--e": "[4 5]", "e--d#2": "[5]", "10.0.4.2": "[5]",
+		"d--e#3": "the last between those nodes is #2", "a--d": "no link joins a and d", "a-b": "write its two nodes as A--B",
+		"x--a": `no node is called "x"`, "192.0.2.1": "no link of the topology has address 192.0.2.1",
+	} {
+		links, err := topo.FindLinks(text)
+		if got := fmt.Sprint(links, err); !strings.Contains(got, want) {
+			t.Errorf("FindLinks(%q) = %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestAParallelLinkIsToldApartByTheOnlyAddressItHas(t *testing.T) {
+	topo := mustParse(t, "nodes: [{name: a}, {name: b}]\nlinks: [{a: a, b: b}, {a: a, b: b, a_addr: 192.0.2.9}]")
+	path := topo.Hops(Route{Nodes: []NodeID{0, 1}, Links: []LinkID{1}})
+	if route, err := topo.Resolve(0, path); err != nil || describe(topo, route) != "a 1 b" {
+		t.Errorf("%v resolves to %v, %v", path, route, err)
+	}
+}
