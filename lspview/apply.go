@@ -203,7 +203,7 @@ func (u *update) applyTo(l *record) error {
 	}
 	d.putEnds(r)
 	d.putAttributes(&r.Attributes)
-	if !u.first && d.changed(partBandwidth, partPolicy) {
+	if !u.first && d.attributesChanged() {
 		u.edited = true
 		u.note(change{kind: EventAttributes, detail: "attributes changed"})
 	}

@@ -352,3 +352,20 @@ func TestEventStream(t *testing.T) {
 	late := must(r.Events(t.Context(), EventsQuery{After: got.Next, Limit: 1}))
 	equal(t, fmt.Sprint(late.Missed, late.Events[0].Seq-got.Next), "10 11")
 }
+
+func TestAMeasuredMetricIsNoEdit(t *testing.T) {
+	r := newRig(t, Options{})
+	withDelay := func(bound, measured float32) Report {
+		return r.p2p(1, "a", "fra").with(func(r *Report) {
+			r.Attributes.Metrics = []Metric{{Type: 12, Value: bound, Bound: true}, {Type: 12, Value: measured, Computed: true}}
+		})
+	}
+	detail := func() LSPDetail { return must(r.LSP(t.Context(), LSPQuery{Ref: Ref{Name: "a"}})) }
+	p := r.connect("ams", withDelay(500, 100))
+	first := detail().Revision
+	p.send(withDelay(500, 120))
+	equal(t, detail().Revision, first)
+	equal(t, detail().Attributes.Metrics[1].Value, 120)
+	p.send(withDelay(400, 120))
+	equal(t, detail().Revision, first+1)
+}

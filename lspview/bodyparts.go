@@ -2,6 +2,7 @@ package lspview
 
 import (
 	"net/netip"
+	"slices"
 )
 
 // This file packs each kind of value into its part of a body, and reads it back.
@@ -53,11 +54,7 @@ func (b body) attributes() (a Attributes) {
 			ExcludeAny: u.uint(), IncludeAny: u.uint(), IncludeAll: u.uint()}
 		u.bits(&a.Priorities.LocalProtection)
 	}
-	for u := unpacker(b.part(partMetrics)); len(u) > 0; {
-		m := Metric{Type: uint8(u.uint()), Value: float32(u.float())}
-		u.bits(&m.Bound, &m.Computed)
-		a.Metrics = append(a.Metrics, m)
-	}
+	a.Metrics = unpackMetrics(b.part(partMetrics))
 	if u := unpacker(b.part(partBinding)); len(u) > 0 {
 		a.Binding = &Binding{Label: u.uint(), SID: u.addr()}
 	}
@@ -69,6 +66,24 @@ func (b body) attributes() (a Attributes) {
 			Candidate: CandidateID{Origin: uint8(u.uint()), ASN: u.uint(), Originator: u.addr(), Discriminator: u.uint()}}
 	}
 	return a
+}
+
+func unpackMetrics(u unpacker) (all []Metric) {
+	for len(u) > 0 {
+		m := Metric{Type: uint8(u.uint()), Value: float32(u.float())}
+		u.bits(&m.Bound, &m.Computed)
+		all = append(all, m)
+	}
+	return all
+}
+
+// attributesChanged leaves out what the router only measures, such as a delay, which may differ in every report.
+func (d *draft) attributesChanged() bool {
+	intended := func(part []byte) []Metric {
+		return slices.DeleteFunc(unpackMetrics(part), func(m Metric) bool { return m.Computed && !m.Bound })
+	}
+	return d.changed(partBandwidth, partPriorities) || d.changed(partBinding, partPolicy) ||
+		d.changed(partMetrics, partMetrics) && !slices.Equal(intended(d.old[partMetrics]), intended(d.parts[partMetrics]))
 }
 
 // bandwidth is the intended bandwidth, else the actual one, else zero.
@@ -146,8 +161,11 @@ func (b body) destination() netip.Addr {
 			}
 		}
 	}
-	if policy := b.attributes().Policy; policy != nil && usable(policy.Endpoint) {
-		return policy.Endpoint
+	if u := unpacker(b.part(partPolicy)); len(u) > 0 {
+		_, _ = u.uint(), u.uint() // The colour and the preference.
+		if end := u.addr(); usable(end) {
+			return end
+		}
 	}
 	return unpack(b.paths().route()).End()
 }
