@@ -35,7 +35,9 @@ type Terminal struct {
 // Build compiles pcepcon into dir and returns the binary's path.
 func Build(ctx context.Context, dir string) (string, error) {
 	binary := filepath.Join(dir, "bin", "pcepcon")
-	out, err := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-o", binary, "github.com/pcepcon/pcepcon").CombinedOutput()
+	build := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-o", binary, "github.com/pcepcon/pcepcon")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	out, err := build.CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("building pcepcon: %w\n%s", err, out)
 	}
