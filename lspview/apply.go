@@ -202,6 +202,9 @@ func (u *update) applyTo(l *record) error {
 		clear(d.parts[partBandwidth:])
 	}
 	d.putEnds(r)
+	if u.receipt.OtherRoot = u.namesOtherRoot(l); u.receipt.OtherRoot {
+		d.parts[partSource] = d.old[partSource]
+	}
 	d.putAttributes(&r.Attributes)
 	if !u.first && d.attributesChanged() {
 		u.edited = true
@@ -219,6 +222,17 @@ func (u *update) applyTo(l *record) error {
 	u.judgeRequests(true)
 	u.finish(l)
 	return err
+}
+
+// namesOtherRoot reports whether a part of a tree comes with a source that is
+// neither the tree's nor the sender in its own identifiers.
+func (u *update) namesOtherRoot(l *record) bool {
+	r := u.report
+	if l.leaves == nil || (u.first || u.whole) && !u.continued || !usable(r.Source) || r.Source == r.Identifiers.Sender {
+		return false
+	}
+	root := l.body.source()
+	return root.IsValid() && root != r.Source
 }
 
 // coversAll reports whether the report stands for the whole LSP. An ordinary

@@ -61,6 +61,7 @@ type Receipt struct {
 	Unnamed       bool // The LSP's first report in this session had no name.
 	Revoked       bool // An LSP that a PCE created had been delegated, and no longer is, unasked.
 	SetupMismatch bool // It answers a request that had another path setup type.
+	OtherRoot     bool // It is about a part of a tree, but names another root. The tree keeps its own.
 	// BadLeaves counts leaves removed that were not lately in the tree, and leaves
 	// added that were already up in it, where the report answers no request.
 	BadLeaves int

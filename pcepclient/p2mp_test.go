@@ -97,6 +97,19 @@ func TestPCERefusesInconsistentEndPoints(t *testing.T) {
 	refusesTree(t, 17, 4, treeLSP(1, D|Up), Leaves(LeafRemove, head, tail2), S2LS(Down), ERO())
 }
 
+func TestATreeKeepsItsRootThroughAPartialReport(t *testing.T) {
+	simulate(t, setup{}, func(t *testing.T, p *pce) {
+		r := p.synced(treeReport(1, S, tail))
+		r.Send(Report(treeLSP(1, D|Up), Leaves(LeafAdd, "10.9.9.9", tail2), S2LS(Up), ERO(mid, tail2)))
+		r.ExpectError(17, 4)
+		equal(t, "root", p.lsp("tree1").Source.String(), head)
+
+		r.Send(Report(LSP(1, N|D|Up, TreeIdentifiers("10.9.9.8", 2)), Leaves(LeafMayMove, "10.9.9.8", tail), S2LS(Up), ERO(mid, tail)))
+		p.quiet(r)
+		equal(t, "root of a tree with a new sender", p.lsp("tree1").Source.String(), "10.9.9.8")
+	})
+}
+
 func TestPCELetsARouterRepeatAChangeOfLeaves(t *testing.T) {
 	simulate(t, setup{}, func(t *testing.T, p *pce) {
 		r := p.router(untimed(CapableOpen(0)))
@@ -229,6 +242,32 @@ func TestPCEReassemblesInterleavedFragments(t *testing.T) {
 		p.pass(time.Minute)
 		r.ExpectQuiet()
 	})
+}
+
+func TestABranchNodeMayComeInALaterFragment(t *testing.T) {
+	const a, b = "192.0.2.8", "192.0.2.9"
+	part := func(flags uint32, leaf string, route []byte) []byte {
+		return Report(treeLSP(1, flags|D|E|Up), Leaves(LeafMayMove, head, leaf), S2LS(Up), route)
+	}
+	for name, test := range map[string]struct {
+		stored, last []byte
+		secondary    func(...string) []byte
+		want         string
+	}{
+		"from the root":   {nil, ERO(mid, b, tail3), SERO, ".3 up [.2 .9 .8 .3]; .4 up [.2 .9 .8 .4]; .5 up [.2 .9 .5]"},
+		"recorded":        {nil, RRO(head, mid, b, tail3), SRRO, ".3 up [.2 .9 .8 .3]; .4 up [.2 .9 .8 .4]; .5 up [.2 .9 .5]"},
+		"from the stored": {treeReport(1, 0, tail3), SERO(mid, b, tail3), SERO, ".3 up [.2 .9 .8 .3]; .4 up [.2 .9 .8 .4]; .5 up [.2 .9 .5]"},
+		"in a loop":       {nil, SERO(a, b, tail3), SERO, ".3 up [.8 .3]; .4 up [.9 .8 .4]; .5 up [.8 .9 .5]"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			simulate(t, setup{}, func(t *testing.T, p *pce) {
+				r := p.synced()
+				r.Send(slices.Concat(test.stored, part(F, tail, test.secondary(a, tail))), part(F, tail2, test.secondary(b, a, tail2)), part(0, tail3, test.last))
+				p.quiet(r)
+				equal(t, "leaves", p.leaves("tree1"), test.want)
+			})
+		})
+	}
 }
 
 func manyLeaves(first, count int) []string {

@@ -150,7 +150,7 @@ func (s *Session) readLeaves(r *lspview.Report, e *wire.Entry) {
 		s.note("a report has SEROs or SRROs but not the E flag (RFC 8623 §7.1)")
 	}
 	leaves := s.scratch.merger.Leaves(e.Groups, func(branch tree.Hop, recorded bool) (tree.Path, bool) {
-		return s.Feed.PathTo(r.PLSPID, branch, recorded)
+		return s.pathTo(r, branch, recorded)
 	})
 	s.scratch.leaves = slices.Grow(s.scratch.leaves[:0], len(leaves))[:len(leaves)]
 	r.Source, r.Leaves = given(e.Groups[0].Source), s.scratch.leaves
@@ -161,6 +161,22 @@ func (s *Session) readLeaves(r *lspview.Report, e *wire.Entry) {
 			Intended: leaf.Intended, Recorded: leaf.Actual,
 		}
 	}
+}
+
+// pathTo finds a branch node in the stored tree, or else in the fragments that are still to be stored.
+func (s *Session) pathTo(r *lspview.Report, branch tree.Hop, recorded bool) (tree.Path, bool) {
+	if path, ok := s.Feed.PathTo(r.PLSPID, branch, recorded); ok || !r.More {
+		return path, ok
+	}
+	if s.ancestry == nil {
+		s.ancestry = new(hops.Ancestry)
+		for piece := range s.whole.Pieces(new(wire.Decoder)) {
+			s.ancestry.Add(piece.Groups)
+		}
+	}
+	return s.ancestry.PathTo(branch, recorded, func(top tree.Hop, recorded bool) (tree.Path, bool) {
+		return s.Feed.PathTo(r.PLSPID, top, recorded)
+	})
 }
 
 // read returns the entry's attributes, which point into v.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/fragment"
+	"github.com/pcepcon/pcepcon/pcepclient/internal/hops"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
@@ -63,6 +64,10 @@ type Session struct {
 	id       lspview.MessageID
 	scratch  *scratch
 	fragment []byte // Its bytes to keep, if it is just one fragment.
+
+	// The fragmented report in hand, and its hops if a branch node had to be looked for.
+	whole    *fragment.Whole
+	ancestry *hops.Ancestry
 }
 
 // New starts the intake of a session that came up at the given time.

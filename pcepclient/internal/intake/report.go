@@ -58,6 +58,8 @@ func (s *Session) reportFragment(e *wire.Entry) *session.End {
 	if s.fragment == nil { // The decoder may hold further entries of the message in hand.
 		decoder = new(wire.Decoder)
 	}
+	s.whole = whole
+	defer func() { s.whole, s.ancestry = nil, nil }()
 	for piece, more := range whole.Pieces(decoder) {
 		if end := s.apply(piece, parts, more); end != nil {
 			return end
@@ -148,6 +150,9 @@ func (s *Session) checkReceipt(e *wire.Entry, r *lspview.Report, receipt *lspvie
 	}
 	if receipt.BadLeaves > 0 && !r.Sync { // RFC 8623 §5.6.3.3
 		s.breach(e, wire.ErrInconsistentEndPoints, "a report adds a leaf that the tree has, or removes one that it lacks")
+	}
+	if receipt.OtherRoot {
+		s.breach(e, wire.ErrInconsistentEndPoints, "an END-POINTS object names a root that is not the tree's")
 	}
 	for _, a := range r.Associations {
 		if a.Disjointness.Strict && slices.Contains(receipt.Joined, a.GroupKey) {

@@ -28,6 +28,9 @@ func (p PCE) readLeaves(r *request) wire.ErrorCode {
 			return wire.ErrInconsistentEndPoints
 		}
 	}
+	if r.lsp != nil && !p.isRoot(r.lsp, r.source) {
+		return wire.ErrInconsistentEndPoints
+	}
 	old := map[netip.Addr]lspview.Leaf{}
 	if r.lsp != nil {
 		for _, l := range r.lsp.Leaves {
@@ -57,6 +60,13 @@ func (p PCE) readLeaves(r *request) wire.ErrorCode {
 		}
 	}
 	return 0
+}
+
+// isRoot reports whether an address stands for the root of a tree, as far as that is known.
+func (p PCE) isRoot(lsp *lspview.LSPDetail, addr netip.Addr) bool {
+	root, rootKnown := p.Topology.NodeAt(lsp.Source)
+	node, known := p.Topology.NodeAt(addr)
+	return !rootKnown || !known || node == root
 }
 
 func (r *request) checkLeaf(l hops.Leaf, known lspview.Leaf, exists bool) wire.ErrorCode {

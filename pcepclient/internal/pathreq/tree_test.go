@@ -94,6 +94,7 @@ func TestEndPointsErrors(t *testing.T) {
 	b.expect(treeRequest(r, b.leaves(wire.LeafRemove, "R2")), "error 17/3")
 	b.expect(treeRequest(r, b.leaves(wire.LeafAdd, "R2"), kept), "error 17/4")
 	b.expect(treeRequest(0, add, elsewhere), "error 17/4")
+	b.expect(aboutTree(treeRequest(0, elsewhere)), "error 17/4")
 	b.expect(treeRequest(0, b.leaves(wire.LeafAdd, "PE1")), "error 17/4")
 	b.expect(aboutTree(treeRequest(r, b.leaves(wire.LeafAdd, "R2"))), "error 17/4")
 	b.expect(aboutTree(treeRequest(r, b.leaves(wire.LeafRemove, "PE4"))), "error 17/4")
