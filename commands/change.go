@@ -37,7 +37,11 @@ func (f *changeFlags) Run(ctx context.Context, std *streams, parsed *kong.Contex
 	if err != nil {
 		return err
 	}
-	return f.carryOut(ctx, std, operator, intent)
+	err = f.carryOut(ctx, std, operator, intent)
+	if command := selected[leafReader](parsed); command != nil {
+		return command.withLine(err)
+	}
+	return err
 }
 
 // selected returns the command that was parsed as a T, or the zero T if it is not one.

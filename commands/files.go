@@ -38,10 +38,14 @@ func (r fileReader) attach(intent change.Intent, path string) (_ change.Intent, 
 
 type leafFileFlag struct {
 	LeavesFrom string `placeholder:"FILE" predictor:"file" help:"Read leaves from a text or CSV file, or - for standard input."`
+
+	// What leavesWith read: the file's name, and for each leaf its line, or 0 if it was typed.
+	fileName string
+	lines    []int
 }
 
 // leavesWith returns the leaves that were typed, followed by those of the file.
-func (f leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, error) {
+func (f *leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, error) {
 	if f.LeavesFrom == "" {
 		return typed, nil
 	}
@@ -50,14 +54,27 @@ func (f leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, er
 		return nil, err
 	}
 	entries, err := textfile.Leaves(name, data)
+	f.fileName, f.lines = name, make([]int, len(typed))
 	for _, entry := range entries {
-		// Names are for the speaker to judge, but only here is the line of a mistyped address known.
+		// Names are for the speaker to judge, but a mistyped address can be refused at once.
 		if leaf, _, _ := strings.Cut(entry.Text, "="); strings.Count(leaf, ".") >= 2 && strings.Trim(leaf, "0123456789.") == "" {
 			if _, err := tree.ParseAddr(leaf, nil); err != nil {
 				return nil, usagef("%w", textfile.Errorf(name, entry.Line, "%w", err))
 			}
 		}
-		typed = append(typed, entry.Text)
+		typed, f.lines = append(typed, entry.Text), append(f.lines, entry.Line)
 	}
 	return typed, err
+}
+
+// leafReader is a command that may have read leaves from a file.
+type leafReader interface{ withLine(err error) error }
+
+// withLine adds the file and the line to an error about one of the file's leaves.
+func (f *leafFileFlag) withLine(err error) error {
+	failure, ok := errors.AsType[*change.Error](err)
+	if !ok || failure.Leaf < 1 || failure.Leaf > len(f.lines) || f.lines[failure.Leaf-1] == 0 {
+		return err
+	}
+	return &change.Error{Fault: failure.Fault, Message: textfile.Errorf(f.fileName, f.lines[failure.Leaf-1], "%w", err).Error()}
 }

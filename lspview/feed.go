@@ -103,6 +103,9 @@ func (s *Store) adopt(f *Feed, former PCC) {
 	if r.up {
 		s.endSession(r, f.opened.At, "replaced by a connection from "+string(f.pcc))
 	}
+	if len(s.groups.byName) > 0 {
+		s.groups.moves = append(s.groups.moves, Move{former, f.pcc})
+	}
 	if other := s.routers[f.pcc]; other != nil && other.connects > 0 {
 		return // That name has a past of its own; the former's LSPs time out.
 	}

@@ -43,6 +43,7 @@ type groupTable struct {
 	byKey     map[GroupKey]*group
 	byLSP     map[slot][]*group
 	byName    map[memberName][]*group // From the definitions.
+	moves     []Move                  // That the definitions have yet to follow.
 	unsettled map[*group]struct{}
 	violated  int
 }
@@ -284,6 +285,18 @@ func (s *Store) UndefineGroup(key GroupKey) {
 		s.groups.unsettle(g)
 		s.groups.dropIfEmpty(g)
 	}
+}
+
+// Move says that a router has come back under another name, with the same speaker entity ID.
+type Move struct{ From, To PCC }
+
+// TakeMoves returns the moves since the last call, oldest first, so that whoever
+// defines groups can name their members anew. None is kept while no group has a defined member.
+func (s *Store) TakeMoves() (moves []Move) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	moves, s.groups.moves = s.groups.moves, nil
+	return moves
 }
 
 func (s *Store) dropDefinedMembers(g *group) {

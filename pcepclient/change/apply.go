@@ -56,7 +56,7 @@ func (d *draft) apply() error {
 	seen := map[lspview.Ref]textfile.Line{}
 	for _, w := range wanted {
 		if err := cmp.Or(d.ctx.Err(), d.bring(w, seen)); err != nil {
-			return &Error{asError(err).Fault, textfile.Errorf(name, int(w.Line), "%v", err).Error()}
+			return &Error{Fault: asError(err).Fault, Message: textfile.Errorf(name, int(w.Line), "%v", err).Error()}
 		}
 	}
 	d.Title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.Steps), words.Count(len(wanted), "LSP", "LSPs"))

@@ -111,3 +111,27 @@ func (g *definedGroups) forget(l *spec.LSP) error {
 	}
 	return g.applyLocked(edits)
 }
+
+// followMoves renames the members whose routers have come back from other addresses.
+func (g *definedGroups) followMoves() error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	moves := g.store.TakeMoves()
+	if len(moves) == 0 {
+		return nil
+	}
+	var edits []groupEdit
+	for _, def := range g.byKey {
+		edit := editFrom(def)
+		for _, move := range moves {
+			edit.move(move)
+		}
+		if !edit.isEmpty() {
+			edits = append(edits, edit)
+		}
+	}
+	if len(edits) == 0 {
+		return nil
+	}
+	return g.applyLocked(edits)
+}

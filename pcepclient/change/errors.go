@@ -25,6 +25,8 @@ type Error struct {
 	Fault Fault `json:"fault"`
 	// Message gives the cause and, where there is one, the cure.
 	Message string `json:"message"`
+	// Leaf is the place among the intent's Leaves of the one at fault, counted from 1, or 0.
+	Leaf int `json:"leaf,omitempty"`
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -32,13 +34,20 @@ func (e *Error) Error() string { return e.Message }
 func (e *Error) Unwrap() error { return e.Fault }
 
 func usagef(format string, args ...any) error {
-	return &Error{ErrUsage, fmt.Sprintf(format, args...)}
+	return &Error{Fault: ErrUsage, Message: fmt.Sprintf(format, args...)}
 }
 
 func refusef(format string, args ...any) error {
-	return &Error{ErrRefused, fmt.Sprintf(format, args...)}
+	return &Error{Fault: ErrRefused, Message: fmt.Sprintf(format, args...)}
 }
 
 func stalef(format string, args ...any) error {
-	return &Error{ErrStale, fmt.Sprintf(format, args...)}
+	return &Error{Fault: ErrStale, Message: fmt.Sprintf(format, args...)}
+}
+
+// atLeaf blames a failure on the leaf with this index.
+func atLeaf(index int, err error) error {
+	failure := asError(err)
+	failure.Leaf = index + 1
+	return failure
 }

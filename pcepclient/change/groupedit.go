@@ -41,6 +41,16 @@ func (e *groupEdit) add(m lspview.DefinedMember) {
 	}
 }
 
+func (e *groupEdit) move(move lspview.Move) {
+	for _, m := range slices.Clone(e.After.Members) {
+		if m.PCC == move.From {
+			e.remove(m.PCC, m.Name)
+			m.PCC = move.To
+			e.add(m)
+		}
+	}
+}
+
 // editOf returns the plan's edit of a group, or nil if the operator has not defined it.
 func (d *draft) editOf(key lspview.GroupKey) *groupEdit {
 	if i := slices.IndexFunc(d.record.Groups, func(e groupEdit) bool { return e.key() == key }); i >= 0 {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
@@ -71,6 +73,29 @@ func TestUndoAndGroupsOutliveTheSpeaker(t *testing.T) {
 		pcc = p.router(pt.CapableOpen(0))
 		equal(t, "the next entry", p.send(undo).ID, 3)
 		receives(t, pcc, pt.MsgInitiate, pt.SRP(1), pt.LSP(0, delegatedUp, pt.Name("voice")), pt.Endpoints(head, "10.0.0.9"), pt.ERO("10.0.0.2", "10.0.0.9"))
+	})
+}
+
+func TestAGroupFollowsARouterToItsNewAddress(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		dir, open := t.TempDir(), pt.CapableOpen(0, pt.EntityID("box"))
+		p := startPCE(t, storedIn(dir))
+		pcc := p.router(open, voiceReport(0, ours|pt.S))
+		p.send(change.Intent{Action: change.GroupCreate, Group: change.Group{Name: "spare"}, Members: []change.Member{{Name: "voice"}}})
+		pcc.Drop()
+		synctest.Wait()
+		tell(p.connect("10.0.0.11", open), voiceReport(0, ours|pt.S), pt.EndOfSync())
+		time.Sleep(time.Second)
+
+		members := func() (all []string) {
+			for _, m := range must(p.store.Group(t.Context(), "spare")).Members {
+				all = append(all, fmt.Sprintf("%s@%s missing=%t", m.Name, m.PCC, m.Missing))
+			}
+			return all
+		}
+		equal(t, "members", members(), []string{"voice@10.0.0.11 missing=false"})
+		p = startPCE(t, storedIn(asKilled(t, dir)))
+		equal(t, "members after a restart", members(), []string{"voice@10.0.0.11 missing=true"})
 	})
 }
 

@@ -23,16 +23,18 @@ func (d *draft) parseLeaves(texts []string) ([]spec.Leaf, error) {
 		leaf, err := tree.ParseLeaf(text, names)
 		switch {
 		case err != nil:
-			return nil, usagef("%v", err)
+			err = usagef("%v", err)
 		case leaf.Addr.IsUnspecified() || leaf.Addr.IsMulticast():
-			return nil, usagef("%s is not a router's address, so it cannot be a leaf", leaf.Addr)
+			err = usagef("%s is not a router's address, so it cannot be a leaf", leaf.Addr)
 		case seen[leaf.Addr]:
-			return nil, usagef("the leaf %s is given twice", d.nameOf(leaf.Addr))
+			err = usagef("the leaf %s is given twice", d.nameOf(leaf.Addr))
+		default:
+			err = d.checkTypedPath(leaf)
+		}
+		if err != nil {
+			return nil, atLeaf(i, err)
 		}
 		seen[leaf.Addr] = true
-		if err := d.checkTypedPath(leaf); err != nil {
-			return nil, err
-		}
 		leaves[i] = spec.Leaf{Addr: leaf.Addr, Path: leaf.Path, Route: leaf.Path, Open: len(leaf.Path) == 0}
 	}
 	return leaves, nil

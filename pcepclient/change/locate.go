@@ -44,7 +44,7 @@ func (d *draft) pick(s *subject, typed []spec.Leaf) ([]int, error) {
 		switch {
 		case picked[i] >= 0:
 		case s.after.P2MP:
-			return nil, refusef("%s has no leaf %s; show the tree to see its leaves, or add that one", s, d.nameOf(leaf.Addr))
+			return nil, atLeaf(i, refusef("%s has no leaf %s; show the tree to see its leaves, or add that one", s, d.nameOf(leaf.Addr)))
 		case s.after.Leaves[0].Addr.IsValid():
 			return nil, refusef("%s ends at %s, not %s; to end elsewhere, create another LSP", s, d.nameOf(s.after.Leaves[0].Addr), d.nameOf(leaf.Addr))
 		default: // Its router has not said where it ends.

@@ -70,8 +70,16 @@ func New(store *lspview.Store, sender Sender, config Config) (*Planner, error) {
 func (p *Planner) Close() error {
 	p.sending.Lock()
 	defer p.sending.Unlock()
-	p.ledger.refresh()
+	p.refresh()
 	return p.ledger.close()
+}
+
+// refresh brings the groups and the journal up to date with the store, and reports whether a change is pending.
+func (p *Planner) refresh() (pending bool) {
+	if err := p.groups.followMoves(); err != nil {
+		p.config.Logger.Error("following a router to its new address", "error", err)
+	}
+	return p.ledger.refresh()
 }
 
 // Plan implements Operator.
@@ -80,7 +88,7 @@ func (p *Planner) Plan(ctx context.Context, in Intent) (Plan, error) {
 		return Plan{}, refusef("the speaker is read-only, so it changes nothing; restart it without --read-only")
 	}
 	// The plan builds on what earlier changes have come to.
-	p.ledger.refresh()
+	p.refresh()
 	d := newDraft(ctx, p, in, nil)
 	if err := d.plan(); err != nil {
 		return Plan{}, err
@@ -139,13 +147,13 @@ func (d *draft) build() error {
 
 // asError makes any failure an *Error: a refusal, unless it is known to be more.
 func asError(err error) *Error {
-	fault := ErrRefused
+	failure := &Error{Fault: ErrRefused, Message: lspview.Inert(strings.TrimSpace(err.Error()))}
 	if known, ok := errors.AsType[*Error](err); ok {
-		fault = known.Fault
+		failure.Fault, failure.Leaf = known.Fault, known.Leaf
 	} else if errors.Is(err, lspview.ErrAmbiguous) || errors.Is(err, lspview.ErrBadQuery) {
-		fault = ErrUsage
+		failure.Fault = ErrUsage
 	}
-	return &Error{fault, lspview.Inert(strings.TrimSpace(err.Error()))}
+	return failure
 }
 
 const (
@@ -176,7 +184,7 @@ func (p *Planner) Run(ctx context.Context) {
 		case <-time.After(max(settleTime, restFactor*took)):
 		}
 		start := time.Now()
-		pending := p.ledger.refresh()
+		pending := p.refresh()
 		if !p.config.ReadOnly {
 			again = m.pass(ctx)
 		}

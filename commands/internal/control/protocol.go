@@ -64,12 +64,13 @@ type failure struct {
 	Error string       `json:"error"`
 	Code  string       `json:"code,omitempty"`
 	Fault change.Fault `json:"fault,omitempty"`
+	Leaf  int          `json:"leaf,omitempty"`
 }
 
 func failureOf(err error) failure {
 	f := failure{Error: err.Error()}
 	if refusal, ok := errors.AsType[*change.Error](err); ok {
-		f.Fault = refusal.Fault
+		f.Fault, f.Leaf = refusal.Fault, refusal.Leaf
 	} else if query, ok := errors.AsType[*lspview.QueryError](err); ok {
 		f.Code = query.Code
 	}
@@ -79,7 +80,7 @@ func failureOf(err error) failure {
 func (f failure) err() error {
 	switch {
 	case f.Fault != "":
-		return &change.Error{Fault: f.Fault, Message: f.Error}
+		return &change.Error{Fault: f.Fault, Message: f.Error, Leaf: f.Leaf}
 	case f.Code != "":
 		return &lspview.QueryError{Code: f.Code, Text: f.Error}
 	}
