@@ -188,7 +188,8 @@ func proofWords(optimal bool) string {
 
 type computeTreeCmd struct {
 	Root      string   `required:"" placeholder:"NODE" help:"Where the tree starts."`
-	Leaf      []string `required:"" sep:"none" placeholder:"NODE" help:"A leaf, or several joined by commas."`
+	Leaf      []string `required:"" sep:"none" placeholder:"NODE" help:"A leaf, or several joined by commas. Repeat it, or list more after it."`
+	More      []string `arg:"" optional:"" name:"leaf" help:"Further leaves."`
 	Objective string   `default:"spt" placeholder:"spt|mct" help:"Make each path shortest (spt), or the whole tree cheapest (mct)."`
 	searchFlags
 }
@@ -201,7 +202,7 @@ func (c *computeTreeCmd) Run(ctx context.Context, std *streams) error {
 	if demand.Root, err = t.Find(c.Root); err != nil {
 		return usagef("--root: %w", err)
 	}
-	if demand.Leaves, err = findNodes(t, "--leaf", c.Leaf...); err != nil {
+	if demand.Leaves, err = findNodes(t, "--leaf", append(c.Leaf, c.More...)...); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.Budget)

@@ -11,7 +11,8 @@ import (
 
 type computeDisjointCmd struct {
 	Type      string   `default:"link" placeholder:"TYPE" predictor:"diversity" help:"What the LSPs must not share: link, node, srlg or node-srlg."`
-	LSP       []string `name:"lsp" required:"" sep:"none" placeholder:"HEAD=TAIL[,TAIL...]" help:"A member: a path, or with several tails a tree. Give two or more."`
+	LSP       []string `name:"lsp" required:"" sep:"none" placeholder:"HEAD=TAIL[,TAIL...]" help:"A member: a path, or with several tails a tree. Give two or more: repeat it, or list more after it."`
+	More      []string `arg:"" optional:"" name:"lsp" help:"Further members, counted after those of --lsp."`
 	Shortest  []int    `placeholder:"N" help:"Give the Nth --lsp, counted from 1, a shortest path (the P flag)."`
 	Strict    bool     `help:"Give no paths rather than paths that fall short (the T flag)."`
 	Relax     string   `placeholder:"msl|mss|msn" help:"Share the fewest links, SRLGs or nodes. By default, the fewest of all that --type forbids."`
@@ -20,6 +21,7 @@ type computeDisjointCmd struct {
 }
 
 func (c *computeDisjointCmd) Run(ctx context.Context, std *streams) error {
+	c.LSP = append(c.LSP, c.More...)
 	group, err := c.group()
 	if err != nil {
 		return err
