@@ -13,13 +13,14 @@ import (
 
 // asked is what a request wants, and how far the reports have borne it out.
 type asked struct {
-	creation   bool
-	Setup      SetupType
-	Path       tree.Path
-	attributes Attributes
-	adminUp    *bool
-	leaves     map[netip.Addr]*askedLeaf
-	leafStates [leafStateCount]int
+	creation    bool
+	Setup       SetupType
+	Path        tree.Path
+	attributes  Attributes
+	adminUp     *bool
+	mayShutDown bool // See [Ask.AdminClear].
+	leaves      map[netip.Addr]*askedLeaf
+	leafStates  [leafStateCount]int
 	// When it was sent: the LSP's recorded path, or how many of its leaves were down.
 	oldRecord []byte
 	oldDown   int
@@ -71,7 +72,7 @@ func newAsked(ask Ask) *asked {
 	var d draft // Packing and unpacking makes a deep copy.
 	d.putAttributes(&ask.Attributes)
 	a := &asked{creation: ask.Op == OpCreate, Setup: ask.Setup, Path: slices.Clone(ask.Path), attributes: d.body(nil).attributes(),
-		leaves: make(map[netip.Addr]*askedLeaf, len(ask.Leaves))}
+		leaves: make(map[netip.Addr]*askedLeaf, len(ask.Leaves)), mayShutDown: ask.AdminClear}
 	if ask.AdminUp != nil {
 		a.adminUp = new(*ask.AdminUp)
 	}
@@ -84,6 +85,7 @@ func newAsked(ask Ask) *asked {
 
 // noteOldState remembers what an answer that changes nothing would repeat.
 func (a *asked) noteOldState(l *record) {
+	a.mayShutDown = a.mayShutDown && l.is(isAdminUp)
 	if l.leaves == nil {
 		a.oldRecord = slices.Clone(l.body.paths().recorded)
 		return
@@ -176,6 +178,10 @@ func (a *asked) compare(net network, l *record, r *Report) {
 			got = r.Recorded
 		}
 		note(aspectPath, takesOtherPath(net, l, a.Path, r.Intended, r.Recorded, a.oldRecord), "path %s instead of %s", net.describe(got), net.describe(a.Path))
+	}
+	const shutdownError = 6 // RFC 8231 §7.3.3
+	if a.mayShutDown && !r.AdminUp && (!a.creation || r.Failure.Code == shutdownError) {
+		a.adminUp = new(false)
 	}
 	if a.adminUp != nil {
 		note(aspectAdmin, *a.adminUp != r.AdminUp, "its administrative state is unchanged")

@@ -43,6 +43,9 @@ type Ask struct {
 	Leaves     []LeafAsk
 	Attributes Attributes
 	AdminUp    *bool
+	// AdminClear stands in for AdminUp in an overheard request that lacks the A flag.
+	// Some PCEs never set it, so only the answer shows whether a shutdown was meant.
+	AdminClear bool
 }
 
 // LeafAsk is what a request asks for one leaf.

@@ -103,6 +103,11 @@ func runDemo(t *testing.T, record string, after func(p *pce, step string)) {
 			{"pruning", func() {
 				o.do(change.Intent{Action: change.Prune, Name: "tv", Leaves: append(manyLeaves(1, 200), "vie")})
 			}},
+			{"shutting down", func() {
+				down := change.Attributes{Admin: "down"}
+				o.do(change.Intent{Action: change.Update, Name: "sr", Attributes: down})
+				o.do(change.Intent{Action: change.Create, Name: "idle", PCC: "ams", Leaves: []string{"mad"}, Attributes: down})
+			}},
 			{"a repair", func() { o.do(change.Intent{Action: change.GroupRepair, Group: change.Group{Name: "20"}}) }},
 			{"a refusal", func() {
 				event(lab.Event{Action: lab.Refuse, Router: "ams", Error: "24/2"})

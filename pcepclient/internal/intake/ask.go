@@ -43,6 +43,7 @@ func ask(t wire.MessageType, e *wire.Entry, at time.Time) lspview.Ask {
 		return a
 	}
 	a.Path, a.Attributes = hops.Path(e.ERO), new(attributeValues).read(e)
+	a.AdminClear = !e.LSP.Flags.Has(wire.LSPAdminUp)
 	leafOps := map[wire.LeafType]lspview.Op{wire.LeafAdd: lspview.OpAdd, wire.LeafRemove: lspview.OpPrune, wire.LeafModify: lspview.OpUpdate}
 	counts := map[lspview.Op]int{}
 	for _, leaf := range hops.Leaves(e.Groups, nil) {
