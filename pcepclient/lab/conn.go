@@ -34,7 +34,9 @@ func (c *conn) opened() {
 	}
 	c.up, c.theirs = true, c.session.Peer().Capabilities()
 	c.stateful, c.flags = c.ours.Stateful && c.theirs.Stateful, c.ours.Flags&c.theirs.Flags
-	c.log.Info("session up", "address", c.session.LocalAddr().Addr().String())
+	if c.router.lab.memoryPCEs == 0 { // A PCE in this process logs it too.
+		c.log.Info("session up", "address", c.session.LocalAddr().Addr().String())
+	}
 	c.peerReturned()
 	c.startSync()
 }
