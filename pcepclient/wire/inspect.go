@@ -195,6 +195,10 @@ func (in *Inspector) gist(t *text, at int) {
 	from, shown := len(t.b), 0
 	for i := at + 1; i < int(in.trace.nodes[at].next); i++ {
 		n := &in.trace.nodes[i]
+		if t.tlvGist(n, from) {
+			i = int(n.next) - 1
+			continue
+		}
 		if n.shape >= shapeList || n.incidental(in.raw) || n.shape == shapeFlags && n.value == 0 {
 			continue
 		}
@@ -212,6 +216,19 @@ func (in *Inspector) gist(t *text, at int) {
 			t.value(n, in.raw)
 		}
 	}
+}
+
+// tlvGist adds a TLV that has a one-line value of its own, which says more than its fields' names.
+func (t *text) tlvGist(n *node, from int) bool {
+	if _, isTLV := n.element.(TLV); !isTLV || n.shape != shapeElement {
+		return false
+	}
+	before := len(t.b)
+	if t.gap(from, ", "); t.gist(n.element) {
+		return true
+	}
+	t.b = t.b[:before]
+	return false
 }
 
 // incidental reports whether a field says nothing that its element's title does not.

@@ -134,3 +134,14 @@ func TestASummaryNamesLeavesOnce(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestFlagsInTLVsAreToldApart(t *testing.T) {
+	inspection := Inspect(unhex(t, "200a003c 20100018 00001000 0015000c 000c0601 c0000201 0418001a"+
+		"28100020 00000000 00020001 c0000201 002e0004 00000003 002f0004 00000001"))
+	got := strings.Join(flatten("", inspection.Fields), "\n")
+	for _, want := range []string{"Source 192.0.2.1, asked [N L], met [L]@", "removed (the path state was removed)=set", "24/26", "the parameters differ"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %s in\n%s", want, got)
+		}
+	}
+}

@@ -335,6 +335,10 @@ func (t *text) gist(element Element) bool {
 		t.add(e.String())
 	case *SymbolicName:
 		t.quote(strings.TrimRight(e.Name, "\x00"))
+	case *DisjointConfig:
+		t.add("asked ").letters(uint64(e.Flags), disjointFlags)
+	case *DisjointStatus:
+		t.add("met ").letters(uint64(e.Flags), disjointFlags)
 	case *S2LS:
 		t.add(e.Status.String())
 	case *LSP:

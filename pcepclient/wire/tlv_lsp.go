@@ -121,10 +121,13 @@ func (t *RSVPError) layout(c *codec) {
 		c.buf = append(c.buf, errorSpecHeader(ipv6)...)
 	}
 	c.addr(&t.Node, ipv6, "Node")
-	flags(c, &t.Flags, 8, "Flags", nil)
+	flags(c, &t.Flags, 8, "Flags", rsvpErrorFlags)
 	named(c, (*rsvpCode)(&t.ErrorCode), 8, "Error code")
 	number(c, &t.ErrorValue, 16, "Error value")
 }
+
+var rsvpErrorFlags = []flagDef{flag(uint8(0x4), "removed", "the path state was removed"),
+	flag(uint8(0x2), "not-guilty", "the receiver's request was not the cause"), flag(uint8(0x1), "in-place", "a reservation is still in place")}
 
 type rsvpCode uint8
 
@@ -135,7 +138,8 @@ func (r rsvpCode) String() string { return nameOf(rsvpCodes, r, "error code") }
 
 var routingProblems = []string{1: "bad explicit route", "bad strict hop", "bad loose hop", "bad first hop",
 	"no route to the destination", "label not acceptable", "routing loop", 9: "no label could be allocated",
-	23: "unable to branch", 25: "the tree remerges", 27: "the explicit route would remerge"}
+	23: "unable to branch", "LSP integrity is not supported", "the tree remerges", "the parameters differ where the tree remerges",
+	"the explicit route would remerge"}
 
 // String gives the error in words.
 func (t *RSVPError) String() string {
