@@ -55,6 +55,8 @@ const keysConclusion = `
 ~enter~ goes through the fields above the line marked optional, and then to the preview. ~up~ and ~down~ reach the rest,
 where a value in brackets is what an empty field means. ~tab~ completes a name; in a path, the names offered are
 the neighbours of the hop before. Leaves can be pasted a line each, or as columns from a spreadsheet.
+A paste loses its bullets and its /32 or /128. Repeats, and leaves to be added that the tree has already, are left out
+and counted. In a long list, enter takes the cursor to the first mistake.
 
 ## Previews
 

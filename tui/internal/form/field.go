@@ -26,8 +26,10 @@ type field struct {
 	// choices are what the last word completes to. Words end at any of breaks.
 	choices func() []string
 	breaks  string
-	// paste, if set, turns pasted text into what is typed.
-	paste func(text string) (string, error)
+	// paste, if set, turns pasted text into what is typed after the present text.
+	// leftOut is what it last had to say of that.
+	paste   func(before, text string) (typed, leftOut string, err error)
+	leftOut string
 	// tally, if set, sums up a value that is in order.
 	tally func(text string) string
 	// preset, if set, gives the text that the field starts with. It is asked
@@ -58,6 +60,16 @@ func (f *field) set(text string) {
 	f.input.Value(&f.text).Update(tea.KeyMsg{Type: tea.KeyEnd})
 }
 
+// putCursor moves the cursor to a byte of the text. The input has no way to say
+// that but to type up to there.
+func (f *field) putCursor(at int) {
+	head, tail := f.text[:at], f.text[at:]
+	f.set("")
+	f.set(tail)
+	f.input.Update(tea.KeyMsg{Type: tea.KeyHome})
+	f.input.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(head), Paste: true})
+}
+
 func (f *field) value() string { return cmp.Or(strings.TrimSpace(f.text), f.fallback) }
 
 func (f *field) fault() error {
@@ -71,14 +83,16 @@ func (f *field) fault() error {
 // keep an idle console drawing.
 func (f *field) edit(key tea.KeyMsg) error {
 	if key.Paste && f.paste != nil {
-		text, err := f.paste(string(key.Runes))
+		text, leftOut, err := f.paste(f.text, string(key.Runes))
 		if err != nil {
 			return err
 		}
-		key.Runes = []rune(text)
+		key.Runes, f.leftOut = []rune(text), leftOut
 	}
 	f.preset = nil
-	f.input.Update(key)
+	if f.input.Update(key); f.text == "" && !key.Paste {
+		f.leftOut = ""
+	}
 	return nil
 }
 

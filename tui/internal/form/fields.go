@@ -50,7 +50,8 @@ func routerField(label, fallback string, k *known, fill filler) *field {
 func leavesField(k *known, want membership, fill filler) *field {
 	return completing((&field{
 		label: "Leaves", hint: "names or addresses, typed or pasted; LEAF=HOP,HOP,... gives a leaf its path",
-		fill: fill, breaks: leafBreaks, paste: pastedLeaves, tally: countLeaves,
+		fill: fill, breaks: leafBreaks, tally: countLeaves,
+		paste: func(before, text string) (string, string, error) { return k.pasteLeaves(before, text, want) },
 		check: func(text string) error { return k.checkLeaves(text, want) },
 	}).needed(), k, netip.Addr{}, k.anyNode)
 }

@@ -7,8 +7,10 @@ package form
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -167,6 +169,10 @@ func (m *Model) stopsAt(i int) bool {
 	m.refusal = err
 	if err != nil {
 		m.focusOn(i)
+	}
+	if fault, ok := errors.AsType[listFault](err); ok && fault.count >= longList {
+		f.putCursor(strings.Index(f.text, f.value()) + fault.end)
+		m.refusal = fmt.Errorf("%w (it is before the cursor; ctrl+w deletes it)", err)
 	}
 	return err != nil
 }

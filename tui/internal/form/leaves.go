@@ -9,7 +9,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview/words"
 	"github.com/pcepcon/pcepcon/tree"
-	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
 // leafBreaks end a word in a list of leaves.
@@ -44,23 +43,6 @@ func splitWords(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
 }
 
-// pastedLeaves reads several pasted lines as it would a file of leaves, so that
-// columns copied from a spreadsheet work.
-func pastedLeaves(text string) (string, error) {
-	if !strings.ContainsAny(strings.TrimSpace(text), "\r\n") {
-		return text, nil
-	}
-	entries, err := textfile.Leaves("the pasted text", []byte(text))
-	if err != nil {
-		return "", err
-	}
-	var b strings.Builder
-	for _, entry := range entries {
-		b.WriteString(" " + strings.Join(splitLeaves(entry.Text), " "))
-	}
-	return b.String() + " ", nil
-}
-
 // membership is what a field expects of the leaves named in it.
 type membership int
 
@@ -70,26 +52,62 @@ const (
 	oldLeaf
 )
 
+// listFault is a mistake in a list, which may be too long to search by eye.
+type listFault struct {
+	error
+	index, count int
+	end          int // of the faulty word in the text
+}
+
+// longList is how many leaves are more than a glance takes in.
+const longList = 6
+
+func (f listFault) Error() string {
+	if f.count < longList {
+		return f.error.Error()
+	}
+	return fmt.Sprintf("leaf %s of %s: %v", words.Number(f.index+1), words.Number(f.count), f.error)
+}
+
 func (k *known) checkLeaves(text string, want membership) error {
 	if !k.nodesLoaded {
 		return nil
 	}
-	seen := map[netip.Addr]bool{}
-	for _, word := range splitLeaves(text) {
-		leaf, err := tree.ParseLeaf(word, k.nodes.Names())
-		switch {
-		case err != nil:
-			return err
-		case seen[leaf.Addr]:
-			return fmt.Errorf("%s is listed twice", k.name(leaf.Addr))
-		case want == newLeaf && k.leaves[leaf.Addr]:
-			return fmt.Errorf("%s is a leaf of this tree already", k.name(leaf.Addr))
-		case want == oldLeaf && k.allLeavesLoaded && !k.leaves[leaf.Addr]:
-			return fmt.Errorf("%s is not a leaf of this tree", k.name(leaf.Addr))
+	seen, leaves := map[netip.Addr]bool{}, splitLeaves(text)
+	for i, word := range leaves {
+		if err := k.checkLeaf(word, want, seen); err != nil {
+			return listFault{err, i, len(leaves), endOf(leaves[:i+1], text)}
 		}
-		seen[leaf.Addr] = true
 	}
 	return nil
+}
+
+func (k *known) checkLeaf(word string, want membership, seen map[netip.Addr]bool) error {
+	leaf, err := tree.ParseLeaf(word, k.nodes.Names())
+	switch {
+	case err != nil:
+		return err
+	case seen[leaf.Addr]:
+		return fmt.Errorf("%s is listed twice", k.name(leaf.Addr))
+	case want == newLeaf && k.leaves[leaf.Addr]:
+		return fmt.Errorf("%s is a leaf of this tree already", k.name(leaf.Addr))
+	case want == oldLeaf && k.allLeavesLoaded && !k.leaves[leaf.Addr]:
+		return fmt.Errorf("%s is not a leaf of this tree", k.name(leaf.Addr))
+	}
+	seen[leaf.Addr] = true
+	return nil
+}
+
+// endOf finds where the first leaves of a text end in it.
+func endOf(leaves []string, text string) (end int) {
+	for _, leaf := range leaves {
+		for _, part := range splitWords(strings.ReplaceAll(leaf, "=", ",")) {
+			if at := strings.Index(text[end:], part); at >= 0 {
+				end += at + len(part)
+			}
+		}
+	}
+	return end
 }
 
 func countLeaves(text string) string {

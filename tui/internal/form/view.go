@@ -2,6 +2,7 @@ package form
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -43,9 +44,16 @@ func (m *Model) Keys() [][2]string {
 
 // SetSize gives the form its area, in cells.
 func (m *Model) SetSize(width, height int) {
-	m.width, m.height = width, height
+	resized := width != m.width
+	if m.width, m.height = width, height; !resized {
+		return
+	}
 	for _, f := range m.fields {
 		f.input.WithWidth(max(width-gutter-1, 4))
+		// An input goes on showing the part of a long text that fitted before.
+		text := f.text
+		f.set("")
+		f.set(text)
 	}
 }
 
@@ -131,9 +139,13 @@ func (m *Model) advice(width int) []styled.Line {
 		err = f.fault()
 	}
 	var lines []styled.Line
-	switch {
+	switch fault, _ := errors.AsType[listFault](err); {
+	case fault.count >= longList && m.refusal == nil:
+		lines = styled.Hang(styled.Bad.Text("✕ "), styled.Bad.Text(err.Error()).Add(styled.Faint, " (enter goes to it)"), width)
 	case err != nil:
 		lines = styled.Hang(styled.Bad.Text("✕ "), styled.Bad.Text(err.Error()), width)
+	case f.leftOut != "":
+		lines = styled.Join(styled.Plain.Text("; "), styled.Good.Text(f.tally(f.text)), styled.Warn.Text(f.leftOut)).Wrap(width)
 	case f.tally != nil && f.tally(f.text) != "":
 		lines = []styled.Line{styled.Good.Text(f.tally(f.text))}
 	default:
