@@ -6,9 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
-	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 func TestEveryMessageOfAPlanIsEdited(t *testing.T) {
@@ -21,7 +22,7 @@ func TestEveryMessageOfAPlanIsEdited(t *testing.T) {
 			own.Messages = append(own.Messages, change.Message{Bytes: fragment})
 		}
 		d := draftOfPlan(change.Plan{Steps: []change.Step{own, {PCC: "10.0.0.2", Messages: own.Messages}}})
-		typed := newTextArea(must(d.written()), &styled.Theme{})
+		typed := newTextArea(must(d.written()))
 		messages, _, err := wire.FromText([]byte(typed.Value()))
 		if err != nil || !slices.EqualFunc(messages, fragments, bytes.Equal) {
 			t.Errorf("%s: %d of %d messages came back: %v", name, len(messages), len(fragments), err)
@@ -32,5 +33,15 @@ func TestEveryMessageOfAPlanIsEdited(t *testing.T) {
 	}
 	if _, err := (draft{raw: slices.Repeat([][]byte{long}, 11)}).written(); err == nil {
 		t.Error("what the editor would cut short was let in")
+	}
+}
+
+func BenchmarkAKeyAtTheEndOfALongText(b *testing.B) {
+	e := &editor{text: newTextArea(must(hexLines([][]byte{bytes.Repeat([]byte("0123456789abcdefg"), 144_000/17)})))}
+	e.moveCursor(mostEditorLines)
+	for b.Loop() {
+		e.press(nil, tea.KeyMsg{Type: tea.KeyLeft})
+		e.fit(size{80, 20})
+		e.draw()
 	}
 }

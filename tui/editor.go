@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"strings"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textarea"
@@ -16,15 +17,20 @@ const (
 	// mostEditorLines is the text area's own limit. Longer YAML gives way to hex.
 	mostEditorLines = 9999
 	mostBytesInLine = 64
+	// unwrapped is a width at which the text area wraps no line.
+	unwrapped   = 1 << 30
+	numberWidth = 5
 )
 
-// editor holds messages as YAML or hex, to be sent as they are.
+// editor holds messages as YAML or hex, to be sent as they are. The text area only
+// edits: its own drawing would style every line of a long text after each key.
 type editor struct {
 	draft
 	text textarea.Model
 	body size
-	// drawn is kept until the text or its size changes, since drawing visits every line.
-	drawn string
+	// lines are the text, kept until a key is pressed, and top is the first in sight.
+	lines []string
+	top   int
 }
 
 func editSelected(m *model, s selection) tea.Cmd { return m.edit(draftFor(s)) }
@@ -33,10 +39,9 @@ func (m *model) edit(d draft) tea.Cmd {
 	if why := m.cannotWrite(); why != "" {
 		return m.warn("cannot edit and send: " + why)
 	}
-	theme := m.theme
 	return await(m, func(context.Context) (*editor, error) {
 		text, err := d.written()
-		return &editor{draft: d, text: newTextArea(text, theme)}, err
+		return &editor{draft: d, text: newTextArea(text)}, err
 	}, func(e *editor) tea.Cmd {
 		if m.show(e); d.remark != "" {
 			return m.warn(d.remark)
@@ -45,12 +50,10 @@ func (m *model) edit(d draft) tea.Cmd {
 	})
 }
 
-func newTextArea(text string, theme *styled.Theme) textarea.Model {
+func newTextArea(text string) textarea.Model {
 	area := textarea.New()
-	area.Prompt, area.MaxHeight, area.MaxWidth = "", mostEditorLines, 0
-	area.Placeholder = "a message as YAML, or as hex such as 20 02 00 04"
-	faint := theme.Lipgloss(styled.Faint)
-	area.FocusedStyle = textarea.Style{LineNumber: faint, Placeholder: faint, CursorLineNumber: theme.Lipgloss(styled.Accent)}
+	area.MaxHeight, area.MaxWidth = mostEditorLines, 0
+	area.SetWidth(unwrapped)
 	area.Cursor.SetMode(cursor.CursorStatic)
 	area.KeyMap.Paste.SetEnabled(false)
 	area.SetValue(text)
@@ -60,32 +63,36 @@ func newTextArea(text string, theme *styled.Theme) textarea.Model {
 }
 
 func (e *editor) fit(body size) {
-	if body != e.body {
-		e.body, e.drawn = body, ""
-		e.text.SetWidth(body.width)
-		e.text.SetHeight(body.height)
+	if e.body = body; e.lines == nil {
+		e.lines = strings.Split(e.text.Value(), "\n")
 	}
-	if e.drawn == "" {
-		e.drawn = e.text.View()
-	}
+	e.top = clamp(min(e.top, len(e.lines)-body.height), max(e.text.Line()-body.height+1, 0), e.text.Line())
 }
 
-func (e *editor) wheel(_ point, rows int) {
-	e.drawn = ""
-	key := tea.KeyMsg{Type: tea.KeyDown}
-	if rows < 0 {
-		key.Type, rows = tea.KeyUp, -rows
-	}
+func (e *editor) moveCursor(rows int) {
 	for range rows {
-		e.text, _ = e.text.Update(key)
+		e.text.CursorDown()
+	}
+	for range -rows {
+		e.text.CursorUp()
 	}
 }
 
-func (e *editor) click(point) bool { return false }
+func (e *editor) wheel(_ point, rows int) { e.moveCursor(rows) }
+
+func (e *editor) click(at point) bool {
+	e.moveCursor(e.top + at.y - e.text.Line())
+	e.text.SetCursor(at.x - numberWidth - 1)
+	return false
+}
 
 func (e *editor) press(m *model, key tea.KeyMsg) tea.Cmd {
-	e.drawn = ""
+	e.lines = nil
 	switch key.Type {
+	case tea.KeyPgDown:
+		e.moveCursor(e.body.height)
+	case tea.KeyPgUp:
+		e.moveCursor(-e.body.height)
 	case tea.KeyEsc:
 		m.closeDialog()
 	case tea.KeyCtrlS:
@@ -102,9 +109,25 @@ func (e *editor) press(m *model, key tea.KeyMsg) tea.Cmd {
 
 func (e *editor) draw() sheet {
 	return sheet{
-		title:    styled.Accent.Text("Send anything").Add(styled.Plain, " to "+e.router+", as YAML or hex"),
-		note:     styled.Faint.Text(unless(len(e.raw) < 2, words.Count(len(e.raw), "message", "messages"))),
-		rendered: e.drawn,
-		keys:     []hint{{key: "ctrl+s", label: "preview"}, {key: "ctrl+x", label: "clear"}, {key: "esc", label: "discard"}},
+		title: styled.Accent.Text("Send anything").Add(styled.Plain, " to "+e.router+", as YAML or hex"),
+		note:  styled.Faint.Text(unless(len(e.raw) < 2, words.Count(len(e.raw), "message", "messages"))),
+		body:  e.drawLines(),
+		keys:  []hint{{key: "ctrl+s", label: "preview"}, {key: "ctrl+x", label: "clear"}, {key: "esc", label: "discard"}},
 	}
+}
+
+func (e *editor) drawLines() (rows []styled.Line) {
+	width := e.body.width - numberWidth - 1
+	for i := e.top; i < min(e.top+e.body.height, len(e.lines)); i++ {
+		number, text := styled.Faint, styled.Plain.Text(e.lines[i])
+		if i == e.text.Line() {
+			at := e.text.LineInfo()
+			number, text = styled.Accent, withTextCursor(e.lines[i], at.StartColumn+at.ColumnOffset, width)
+		}
+		if len(e.lines) == 1 && e.lines[0] == "" {
+			text = text.Add(styled.Faint, "a message as YAML, or as hex such as 20 02 00 04")
+		}
+		rows = append(rows, styled.Concat(number.Textf("%*d ", numberWidth, i+1), text.Cut(width)))
+	}
+	return rows
 }

@@ -34,9 +34,13 @@ func (in *input) edit(key tea.KeyMsg) bool {
 	return in.text() != before
 }
 
-// line draws the field, keeping the cursor in sight.
 func (in *input) line(width int) styled.Line {
-	text, at := []rune(in.text()+" "), in.field.Position()
+	return withTextCursor(in.text(), in.field.Position(), width)
+}
+
+// withTextCursor draws a line that is being edited, keeping the cursor in sight.
+func withTextCursor(line string, at, width int) styled.Line {
+	text := []rune(line + " ")
 	before := styled.Plain.Text(string(text[:at])).CutLeft(width - 2)
 	return before.Add(styled.Badge, string(text[at])).Add(styled.Plain, string(text[at+1:])).Cut(width)
 }
