@@ -56,7 +56,7 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	}
 	switch {
 	case wantsHelp && parsed.Selected() != nil:
-		return tui.Command{}, errors.New(strings.TrimSuffix(parsed.Selected().Summary()+": "+parsed.Selected().Help, ": "))
+		return tui.Command{Help: barUsage(parsed.Selected())}, nil
 	case err != nil:
 		return tui.Command{}, errors.New(inPlainWords(err))
 	}
@@ -68,6 +68,25 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	command := changing.sending()
 	command.Intent = &intent
 	return command, err
+}
+
+// barUsage describes a command in lines that the console wraps to its own width.
+func barUsage(command *kong.Node) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s\n\n%s\n\n", command.Summary(), command.Help)
+	entry := func(name, help string) { fmt.Fprintf(&b, "%s\n    %s\n", name, help) }
+	for _, child := range command.Children {
+		entry(child.Summary(), child.Help)
+	}
+	for _, arg := range command.Positional {
+		entry(arg.Summary(), arg.Help)
+	}
+	for _, flag := range command.Flags {
+		if !flag.Hidden {
+			entry(flag.String(), flag.Help)
+		}
+	}
+	return b.String()
 }
 
 func (b commandBar) Complete(ctx context.Context, line string) []string {

@@ -37,16 +37,23 @@ func TestBarParsesTheShellsCommands(t *testing.T) {
 
 func TestBarExplainsMistakes(t *testing.T) {
 	for line, want := range map[string]string{
-		`prnue tv mad`:  `did you mean "prune"`,
-		`serve`:         "for the shell",
-		`add "tv`:       "not closed",
-		`delete`:        "<name>",
-		`apply -`:       "no standard input",
-		`delete --help`: "delete <name>",
-		``:              "no command",
+		`prnue tv mad`: `did you mean "prune"`,
+		`serve`:        "for the shell",
+		`add "tv`:      "not closed",
+		`delete`:       "<name>",
+		`apply -`:      "no standard input",
+		``:             "no command",
 	} {
 		if _, err := (commandBar{}).Parse(line); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", line, err, want)
+		}
+	}
+}
+
+func TestBarAnswersHelpWithTheUsage(t *testing.T) {
+	for line, want := range map[string]string{`delete --help`: "delete <name>", `add -h`: "--avoid", `group --help`: "group repair"} {
+		if got, err := (commandBar{}).Parse(line); err != nil || !strings.Contains(got.Help, want) {
+			t.Errorf("%s: got %q, %v; want %q", line, got.Help, err, want)
 		}
 	}
 }

@@ -2,13 +2,16 @@ package tui
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 // runCommand carries out a line of the shell's grammar. A plan that fails later
@@ -25,6 +28,8 @@ func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
 		cannotPlan = needsOperator(m, selection{})
 	}
 	switch {
+	case c.Help != "":
+		return m.open(usagePage(c.Help)), nil
 	case c.Intent != nil:
 		return provided(cannotPlan, func() tea.Cmd { return m.plan(*c.Intent, options) })
 	case c.Accept != "":
@@ -47,6 +52,21 @@ func (m *model) runCommand(c Command, refused func(error)) (tea.Cmd, error) {
 		return m.openPrompt(m.export(cmp.Or(c.Export.Group, c.Export.LSP.Name), *c.Export)), nil
 	}
 	return m.runShow(c)
+}
+
+func usagePage(usage string) page {
+	draw := func(_ time.Time, width int) (lines []styled.Line) {
+		for line := range strings.Lines(usage) {
+			text := strings.TrimSpace(line)
+			if indent := strings.Index(line, text); text == "" {
+				lines = append(lines, nil)
+			} else {
+				lines = append(lines, styled.Indent(indent, styled.Plain.Text(text).Wrap(width-indent))...)
+			}
+		}
+		return lines
+	}
+	return newDocumentPage(onText, "usage", func(context.Context) (document, error) { return document{draw: plainly(draw)}, nil })
 }
 
 var tabOfList = map[string]int{

@@ -63,6 +63,8 @@ type Command struct {
 	SaveLog string
 	Mark    *Mark
 	Reload  bool
+	// Help is a command's usage, to be shown as it is.
+	Help string
 
 	// Show is a list: summary, sessions, lsps, groups, requests, messages, problems,
 	// nodes, links, journal or proposals. With Name it is session, lsp, group or history.
