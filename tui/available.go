@@ -55,6 +55,16 @@ func routerAllows(a change.Action) condition {
 	}
 }
 
+// takesNoTrees says that the selected router, or that of the selected LSP, has no
+// use for the key that creates a tree.
+func (m *model) takesNoTrees(s selection) bool {
+	session := s.session
+	if s.lsp != nil && s.lsp.PCC == m.status.session.PCC {
+		session = &m.status.session
+	}
+	return session != nil && session.State == lspview.SessionUp && !session.Peer.Capabilities.P2MPInitiate
+}
+
 func needsOperator(m *model, _ selection) string {
 	if m.Operator == nil {
 		return m.cannotWrite()

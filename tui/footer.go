@@ -58,6 +58,9 @@ func (m *model) chooseHints() {
 	}
 	m.pageHints = pageHints{of: p}
 	s := p.selection()
+	if p.screen()&(onSessions|onLSPs) != 0 && m.takesNoTrees(s) {
+		keys = strings.NewReplacer(" n ", " N ", " N ", " ").Replace(keys)
+	}
 	for key := range strings.FieldsSeq(keys) {
 		if a := m.boundTo(key); a != nil && m.unavailable(a, s) == "" {
 			m.pageHints.hints = append(m.pageHints.hints, hint{key, a.label()})

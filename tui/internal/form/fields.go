@@ -40,10 +40,11 @@ func nameField(label string, fill filler) *field {
 	return (&field{label: label, hint: "the symbolic path name, unique on its router", fill: fill, check: change.CheckName}).needed()
 }
 
-func routerField(label, fallback string, k *known, fill filler) *field {
+func routerField(label, fallback string, kind lspview.Kind, k *known, fill filler) *field {
 	return (&field{
 		label: label, hint: "the head end, by name or address", fallback: fallback, fill: fill,
-		check: k.checkRouter, choices: func() []string { return k.routerNames },
+		check:   func(text string) error { return k.checkRouter(text, kind) },
+		choices: func() []string { return k.routerNames },
 	}).needed()
 }
 

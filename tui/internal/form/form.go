@@ -171,8 +171,13 @@ func (m *Model) stopsAt(i int) bool {
 		m.focusOn(i)
 	}
 	if fault, ok := errors.AsType[listFault](err); ok && fault.count >= longList {
-		f.putCursor(strings.Index(f.text, f.value()) + fault.end)
-		m.refusal = fmt.Errorf("%w (it is before the cursor; ctrl+w deletes it)", err)
+		at := strings.Index(f.text, f.value()) + fault.end
+		f.putCursor(at)
+		advice := "it is before the cursor"
+		if word := f.text[strings.LastIndexByte(f.text[:at], ' ')+1 : at]; len(splitLeaves(word)) == 1 {
+			advice += "; ctrl+w deletes it"
+		}
+		m.refusal = fmt.Errorf("%w (%s)", err, advice)
 	}
 	return err != nil
 }

@@ -288,3 +288,23 @@ func TestAHopIsOfferedTheNodesThatALinkLeadsTo(t *testing.T) {
 		}
 	}
 }
+
+func TestARouterThatCannotTakeTheLSPIsFaultedBeforeTheRestIsTyped(t *testing.T) {
+	plain := lspview.Capabilities{Stateful: true, Initiate: true}
+	for _, c := range []struct {
+		can  lspview.Capabilities
+		kind Kind
+		want string
+	}{
+		{plain, CreateTree, "N creates"},
+		{plain, CreateLSP, "> To"},
+		{lspview.Capabilities{Stateful: true}, CreateLSP, "nothing can be created on ams"},
+	} {
+		m := open(c.kind)
+		s := &m.known.sessions[0]
+		s.Synced, s.Peer.Capabilities, s.Local.Capabilities = true, c.can, plain
+		if typeIn(m, "x\n\n"); !strings.Contains(m.View(), c.want) {
+			t.Errorf("the form lacks %q:\n%s", c.want, m.View())
+		}
+	}
+}

@@ -38,16 +38,16 @@ var layouts = [...]func(Context, *known) layout{
 	CreatePair:       createPair,
 }
 
-func identityFields(c Context, k *known) []*field {
+func identityFields(c Context, kind lspview.Kind, k *known) []*field {
 	return []*field{
 		nameField("Name", func(in *change.Intent, text string) { in.Name = text }),
-		routerField("Router", c.PCC, k, func(in *change.Intent, text string) { in.PCC = text }),
+		routerField("Router", c.PCC, kind, k, func(in *change.Intent, text string) { in.PCC = text }),
 	}
 }
 
 func createTree(c Context, k *known) layout {
 	return layout{title: "New tree", intent: change.Intent{Action: change.Create}, fields: slices.Concat(
-		identityFields(c, k), []*field{leavesField(k, anyLeaf, fillLeaves)},
+		identityFields(c, lspview.P2MP, k), []*field{leavesField(k, anyLeaf, fillLeaves)},
 		attributeFields(lspview.Attributes{}), []*field{objectiveField("spt; in a group, mct")}, constraintFields(k),
 		[]*field{groupField(k), rootField(k)},
 	)}
@@ -55,7 +55,7 @@ func createTree(c Context, k *known) layout {
 
 func createLSP(c Context, k *known) layout {
 	return layout{title: "New point-to-point LSP", intent: change.Intent{Action: change.Create}, fields: slices.Concat(
-		identityFields(c, k), []*field{farEndField("To", k), setupField()},
+		identityFields(c, lspview.P2P, k), []*field{farEndField("To", k), setupField()},
 		attributeFields(lspview.Attributes{}), policyFields(lspview.Attributes{}), constraintFields(k),
 		[]*field{groupField(k), rootField(k)},
 	)}
@@ -162,13 +162,13 @@ func createPair(c Context, k *known) layout {
 		in.Members = []change.Member{{Name: text + "-a"}, {Name: text + "-b"}}
 	})
 	name.hint = "names the group, and its members NAME-a and NAME-b"
-	router := routerField("Router", c.PCC, k, func(in *change.Intent, text string) { in.Members[0].PCC, in.Members[1].PCC = text, text })
+	router := routerField("Router", c.PCC, lspview.P2P, k, func(in *change.Intent, text string) { in.Members[0].PCC, in.Members[1].PCC = text, text })
 	leaves := leavesField(k, anyLeaf, func(in *change.Intent, text string) {
 		setEnds(&in.Members[0], text)
 		setEnds(&in.Members[1], text)
 	})
 	leaves.hint = "with spaces between; for two point-to-point LSPs, give just one"
-	secondRouter := routerField("Router of b", "", k, func(in *change.Intent, text string) { in.Members[1].PCC = text })
+	secondRouter := routerField("Router of b", "", lspview.P2P, k, func(in *change.Intent, text string) { in.Members[1].PCC = text })
 	secondLeaves := leavesField(k, anyLeaf, func(in *change.Intent, text string) { setEnds(&in.Members[1], text) })
 	secondLeaves.label = "Leaves of b"
 	for _, f := range []*field{secondRouter, secondLeaves} {

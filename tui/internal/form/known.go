@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
 	"github.com/pcepcon/pcepcon/views"
@@ -162,7 +163,8 @@ func (k *known) checkNode(text string) error {
 	return err
 }
 
-func (k *known) checkRouter(text string) error {
+// checkRouter says at once if a router cannot be given such an LSP, before the rest is typed.
+func (k *known) checkRouter(text string, kind lspview.Kind) error {
 	if !k.sessionsLoaded {
 		return nil
 	}
@@ -174,9 +176,23 @@ func (k *known) checkRouter(text string) error {
 		if s.State != lspview.SessionUp {
 			return fmt.Errorf("the session with %s is %s", text, s.State)
 		}
-		return nil
+		return cannotCreate(text, kind, s)
 	}
 	return fmt.Errorf("no router called %q is connected", text)
+}
+
+func cannotCreate(router string, kind lspview.Kind, s lspview.Session) error {
+	if !s.Synced { // That passes, and the form does not look again.
+		return nil
+	}
+	switch why := change.Unavailable(change.Create, lspview.LSP{Kind: kind}, s); {
+	case why == "":
+		return nil
+	case change.Unavailable(change.Create, lspview.LSP{Kind: lspview.P2P}, s) == "":
+		return fmt.Errorf("%s cannot be given a tree: %s. Outside this form, N creates a point-to-point LSP", router, why)
+	default:
+		return fmt.Errorf("nothing can be created on %s: %s", router, why)
+	}
 }
 
 func (k *known) checkGroup(text string) error {
