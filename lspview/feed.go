@@ -32,6 +32,7 @@ type Feed struct {
 	lastMessage MessageID
 	opens       []MessageID // The Open messages of both ends.
 	lastError   Finding     // The latest PCErr from the router.
+	noPaths     noPaths
 	parts       reportParts
 }
 

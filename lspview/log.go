@@ -183,6 +183,9 @@ func (f *Feed) Log(t *Traffic) MessageID {
 	if e.kind == msgOpen && len(f.opens) < maxEvidence {
 		f.opens = append(f.opens, f.lastMessage)
 	}
+	if t.NoPath && t.Sent {
+		f.noPaths = noPaths{f.noPaths.count + 1, f.lastMessage, t.At}
+	}
 	return f.lastMessage
 }
 

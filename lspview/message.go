@@ -48,6 +48,7 @@ type Traffic struct {
 	Subjects []Subject
 	Note     string // An error or a reason for closing in words, or why it is malformed.
 	Bad      bool   // It is malformed, or earned a PCErr.
+	NoPath   bool   // It is a reply with a NO-PATH object.
 	P2MP     bool
 	Fragment bool // Its F flag is set.
 	Lasting  bool // Raw will never be written to again, so the store need not copy it.

@@ -145,6 +145,9 @@ func (s *Store) sessionProblems(p *problems) {
 		if r.up {
 			connected[r.addr.String()] = true
 		}
+		if r.up && r.feed.noPaths.count > 0 && now.Sub(r.feed.noPaths.at) < recently {
+			p.add(Problem{ID: "no path " + string(r.pcc), Severity: Notice, Kind: "request", Since: r.feed.noPaths.at, Why: row.Why, Text: r.feed.noPaths.story(r)})
+		}
 		if row.Text != "" {
 			p.add(row)
 		}

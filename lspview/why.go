@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -120,7 +121,11 @@ var outcomeWords = map[Outcome]string{
 
 // story tells what became of a request, in a sentence with no full stop.
 func (r *request) story() string {
-	text := fmt.Sprintf("The request \"%s\" (SRP %d, %s) %s", cmp.Or(r.Summary, string(r.Op)+" "+r.Name), r.SRPID, timeOfDay(r.Sent), outcomeWords[r.Outcome])
+	asked := `"` + cmp.Or(r.Summary, string(r.Op)+" "+r.Name) + `"`
+	if verb, _, _ := strings.Cut(r.Summary, ","); verb == string(r.Op) && r.Name != "" { // as a capture's are: they name no LSP
+		asked += " for " + r.Name
+	}
+	text := fmt.Sprintf("The request %s (SRP %d, %s) %s", asked, r.SRPID, timeOfDay(r.Sent), outcomeWords[r.Outcome])
 	if r.Detail != "" {
 		text += ": " + r.Detail
 	}

@@ -117,12 +117,32 @@ func (s *Store) explainSession(e *Explanation, r *router) {
 	if r.up {
 		explainAbilities(e, r)
 	}
+	if f.noPaths.count > 0 {
+		e.state(evidence(f.noPaths.last), "%s.", f.noPaths.story(r))
+		if s.net.Topology == nil && !s.opts.Replay {
+			e.state(nil, "No path can be computed without a topology: start pcepcon with --topology FILE.")
+		}
+	}
 	if f.lastError.Text != "" {
 		e.state(f.lastError.Messages, "The last error that it sent was: %s.", f.lastError.Text)
 	}
 	for _, o := range f.oddities[:min(len(f.oddities), 3)] {
 		e.state(evidence(o.Message), "Tolerated %s: %s.", words.Count(o.Count, "time", "times"), o.Text)
 	}
+}
+
+// noPaths counts the replies that told a router that there is no path (RFC 5440 §7.5).
+type noPaths struct {
+	count int
+	last  MessageID
+	at    time.Time
+}
+
+func (n noPaths) story(r *router) string {
+	if n.count == 1 {
+		return fmt.Sprintf("A path request from %s was answered with NO-PATH at %s", r.label(), timeOfDay(n.at))
+	}
+	return fmt.Sprintf("%s path requests from %s were answered with NO-PATH, the last at %s", words.Number(n.count), r.label(), timeOfDay(n.at))
 }
 
 // ability is something that needs a capability at both ends.

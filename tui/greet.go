@@ -9,9 +9,24 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/views/styled"
 )
 
-const demoWelcome = "A simulated network. [enter] opens a tree, [a] adds a leaf, [t] gives a tour."
+const (
+	demoWelcome     = "A simulated network. [enter] opens a tree, [a] adds a leaf, [t] gives a tour."
+	readOnlyWelcome = "A simulated network, read-only. [enter] opens a tree, [f] fails a link."
+)
+
+// welcome is the demo's first notice. It waits to hear whether changes can be made.
+func (m *model) welcome() styled.Line {
+	switch {
+	case m.Lab == nil || m.touched > 0 || m.status.readAt.IsZero():
+		return nil
+	case m.cannotWrite() != "":
+		return withKeys(readOnlyWelcome)
+	}
+	return withKeys(demoWelcome)
+}
 
 // greet shows a newcomer where to start, until the first key is pressed.
 func (m *model) greet() tea.Cmd {
@@ -41,6 +56,7 @@ func (m *model) pointAtShowpiece() tea.Cmd {
 type survey struct {
 	failed   lspview.Page[lspview.Request] // with the first of them
 	errors   int
+	noPaths  int
 	position ReplayPosition
 }
 
@@ -50,7 +66,8 @@ func (m *model) surveyCapture() tea.Cmd {
 	return call(m.ctx, func(ctx context.Context) (survey, error) {
 		failed, failedErr := reader.Requests(ctx, lspview.Window{Filter: "failed", Limit: 1})
 		bad, badErr := reader.Messages(ctx, lspview.MessagesQuery{Window: lspview.Window{Filter: "errors", Limit: 1}})
-		return survey{failed, bad.Matched, replay.Position()}, cmp.Or(failedErr, badErr)
+		noPaths, noPathsErr := reader.Messages(ctx, lspview.MessagesQuery{Window: lspview.Window{Filter: "type:PCRep no path", Limit: 1}})
+		return survey{failed, bad.Matched, noPaths.Matched, replay.Position()}, cmp.Or(failedErr, badErr, noPathsErr)
 	}, func(s survey, err error) tea.Cmd {
 		if err != nil || m.touched > 0 {
 			return nil
@@ -72,6 +89,9 @@ func (s survey) String() string {
 	}
 	if s.errors > s.failed.Matched {
 		sentences = append(sentences, words.Count(s.errors, "message is", "messages are")+" a PCErr or at fault: [4], then [/errors].")
+	}
+	if s.noPaths > 0 {
+		sentences = append(sentences, words.Count(s.noPaths, "reply says", "replies say")+" that there is no path: [4], then [/no path].")
 	}
 	if sentences == nil {
 		sentences = append(sentences, "No request has failed, and no PCErr was sent.")

@@ -72,7 +72,6 @@ func newModel(ctx context.Context, o Options, theme *styled.Theme) *model {
 	m.status.router.start = m.readRouter
 	if o.Lab != nil {
 		m.tab = lspsTab
-		m.notice = notice{text: withKeys(demoWelcome), lasting: true}
 	}
 	return m
 }

@@ -57,7 +57,7 @@ func (m *model) noticeText() styled.Line {
 			return failure(f.err)
 		}
 	}
-	return nil
+	return m.welcome()
 }
 
 func (m *model) noticeRows() []styled.Line {
@@ -69,7 +69,7 @@ func (m *model) noticeRows() []styled.Line {
 	return styled.Indent(1, rows)
 }
 
-var keyInText = regexp.MustCompile(`\[[^ \]]+\]`)
+var keyInText = regexp.MustCompile(`\[(?:/[^\]]+|[^ \]]+)\]`)
 
 // withKeys draws a sentence that names keys, as in "[a] adds a leaf".
 func withKeys(text string) (line styled.Line) {

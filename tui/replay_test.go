@@ -36,9 +36,21 @@ func TestAReplayLeadsToTheRequestThatWasRefused(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.replay().sees(`No request has failed`)
 		d.does(lab.Event{Action: lab.Refuse, Router: "ams", Error: "24/2"})
-		d.press("acph<enter>").confirm().press("abru<enter>").confirm()
+		d.press("acph<enter>").confirm()
+		d.replay().press("6").sees(`notice .*The request "[^"]*" for tv-sports`)
+		d.press("abru<enter>").confirm()
 
 		c := d.replay().sees(`A request failed: \[5\] shows it`)
 		c.press("5").sees(`^ > .*✕ refused`, `● confirmed`, `PCErr 24/2`, `!J journal`).matchesGolden("replay")
+	})
+}
+
+func TestAPathRequestThatGotNoPathIsToldOf(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.store.SetTopology(nil)
+		d.does(lab.Event{Action: lab.Reoptimize, LSP: "radio"})
+		d.pass(time.Second)
+		d.press("6/NO-PATH<enter>").sees(`notice .*path request from 192.0.2.4 was answered with NO-PATH`, `--topology\s+FILE`)
+		d.replay().sees(`1 reply says that there is no path`, `!No request has failed`).press("4/no path<enter>").sees(`Messages  1/`, `PCRep`)
 	})
 }

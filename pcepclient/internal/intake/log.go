@@ -44,7 +44,7 @@ func describe(t *lspview.Traffic, message *wire.Message, entries []wire.Entry, e
 		if message.Type == wire.MsgReport && e.EndOfSync() {
 			t.Note = "end of synchronisation"
 		} else if e.NoPath != nil {
-			t.Note = "no path"
+			t.Note, t.NoPath = "no path", true
 		}
 	}
 	if len(entries) == 0 {
