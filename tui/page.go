@@ -67,7 +67,7 @@ func explain(body size, sentences ...string) []styled.Line {
 		}
 		lines = append(lines, st.Text(s).Wrap(min(body.width-4, 72))...)
 	}
-	return styled.Centre(lines, body.width, body.height*2/3)
+	return styled.Centre(lines, body.width, min(max(body.height*2/3, len(lines)+4), body.height))
 }
 
 func clamp(n, least, most int) int { return max(least, min(n, most)) }

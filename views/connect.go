@@ -36,7 +36,8 @@ func HowToConnect(s lspview.Summary) []string {
 	case takesPCEPPort:
 		advice = append(advice, "A router on this host that connects from port 4189, as FRR does, needs that port free on its own address: listen on one address only.")
 	}
-	if s.Refused == 0 && s.SessionsDown == 0 {
+	// A notice may tell of packets that the kernel dropped for their TCP-MD5 key.
+	if s.Refused == 0 && s.SessionsDown == 0 && s.Notice == "" {
 		advice = append(advice, "Nothing has arrived so far. If a router is trying, check its PCE address and port, and any firewall.")
 	}
 	return advice
