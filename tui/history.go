@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -31,6 +32,17 @@ func (m *model) historyPage(query lspview.HistoryQuery) page {
 		choose: func(e lspview.Event) selection { return m.aboutEvidence(e.Message, e.At) },
 		empty:  sentences("Nothing has changed since the first report."),
 	})
+}
+
+// recentSource is a timeline with the newest event first, so that an excerpt keeps it.
+func (m *model) recentSource(query lspview.HistoryQuery) source {
+	return func(ctx context.Context) (document, error) {
+		history, err := m.Reader.History(ctx, query)
+		slices.Reverse(history.Events)
+		return document{draw: plainly(func(_ time.Time, width int) []styled.Line {
+			return styled.Table(views.EventColumns(), history.Events, width)
+		})}, err
+	}
 }
 
 // eventSource gives an event's whole text, and the objects of the message behind it.

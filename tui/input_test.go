@@ -3,11 +3,13 @@ package tui
 import (
 	"context"
 	"errors"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
@@ -160,5 +162,41 @@ func TestTheWheelScrollsTheEditor(t *testing.T) {
 			d.send(tea.MouseMsg{Y: 10, Button: tea.MouseButtonWheelDown, Action: tea.MouseActionPress})
 		}
 		d.sees(`^ +31 `, `!type: PCRpt`)
+	})
+}
+
+func TestTheEditorFollowsItsCursor(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press("4/tv-sports<enter>e").clickOn("PCRpt").press("Not").sees(`^ +1 type: NotPCRpt`)
+		d.press("<end>"+strings.Repeat("-", 90)+"z").sees(`^ +1 …-+z $`, `^ +2 objects:`)
+		d.press("<pgdown><pgdown>").sees(`^ +39 `, `!type: Not`).press("<ctrl+x>").sees(`^ +1 +a message as YAML`, `!^ +2 `)
+	})
+}
+
+func TestTheMouseLeavesAPromptThatItOpened(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.clickOn("/ filter").press("voice").clickOn("voice-b").sees(`2/14  /voice`, `\? help`)
+		d.press(":").clickOn("voice-b").sees(`\? help`)
+		d.press(":why").clickOn("voice-b").sees(`^ :why`)
+	})
+}
+
+type onlyUsage struct{ tinyGrammar }
+
+func (onlyUsage) Parse(string) (Command, error) {
+	return Command{Help: "add <name>\n\n--via=NODE\n    " + strings.Repeat("word ", 20)}, nil
+}
+
+func TestHelpOnACommandIsAPageAndNoError(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(":add --help<enter>").sees(`LSPs › usage`, `^   add <name>\s+--via=NODE\n {7}word.*\n {7}word`, `!✕`)
+	}, func(o *Options) { o.Commands = onlyUsage{} })
+}
+
+func TestTheFooterOffersNoTreeToARouterWithoutThem(t *testing.T) {
+	inDemo(t, func(d demo) {
+		connect(d.store, netip.MustParseAddr("10.0.0.1"))
+		d.pass(time.Second)
+		d.press("1/ams<enter>").sees(`n new tree`).press("<esc>/10.0.0.1<enter>").sees(`N new LSP`, `!n new tree`)
 	})
 }

@@ -71,6 +71,7 @@ only the leaves that change are drawn. Past 300 of those, each node lists three 
 
 A click selects a row, a tab, a pane, a field or a button, and a click on the selected row opens it. A click on a
 name in the title goes back to that page, and one in the footer presses that key, unless it is ~y~. The wheel scrolls.
+A click elsewhere closes the filter, which stays in force, or an empty command bar.
 To select text, hold shift as most terminals expect, or start with ~--no-mouse~.
 
 ## Signs

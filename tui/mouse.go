@@ -18,7 +18,11 @@ type point struct{ x, y int }
 const wheelStep = 3
 
 func (m *model) mouse(event tea.MouseMsg) tea.Cmd {
-	if event.Action != tea.MouseActionPress || m.tooSmall() || m.planning != nil || m.prompt != nil {
+	if event.Action != tea.MouseActionPress || m.tooSmall() || m.planning != nil {
+		return nil
+	}
+	if m.prompt != nil {
+		m.clickOutOfPrompt(event)
 		return nil
 	}
 	m.touch()
@@ -48,6 +52,22 @@ func (m *model) mouse(event tea.MouseMsg) tea.Cmd {
 		m.hold(tea.KeyMsg{Type: tea.KeyEnter})
 	}
 	return nil
+}
+
+// clickOutOfPrompt lets the mouse leave a prompt that it may have opened, where
+// nothing typed is lost by that. The wheel scrolls what a filter has found.
+func (m *model) clickOutOfPrompt(event tea.MouseMsg) {
+	filtering := m.prompt.changed != nil
+	switch clicked := event.Button == tea.MouseButtonLeft && event.Y < m.size.height-1; {
+	case clicked && filtering:
+		m.hold(tea.KeyMsg{Type: tea.KeyEnter})
+	case clicked && m.prompt.text() == "":
+		m.hold(tea.KeyMsg{Type: tea.KeyEsc})
+	case filtering && event.Button == tea.MouseButtonWheelUp:
+		m.page().wheel(point{}, -wheelStep)
+	case filtering && event.Button == tea.MouseButtonWheelDown:
+		m.page().wheel(point{}, wheelStep)
+	}
 }
 
 // partAt says which of the parts of a row is drawn at x, or returns -1.

@@ -144,3 +144,31 @@ func TestTooSmallATerminalSaysSoAndConfirmsNothing(t *testing.T) {
 		d.resize(80, 24).sees(`Preview`).press("n5").sees(`Nothing has been asked`)
 	})
 }
+
+func TestAWrongKeyIsNotCalledSilence(t *testing.T) {
+	alone(t, func(c *console, store *lspview.Store) {
+		store.UpdateSpeaker(func(s *lspview.Speaker) {
+			s.Listen, s.Notice = []string{"127.0.0.1:4189"}, "a router seems to be trying with a wrong TCP-MD5 key"
+		})
+		c.pass(time.Second)
+		c.sees(`wrong TCP-MD5 key`, `!Nothing has arrived`, `!firewall`)
+	})
+}
+
+func TestAReadOnlyDemoInvitesNoChange(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.sees(`\[a\] adds a leaf`)
+		d.store.UpdateSpeaker(func(s *lspview.Speaker) { s.ReadOnly = true })
+		d.pass(time.Second)
+		d.sees(`simulated network, read-only`, `!\[a\]`).press("j").sees(`!simulated network`)
+	})
+}
+
+func TestATallTerminalShowsTheSelectedLeafsPathsAndHistory(t *testing.T) {
+	inDemo(t, func(d demo) {
+		d.press(openSports + ":fail par--mad<enter>").pass(2 * time.Second)
+		d.press("G").sees(`!history of`)
+		d.resize(80, 50).sees(`^─ lis ─`, `INTENDED`, `history of lis, newest first.*\n.*TIME.*\n.*down`)
+		d.resize(200, 60).sees(`│ +INTENDED`, `!─ lis ──`, `history of lis`).press("g").sees(`history of tv-sports`)
+	})
+}

@@ -18,11 +18,13 @@ import (
 
 const (
 	// From this width the selected leaf is detailed beside the tree.
-	sidePaneFrom = 110
-	mostFaults   = 2
+	sidePaneFrom     = 110
+	mostFaults       = 2
+	mostRecentEvents = 50
 )
 
-// treePage is a drawn tree, with why it is not well and the selected leaf's paths.
+// treePage is a drawn tree, with why it is not well. Where there is room it has the
+// selected leaf's paths and history too.
 type treePage struct {
 	list[lspview.TreeRow]
 	m     *model
@@ -34,21 +36,23 @@ type treePage struct {
 	marks   map[netip.Addr]bool
 	marked  []netip.Addr // the same, in order
 
-	trouble, detail pane
+	trouble, detail, recent pane
 
 	body         size
 	now          time.Time
 	above, below []styled.Line
 	sideWidth    int
+	spare        int // rows under the tree that are worth filling
 }
 
 func (m *model) newTreePage(l lspview.LSP) *treePage {
 	p := &treePage{m: m, tree: lspview.TreePage{LSP: l}, toggled: map[string]bool{}, marks: map[netip.Addr]bool{}}
 	p.setUp(lspview.ListLeaves, lspview.TreeRow.RowID)
 	p.start = p.read
-	p.trouble.more = " w tells the rest"
+	p.trouble.more, p.recent.more = " w tells the rest", " h has the rest"
 	p.trouble.follow("", nil)
 	p.detail.follow("", nil)
+	p.recent.follow("", nil)
 	return p
 }
 
@@ -69,7 +73,9 @@ func (p *treePage) read() read {
 
 func (p *treePage) name() string   { return views.LSPName(p.tree.LSP.Name, p.tree.LSP.PLSPID) }
 func (p *treePage) screen() screen { return onTree }
-func (p *treePage) feeds() []*feed { return []*feed{&p.feed, &p.trouble.feed, &p.detail.feed} }
+func (p *treePage) feeds() []*feed {
+	return []*feed{&p.feed, &p.trouble.feed, &p.detail.feed, &p.recent.feed}
+}
 
 func (p *treePage) fit(body size, now time.Time) {
 	p.body, p.now = body, now
@@ -88,14 +94,44 @@ func (p *treePage) fit(body size, now time.Time) {
 	}
 	p.resize(body.height - len(p.above) - len(p.below))
 
-	if p.sideWidth == 0 {
-		p.detail.follow("", nil)
-		return
+	if p.spare = p.height - p.page.Matched - 1; body.height < tallBody || p.spare < minPeekHeight {
+		p.spare = 0
 	}
 	if _, ok := p.current(); ok {
-		leaf := p.selection().leaf
-		p.detail.follow(l.RowID()+leaf.String(), p.m.detailSource(l, leaf))
+		p.followSelection()
 	}
+}
+
+// followSelection has only the panes that there is room for read anything.
+func (p *treePage) followSelection() {
+	l, leaf := p.tree.LSP, p.selection().leaf
+	subject := l.RowID() + leaf.String()
+	if p.sideWidth > 0 || p.spare > 0 {
+		p.detail.follow(subject, p.m.detailSource(l, leaf))
+	} else {
+		p.detail.follow("", nil)
+	}
+	if p.spare > 0 {
+		p.recent.follow(subject, p.m.recentSource(lspview.HistoryQuery{LSP: l.Ref(), Leaf: leaf, Limit: mostRecentEvents}))
+	} else {
+		p.recent.follow("", nil)
+	}
+}
+
+// drawSpare fills the rows that a small tree leaves: with the detail, unless that
+// is beside the tree, and with what has happened lately.
+func (p *treePage) drawSpare(width int) []styled.Line {
+	if p.spare == 0 {
+		return nil
+	}
+	lines := []styled.Line{nil}
+	if p.sideWidth == 0 && p.detail.draw != nil {
+		lines = append(append(lines, p.detail.titled(p.detail.title, p.now, size{width, p.spare})...), nil)
+	}
+	if room := p.spare + 1 - len(lines); room >= minPeekHeight && p.recent.draw != nil {
+		lines = append(lines, p.recent.titled("history of "+p.detail.title+", newest first", p.now, size{width, room})...)
+	}
+	return lines[:min(len(lines), p.spare+1)]
 }
 
 func (p *treePage) wheel(_ point, rows int) { p.scroll(rows) }
@@ -151,7 +187,7 @@ func (p *treePage) draw() sheet {
 	for i, r := range shown.Rows {
 		rows[i] = withCursor(rows[i], i == cursor, r.Leaf != nil && p.marks[r.Leaf.Address], width)
 	}
-	rows = append(rows, p.below...)
+	rows = slices.Concat(rows, p.below, p.drawSpare(width))
 	if height := p.body.height - len(p.above); p.sideWidth > 0 {
 		rows = styled.Beside(styled.Height(height, rows), width, styled.Faint.Text(" │ "), p.detail.excerpt(p.now, size{p.sideWidth - 4, height}))
 	}
