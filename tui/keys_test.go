@@ -87,6 +87,7 @@ SIGNS
 tuned for each. ~NO_COLOR~ or ~--theme mono~ leaves only bold and reverse. The console needs 60x16, and is complete
 at 80x24. With more room, lists show the selected row's detail underneath, and a tree shows the selected leaf's
 intended and recorded paths beside it.
+On a tall terminal the rows that a tree leaves free show its history, or that of the selected leaf.
 `
 
 func keyReference() string {

@@ -172,3 +172,11 @@ func TestATallTerminalShowsTheSelectedLeafsPathsAndHistory(t *testing.T) {
 		d.resize(200, 60).sees(`│ +INTENDED`, `!─ lis ──`, `history of lis`).press("g").sees(`history of tv-sports`)
 	})
 }
+
+func TestARouterThatHasLeftIsNotForgotten(t *testing.T) {
+	alone(t, func(c *console, store *lspview.Store) {
+		connect(store, numbered(10, 1)).Down(time.Now(), "the peer closed the session")
+		c.pass(time.Second)
+		c.press("2").sees(`No router is connected now`, `!connected yet`).press("1").sees(`the peer closed`)
+	})
+}

@@ -33,6 +33,8 @@ func (m *model) noSessions() []string {
 	switch {
 	case m.Replay != nil:
 		return []string{"No session is open at this point of the capture.", "Press . to step forward, or } to go to the end."}
+	case m.status.SessionsDown > 0:
+		return []string{"No router is connected now.", "Press 1 to see why their sessions ended."}
 	case m.onlySimulated():
 		return []string{"The simulated routers are connecting."}
 	}
