@@ -107,7 +107,11 @@ func (s *Store) Reset() {
 }
 
 // Advance moves the clock of a replay on, and lets the timeouts up to then happen.
-func (s *Store) Advance(to time.Time) { s.write(to)() }
+// Groups are judged, so that a verdict dates from then and not from when it is asked for.
+func (s *Store) Advance(to time.Time) {
+	s.write(to)()
+	s.settleGroups(true)
+}
 
 // UpdateSpeaker changes what [Summary] says of the PCE itself.
 func (s *Store) UpdateSpeaker(change func(*Speaker)) {

@@ -128,6 +128,22 @@ func runDemo(t *testing.T, record string, after func(p *pce, step string)) {
 	})
 }
 
+func TestAReplayDatesAViolationFromItsReports(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "run.pcapng")
+	simulate(t, setup{Config: pcepclient.Config{Record: path}}, func(t *testing.T, p *pce) {
+		member := func(id uint32) []byte { return Report(tunnel(id, S|Up), Disjoint(7, head, 1), ERO(mid, tail)) }
+		r := p.router(untimed(CapableOpen(0)))
+		r.Send(member(1), member(2), EndOfSync())
+		p.pass(time.Hour)
+		r.Send(tunnelReport(3, 0))
+		p.quiet(r)
+	})
+	r := replay(t, path)
+	problems := must(r.store.Problems(t.Context(), lspview.Window{Filter: "violated"}))(t).Rows
+	equal(t, "violations", len(problems), 1)
+	equal(t, "its age", r.summary().Now.Sub(problems[0].Since).Round(time.Minute), time.Hour)
+}
+
 func TestRecordedRunReplaysToTheSameState(t *testing.T) {
 	type moment struct {
 		name, state string

@@ -57,7 +57,11 @@ func (p *Player) Seek(ctx context.Context, steps int) error {
 		p.rewind()
 	}
 	for ; p.played < steps && ctx.Err() == nil; p.played++ {
-		p.play(&p.tape.steps[p.played])
+		st := &p.tape.steps[p.played]
+		if last := p.tape.TimeAfter(p.played); st.at.Unix() != last.Unix() { // Once in each second that has messages.
+			p.store.Advance(last)
+		}
+		p.play(st)
 	}
 	p.store.Advance(p.tape.TimeAfter(p.played))
 	return ctx.Err()
