@@ -73,7 +73,9 @@ func (f *changeFlags) carryOut(ctx context.Context, std *streams, operator chang
 		entry, err := operator.Send(ctx, approval)
 		switch {
 		case errors.Is(err, change.ErrStale) && !f.Yes:
-			fmt.Fprintf(std.err, "Not sent: %s\nHere is the plan as things are now.\n\n", inert(err.Error()))
+			fmt.Fprintf(std.err, "Not sent: %s\nPlanning it again, as things are now.\n\n", inert(err.Error()))
+		case errors.Is(err, change.ErrStale):
+			return fmt.Errorf("not sent: %w; run the command again", err)
 		case errors.Is(err, control.ErrCutOff), errors.Is(err, context.Canceled):
 			return unconfirmedf("%w; the change may have been sent, which 'pcepcon show journal' will tell", err)
 		case err != nil:

@@ -95,7 +95,7 @@ func TestAnSRv6SegmentWithNoSIDNeedsTheCapabilityOfSRv6(t *testing.T) {
 				pt.SetupTypes([]byte{1, 3}, pt.TLV(26, []byte{0, 0, c.mpls, 10}), pt.TLV(27, []byte{0, 0, 0, c.srv6}))))
 			in := createTo("x", "2001:db8::9=srv6@2001:db8::9", attrs{})
 			if c.srv6 == 0 {
-				p.refuses(in, change.ErrRefused, "a segment with no SID")
+				p.refuses(in, change.ErrRefused, "a segment with no SID", "ADDR=srv6:")
 			} else {
 				equal(t, "steps", len(p.plan(in).Steps), 1)
 			}

@@ -72,7 +72,7 @@ func (h *heldPlans) take(approval Approval) (*approvable, error) {
 	defer h.mu.Unlock()
 	i := slices.IndexFunc(h.waiting, func(a *approvable) bool { return a.id == approval.Plan })
 	if i < 0 {
-		return nil, stalef("the plan has been sent already, or the speaker has forgotten it; plan the change again")
+		return nil, stalef("the plan has been sent already, or the speaker has forgotten it")
 	}
 	a := h.waiting[i]
 	if a.confirm != "" && approval.Typed != a.confirm {

@@ -74,8 +74,8 @@ func (d *draft) fit(l *spec.LSP, leaves []spec.Leaf) error {
 		if l.Setup != lspview.RSVPTE {
 			path, err := d.segmentsFor(l, leaf.Path)
 			if err != nil {
-				return refusef("%s is an %s LSP, and the path to %s cannot be written as segments: %v; give them yourself, as in ADDR=16010,16020",
-					l.Name, l.Setup, d.nameOf(leaf.Addr), err)
+				return refusef("%s is an %s LSP, and the path to %s cannot be written as segments: %v; give them yourself, as in %s",
+					l.Name, l.Setup, d.nameOf(leaf.Addr), err, vet.Example(l.Setup))
 			}
 			leaf.SetPath(path)
 		}

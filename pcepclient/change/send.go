@@ -61,7 +61,7 @@ func (p *Planner) send(ctx context.Context, a *approvable, approval Approval) (E
 func (a *approvable) recheck(ctx context.Context) error {
 	for _, check := range a.checks {
 		if err := check(ctx); err != nil {
-			return cmp.Or(ctx.Err(), stalef("nothing was sent: %v since the plan was made; plan the change again", err))
+			return cmp.Or(ctx.Err(), stalef("%v since the plan was made", err))
 		}
 	}
 	return ctx.Err()
@@ -74,7 +74,7 @@ func (p *Planner) number(a *approvable) error {
 		if !q.verbatim {
 			id, err := p.sender.NextSRPID(q.ask.PCC)
 			if err != nil {
-				return stalef("nothing was sent: %v", err)
+				return stalef("%v", err)
 			}
 			q.ask.SRPID, q.messages = id, compose.WithSRPID(q.messages, id)
 		}

@@ -115,6 +115,14 @@ func SetupOf(hop tree.Hop) lspview.SetupType {
 	return lspview.RSVPTE
 }
 
+// Example shows how a leaf is written with segments of a setup type.
+func Example(setup lspview.SetupType) string {
+	if setup == lspview.SRv6 {
+		return "ADDR=srv6:2001:db8:1::,srv6:2001:db8:2::"
+	}
+	return "ADDR=16010,16020"
+}
+
 // checkHops follows RFC 8664 §5.1 and §5.2.1, and RFC 9603 §5.1 and §5.2.1.
 func (c Change) checkHops(path tree.Path) error {
 	const implicitNull = 3
@@ -136,7 +144,7 @@ func (c Change) checkHops(path tree.Path) error {
 			return errors.New("mixes labels, indexes or segments with no SID; use one kind")
 		}
 		if sidKind(hop) == tree.SIDAbsent && !resolvesNAI {
-			return errors.New("has a segment with no SID, and the router lacks the capability to find one; give SIDs as hops, as in ADDR=16010,16020, or load a topology that has them")
+			return fmt.Errorf("has a segment with no SID, and the router lacks the capability to find one; give SIDs as hops, as in %s, or load a topology that has them", Example(setup))
 		}
 	}
 	if most > 0 && len(path) > most {
