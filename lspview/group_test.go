@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+	"time"
 )
 
 var (
@@ -26,6 +27,16 @@ func (r *rig) verdict() string {
 		words = append(words, s.Kind+":"+s.Name)
 	}
 	return strings.Join(words, " ")
+}
+
+func TestAViolationDatesFromItsReportNotFromTheQuestion(t *testing.T) {
+	r := newRig(t, Options{})
+	r.connect("ams", r.p2p(1, "a", "par mad").in(groupTen, linkApart))
+	r.pass(time.Minute)
+	r.connect("lon", r.p2p(1, "b", "par mad lis").in(groupTen, linkApart))
+	reported := r.clock
+	r.pass(time.Hour)
+	equal(t, must(r.Problems(t.Context(), Window{})).Rows[0].Since.Equal(reported), true)
 }
 
 func TestVerdicts(t *testing.T) {

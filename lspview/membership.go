@@ -23,6 +23,7 @@ type group struct {
 	turnedAway Finding // The latest LSP that was not admitted, and why.
 
 	judgement
+	changed      time.Time // When what it is judged on last changed, which may be long before anyone asks.
 	verdictSince time.Time
 	restUntil    time.Time // Before this, only a reader who insists has it judged again.
 }
@@ -46,10 +47,11 @@ type groupTable struct {
 	moves     []Move                  // That the definitions have yet to follow.
 	unsettled map[*group]struct{}
 	violated  int
+	now       func() time.Time
 }
 
-func newGroupTable() groupTable {
-	return groupTable{byKey: map[GroupKey]*group{}, byLSP: map[slot][]*group{}, byName: map[memberName][]*group{}, unsettled: map[*group]struct{}{}}
+func newGroupTable(now func() time.Time) groupTable {
+	return groupTable{now: now, byKey: map[GroupKey]*group{}, byLSP: map[slot][]*group{}, byName: map[memberName][]*group{}, unsettled: map[*group]struct{}{}}
 }
 
 func (k GroupKey) compare(o GroupKey) int {
@@ -64,7 +66,7 @@ func (g *group) name() string {
 }
 
 func (t *groupTable) unsettle(g *group) {
-	t.unsettled[g] = struct{}{}
+	t.unsettled[g], g.changed = struct{}{}, t.now()
 }
 
 func (t *groupTable) unsettleAllOf(l *record) {

@@ -99,7 +99,7 @@ func (s *Store) Reset() {
 	s.contents = &contents{
 		routers:   map[PCC]*router{},
 		instances: map[slot][]instance{},
-		groups:    newGroupTable(),
+		groups:    newGroupTable(s.now),
 		requests:  requestTable{byLSP: map[slot][]*request{}},
 		log:       messageLog{budget: s.opts.LogBytes, next: 1},
 		history:   historyTable{byLSP: map[slot]*timeline{}},

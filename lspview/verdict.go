@@ -83,7 +83,7 @@ func (s *Store) settleGroup(g *group) {
 				text += ": " + j.reason
 			}
 			s.stream.add(streamed{change: change{cause: cause{at: stampOf(s.now())}, kind: EventGroup, detail: text}, name: g.key.RowID(), status: string(j.verdict)})
-			g.verdictSince = s.now()
+			g.verdictSince = g.changed
 			s.announce()
 		}
 		if s.groups.setJudgement(g, j); !s.opts.Replay {
