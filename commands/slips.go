@@ -76,6 +76,8 @@ func inPlainWords(err error) string {
 		if i := slices.IndexFunc(command.Positional, func(arg *kong.Positional) bool { return arg.Required && !arg.Set }); i >= 0 {
 			return missing(command.Positional[i])
 		}
+	case command.Name == "replay" && strings.HasPrefix(text, "unknown flag"):
+		return text + "; all flags but --topology and --at go after the file"
 	case text == "unknown flag --port" && hasFlag(command, "listen"):
 		return text + "; write --listen ADDR:PORT"
 	}
