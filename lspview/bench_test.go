@@ -182,6 +182,7 @@ func BenchmarkMillionLSPs(b *testing.B) {
 			measureFrames(b, report, func() {
 				b.StopTimer()
 				l.orders = slices.DeleteFunc(l.orders, func(o *order) bool { return o.filter == w.Filter })
+				runtime.GC()         // With the next, that empties the pools.
 				debug.FreeOSMemory() // The worst case: all that it needs is new memory.
 				b.StartTimer()
 				must(l.LSPs(ctx, w))

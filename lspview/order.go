@@ -159,6 +159,8 @@ func (s *Store) rebuild(ctx context.Context, o *order) error {
 	return nil
 }
 
+var sorters = sync.Pool{New: func() any { return new(radix.Sorter[slot]) }}
+
 // sortAll reads the LSPs in the order of ties, so that a stable sort by key alone will do.
 func (s *Store) sortAll(ctx context.Context, o *order) error {
 	var (
@@ -167,8 +169,9 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 		own     []slot
 	)
 	s.locked(func() { routers, last = s.sortedRouters(), s.lsps.last })
-	keys := make([]uint64, last+1)
-	var texts []string
+	sorter := sorters.Get().(*radix.Sorter[slot])
+	defer sorters.Put(sorter)
+	sorter.Reset(last)
 	var seen slotSet
 	o.slots = slices.Grow(o.slots[:0], int(last))
 	collect := func(i int) int {
@@ -176,13 +179,8 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 		// A slot taken since the start, or taken again, is among the changed ones, which the next refresh places.
 		if ok && l.slot <= last && !seen.has(l.slot) {
 			number, text := o.by.key(l)
-			if text != "" {
-				if texts == nil {
-					texts = make([]string, last+1)
-				}
-				texts[l.slot] = text
-			}
-			keys[l.slot], o.slots = number, append(o.slots, l.slot)
+			sorter.Set(l.slot, number, text)
+			o.slots = append(o.slots, l.slot)
 			seen.add(l.slot)
 		}
 		return l.weight()
@@ -193,7 +191,7 @@ func (s *Store) sortAll(ctx context.Context, o *order) error {
 			return err
 		}
 	}
-	radix.Sort(o.slots, keys, texts)
+	sorter.Sort(o.slots)
 	return nil
 }
 

@@ -11,24 +11,40 @@ import (
 // Below this many rows the counting costs more than comparing does.
 const few = 48
 
-// Sort sorts rows, which are indexes into keys and texts, by key and then by
-// text. Texts may be nil and must hold no NUL. It is stable, and overwrites the keys.
-func Sort[Row ~uint32](rows []Row, keys []uint64, texts []string) {
-	s := sorter[Row]{keys: keys, texts: texts}
+// A Sorter holds what rows are sorted by. New memory costs more than the sorting
+// does, so it moves only the rows, and can be used again. The zero value is ready.
+type Sorter[Row ~uint32] struct {
+	keys  []uint64
+	texts []string // Empty until a row has one.
+	spare []Row
+}
+
+// Reset forgets all keys, and makes room for the rows up to last.
+func (s *Sorter[Row]) Reset(last Row) {
+	clear(s.texts)
+	s.keys, s.texts = slices.Grow(s.keys[:0], int(last)+1)[:last+1], s.texts[:0]
+}
+
+// Set gives a row its key and its text, which must hold no NUL.
+func (s *Sorter[Row]) Set(row Row, key uint64, text string) {
+	if s.keys[row] = key; text == "" {
+		return
+	}
+	if len(s.texts) == 0 {
+		s.texts = slices.Grow(s.texts, len(s.keys))[:len(s.keys)]
+	}
+	s.texts[row] = text
+}
+
+// Sort sorts rows that have been set, by key and then by text. It is stable, and uses up the keys.
+func (s *Sorter[Row]) Sort(rows []Row) {
 	s.byKey(rows)
-	if texts != nil {
+	if len(s.texts) > 0 {
 		s.eachTie(rows, func(tied []Row) { s.byText(tied, 0) })
 	}
 }
 
-// sorter moves only the rows: on a first sort, new memory costs more than the work.
-type sorter[Row ~uint32] struct {
-	keys  []uint64
-	texts []string
-	spare []Row
-}
-
-func (s *sorter[Row]) byKey(rows []Row) {
+func (s *Sorter[Row]) byKey(rows []Row) {
 	keys := s.keys
 	if len(rows) < few {
 		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(keys[a], keys[b]) })
@@ -72,7 +88,7 @@ func distribute[Row ~uint32](from, to []Row, keys []uint64, shift int) {
 }
 
 // eachTie visits the runs of two or more rows with one key.
-func (s *sorter[Row]) eachTie(rows []Row, visit func([]Row)) {
+func (s *Sorter[Row]) eachTie(rows []Row, visit func([]Row)) {
 	for len(rows) > 0 {
 		n, key := 1, s.keys[rows[0]]
 		for n < len(rows) && s.keys[rows[n]] == key {
@@ -86,7 +102,7 @@ func (s *sorter[Row]) eachTie(rows []Row, visit func([]Row)) {
 }
 
 // byText sorts rows whose texts agree up to depth, eight bytes at a time.
-func (s *sorter[Row]) byText(rows []Row, depth int) {
+func (s *Sorter[Row]) byText(rows []Row, depth int) {
 	for _, row := range rows {
 		s.keys[row] = eightBytes(s.texts[row], depth)
 	}

@@ -10,7 +10,8 @@ import (
 
 func TestSortsAgreeWithAStableComparisonSort(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, n := range []int{0, 1, few - 1, few, 5000} {
+	var sorter Sorter[uint32] // One for all, as nothing may be left over from an earlier use.
+	for _, n := range []int{0, 1, 5000, few - 1, few, 3000} {
 		rows, keys, texts := make([]uint32, n), make([]uint64, n), make([]string, n)
 		for i, row := range random.Perm(n) {
 			rows[i], keys[i] = uint32(row), random.Uint64N(50)<<(random.UintN(8)*8)
@@ -18,13 +19,17 @@ func TestSortsAgreeWithAStableComparisonSort(t *testing.T) {
 		}
 		check := func(texts []string, compare func(a, b uint32) int) {
 			got, want := slices.Clone(rows), slices.Clone(rows)
-			Sort(got, slices.Clone(keys), texts)
+			sorter.Reset(uint32(n))
+			for _, row := range rows {
+				sorter.Set(row, keys[row], texts[row])
+			}
+			sorter.Sort(got)
 			slices.SortStableFunc(want, compare)
 			if !slices.Equal(got, want) {
 				t.Errorf("%d rows are out of order", n)
 			}
 		}
-		check(nil, func(a, b uint32) int { return cmp.Compare(keys[a], keys[b]) })
+		check(make([]string, n), func(a, b uint32) int { return cmp.Compare(keys[a], keys[b]) })
 		check(texts, func(a, b uint32) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(texts[a], texts[b])) })
 	}
 }
