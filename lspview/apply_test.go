@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"net/netip"
 	"strings"
@@ -368,4 +369,26 @@ func TestAMeasuredMetricIsNoEdit(t *testing.T) {
 	equal(t, detail().Attributes.Metrics[1].Value, 120)
 	p.send(withDelay(400, 120))
 	equal(t, detail().Revision, first+1)
+}
+
+func TestALeafKeepsItsTimeWhileOthersFlap(t *testing.T) {
+	r := newRig(t, Options{})
+	p := r.connect("ams", r.sports())
+	since := func() map[string]time.Time {
+		times := map[string]time.Time{}
+		for _, leaf := range must(r.LSP(t.Context(), LSPQuery{Ref: Ref{Name: "tv-sports"}})).Leaves {
+			times[leaf.Node] = leaf.Since
+		}
+		return times
+	}
+	want := since()
+	for n := range 200 {
+		r.pass(time.Second)
+		leaf := r.fallen("vie")
+		leaf[0].Status = []Status{Down, Up}[n%2]
+		p.send(p2mp(1, "", leaf))
+		want["vie"] = r.clock
+		equal(t, maps.EqualFunc(since(), want, time.Time.Equal), true)
+	}
+	equal(t, len(r.lsps.at(1).leaves.causes) < 50, true)
 }

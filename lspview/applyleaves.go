@@ -69,7 +69,7 @@ func (u *update) applyLeaf(t *leafSet, addr netip.Addr, given *LeafReport) {
 		leaf = t.add(addr, status, u.scratch.paths.pack(given.Intended, given.Recorded), u.cause)
 		u.edited, u.rerouted = true, true
 	default:
-		if given.Add && unasked && leaf.status.IsUp() && leaf.since != u.cause {
+		if given.Add && unasked && leaf.status.IsUp() && t.since(leaf) != u.cause {
 			u.receipt.BadLeaves++
 		}
 		u.changeLeaf(t, leaf, addr, given)
@@ -110,7 +110,7 @@ func (u *update) changeLeaf(t *leafSet, leaf *leafRecord, addr netip.Addr, given
 		leaf.set(leafFallen, !u.first && fallen(leaf.flags&leafFallen != 0, leaf.status, status))
 		t.tally(leaf.status, -1)
 		t.tally(status, 1)
-		leaf.status, leaf.since = status, u.cause
+		leaf.status, leaf.cause = status, t.keepCause(u.cause)
 	}
 	if moved {
 		leaf.set(leafFallen, false)

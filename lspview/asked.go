@@ -141,7 +141,7 @@ func (want *askedLeaf) stateIn(net network, l *record, addr netip.Addr, sent sta
 	}
 	got := l.leaves.paths(leaf)
 	switch {
-	case leaf.status.failed() && want.op == OpUpdate && leaf.since.at <= sent && !bytes.Equal(want.path, got.intended):
+	case leaf.status.failed() && want.op == OpUpdate && l.leaves.since(leaf).at <= sent && !bytes.Equal(want.path, got.intended):
 		return leafStillDown
 	case leaf.status.failed():
 		return leafIsDown

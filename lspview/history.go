@@ -206,11 +206,11 @@ func (s *Store) changesOf(l *record, addr netip.Addr) (changes []change, flaps i
 func leafOrigin(l *record, t *timeline, leaf *leafRecord, addr netip.Addr, changes []change) []change {
 	i := slices.IndexFunc(changes, func(c change) bool { return c.kind == EventStatus || c.kind == EventLeafAdded })
 	if i < 0 {
-		kind := EventStatus
-		if leaf.since.at == l.created {
+		kind, since := EventStatus, l.leaves.since(leaf)
+		if since.at == l.created {
 			kind = EventLeafAdded
 		}
-		return []change{{cause: leaf.since, kind: kind, leaf: addr, from: leaf.status, to: leaf.status}}
+		return []change{{cause: since, kind: kind, leaf: addr, from: leaf.status, to: leaf.status}}
 	}
 	complete := len(changes) < maxLeafChanges && len(t.leaves) < maxTreeChanges/2 && t.own[0].kind == EventLSPAdded
 	if changes[i].kind == EventStatus && complete {

@@ -24,15 +24,16 @@ type leafSet struct {
 	through map[tree.Hop]netip.Addr
 }
 
-// leafList is the part of a leafSet that a reader can take away. Data is only
-// ever appended to or replaced, so a copy need not copy that.
+// leafList is the part of a leafSet that a reader can take away. Data and causes
+// are only ever appended to or replaced, so a copy need not copy those.
 type leafList struct {
-	all  []leafRecord
-	data []byte // For each leaf: its address, then its paths as in a body.
+	all    []leafRecord
+	data   []byte  // For each leaf: its address, then its paths as in a body.
+	causes []cause // One report is the cause of many leaves' states.
 }
 
 type leafRecord struct {
-	since  cause // Of its status.
+	cause  uint32 // Of its status; an index into causes.
 	offset uint32
 	flaps  counter
 	status Status
@@ -48,7 +49,12 @@ const (
 	leafUnseen               // A report of the whole tree has begun and has not named it yet.
 )
 
-func (l leafList) copy() leafList { return leafList{slices.Clone(l.all), l.data} }
+// with returns a list of the given leaves, which are copies of l's.
+func (l leafList) with(leaves ...leafRecord) leafList { return leafList{leaves, l.data, l.causes} }
+
+func (l leafList) copy() leafList { return l.with(slices.Clone(l.all)...) }
+
+func (l leafList) since(leaf *leafRecord) cause { return l.causes[leaf.cause] }
 
 func (l leafList) address(leaf *leafRecord) netip.Addr { return l.addressAt(leaf.offset) }
 
@@ -78,7 +84,7 @@ func (l leafList) paths(leaf *leafRecord) packedPaths {
 func (l leafList) leaf(leaf *leafRecord, net network, root place) Leaf {
 	addr := l.address(leaf)
 	return Leaf{Address: addr, Node: net.nameAt(addr), Status: leaf.status, Paths: l.paths(leaf).unpack(net, root),
-		Detached: leaf.flags&leafDetached != 0, Since: leaf.since.at.time(), Flaps: int(leaf.flaps)}
+		Detached: leaf.flags&leafDetached != 0, Since: l.since(leaf).at.time(), Flaps: int(leaf.flaps)}
 }
 
 func ipv4Key(addr netip.Addr) uint32 {
@@ -144,12 +150,28 @@ func (l leafList) sort() {
 }
 
 func (t *leafSet) add(addr netip.Addr, status Status, paths packedPaths, since cause) *leafRecord {
-	t.all = append(t.all, leafRecord{since: since, status: status})
+	t.all = append(t.all, leafRecord{cause: t.keepCause(since), status: status})
 	leaf := &t.all[len(t.all)-1]
 	t.index(addr, len(t.all)-1)
 	t.tally(status, 1)
 	t.store(leaf, addr, paths)
 	return leaf
+}
+
+// keepCause returns the index of a cause. Those that no leaf has are dropped once they are the most.
+func (t *leafSet) keepCause(c cause) uint32 {
+	const slack = 16
+	if len(t.causes) > 2*len(t.all)+slack {
+		old := t.causes
+		t.causes = make([]cause, 0, len(old))
+		for i := range t.all {
+			t.all[i].cause = t.keepCause(old[t.all[i].cause])
+		}
+	}
+	if len(t.causes) == 0 || t.causes[len(t.causes)-1] != c {
+		t.causes = append(t.causes, c)
+	}
+	return uint32(len(t.causes) - 1)
 }
 
 func (t *leafSet) tally(status Status, sign int) {

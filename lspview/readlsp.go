@@ -204,7 +204,7 @@ func (s *Store) detail(l *record, root place) LSPDetail {
 
 // chooseLeaves copies some of a tree's leaves, or all if only is empty, with their pending marks.
 func (s *Store) chooseLeaves(l *record, only []netip.Addr) (leafList, map[netip.Addr]*Pending) {
-	list, asked := leafList{data: l.leaves.data}, map[netip.Addr]struct{}{}
+	list, asked := l.leaves.with(), map[netip.Addr]struct{}{}
 	if len(only) == 0 {
 		list, asked = l.leaves.copy(), s.askedLeaves(l)
 	}

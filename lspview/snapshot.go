@@ -40,7 +40,7 @@ type strand struct {
 }
 
 func (l leafList) strand(leaf *leafRecord) strand {
-	return strand{l.address(leaf), l.paths(leaf), leaf.status, leaf.since, leaf.flaps,
+	return strand{l.address(leaf), l.paths(leaf), leaf.status, l.since(leaf), leaf.flaps,
 		leaf.flags&leafFallen != 0, leaf.flags&leafDetached != 0}
 }
 

@@ -57,7 +57,7 @@ func (s *Store) beginInquiry(q *inquiry, l *record, leaf string) (err error) {
 			return err
 		}
 		q.Subject = s.net.label(q.leaf) + " of " + l.title()
-		q.lsp = s.snapshotOf(l, leafList{data: l.leaves.data})
+		q.lsp = s.snapshotOf(l, l.leaves.with())
 		if stored := l.leaves.find(q.leaf); stored != nil {
 			q.lsp.list.all = []leafRecord{*stored}
 		}
