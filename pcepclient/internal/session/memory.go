@@ -148,7 +148,7 @@ func (s *stream) setDeadline(d *deadline, at time.Time) {
 	s.update(func() {
 		d.at = at
 		switch {
-		case at.IsZero():
+		case at.IsZero() || d.passed(): // update wakes those who wait.
 			if d.timer != nil {
 				d.timer.Stop()
 			}
