@@ -124,8 +124,8 @@ func (c *conn) tap(direction session.Direction, raw []byte, at time.Time) {
 }
 
 // receive gives a message to the intake. Sessions take turns at that, a buffer
-// of messages each: a hundred of them fighting for the store's lock at every
-// report would be slower than one core, and would keep the console waiting too.
+// of messages each, so that a query does not queue for the store's lock behind
+// every router of a reconnect storm.
 func (c *conn) receive(raw []byte, at time.Time) error {
 	if !c.hasTurn {
 		c.speaker.intakeTurns <- struct{}{}
