@@ -8,6 +8,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -31,12 +32,16 @@ type scene struct {
 	steps         []step
 	// command, if given, prints the picture, in place of the screen.
 	command []string
+	// inReplay, if given, is typed in a replay of the demo's recording, and the picture is of that.
+	inReplay []step
 }
 
 var (
 	openTree = step{"/tv-sports\r\r", []string{`mad +● `}}
 	failLink = step{"f/par mad\r\r", []string{`lis +✕ down`, `par--mad`}}
 	openMap  = step{"v", []string{`Map`, `may be down`, `!in the lab`}}
+	planLeaf = step{"aprg\r", []string{`Preview`, `BANDWIDTH`, `y send`}}
+	send     = step{"y", []string{`confirmed`, `8/8 leaves up`}}
 )
 
 var scenes = []scene{
@@ -44,6 +49,12 @@ var scenes = []scene{
 	{name: "map", width: 100, height: 30, steps: []step{openTree, failLink, openMap}},
 	{name: "map-preview", width: 100, height: 30, steps: []step{openTree, failLink, openMap, {"r", []string{`new path`}}}},
 	{name: "map-slide", width: 80, height: 24, command: []string{"map", "20", "--format", "svg"}},
+	{name: "preview", width: 100, height: 31, steps: []step{openTree, planLeaf}},
+	{name: "group", width: 100, height: 22, steps: []step{{"3G\r", []string{`Groups › group webcast`, `└─ cph ● up`, `r repair`}}}},
+	{name: "inspector", width: 120, height: 32, steps: []step{openTree, planLeaf, send,
+		{"4", []string{`> .*PCRpt`}}, {"kk", []string{`> .*PCUpd`, `PCUpd \d+ ─`}}, {"\tjjj\rjjjjjjj", []string{`> +Leaf +192`, `0020>`}}}},
+	{name: "replay", width: 100, height: 22, steps: []step{openTree, failLink},
+		inReplay: []step{{"", []string{`No request has failed`}}, {"2" + openTree.keys, []string{`lis +✕ down`, `destination\)`, `esc back`}}}},
 }
 
 func main() {
@@ -70,7 +81,7 @@ func run(dir string, names []string) error {
 	}
 	pcepcon := func(args ...string) *exec.Cmd {
 		cmd := exec.Command(binary, args...)
-		cmd.Env = terminal.Environment(home)
+		cmd.Dir, cmd.Env = home, terminal.Environment(home)
 		return cmd
 	}
 	for _, s := range scenes {
@@ -89,22 +100,44 @@ func run(dir string, names []string) error {
 }
 
 func (s scene) shoot(pcepcon func(args ...string) *exec.Cmd) (picture []byte, err error) {
-	term, err := terminal.Start(pcepcon("demo", "--theme", "dark"), s.width, s.height)
+	started := step{"", []string{`16 routers up`, `tv-sports`, `!syncing`}}
+	demo, err := s.play(pcepcon("demo", "--theme", "dark"), append([]step{started}, s.steps...))
 	if err != nil {
 		return nil, err
 	}
-	defer term.Close()
-	for _, step := range append([]step{{"", []string{`16 routers up`, `tv-sports`, `!syncing`}}}, s.steps...) {
-		if err := term.Type(step.keys); err != nil {
-			return nil, err
-		}
-		if err := term.Await(step.await...); err != nil {
-			return nil, err
-		}
-	}
-	if s.command != nil {
+	defer demo.Close()
+	shown := demo
+	switch {
+	case s.command != nil:
 		return pcepcon(s.command...).Output()
+	case s.inReplay != nil:
+		if err := pcepcon("save-log", "outage.pcapng").Run(); err != nil {
+			return nil, err
+		}
+		if err := pcepcon("save-topology", "network.yaml").Run(); err != nil {
+			return nil, err
+		}
+		shown, err = s.play(pcepcon("replay", "outage.pcapng", "--topology", "network.yaml", "--theme", "dark"), s.inReplay)
+		if err != nil {
+			return nil, err
+		}
+		defer shown.Close()
 	}
-	term.Inspect(func(screen *vt.Emulator) { picture = []byte(svg(screen)) })
+	shown.Inspect(func(screen *vt.Emulator) { picture = []byte(svg(screen)) })
 	return picture, nil
+}
+
+// play starts a console and takes the steps in it.
+func (s scene) play(console *exec.Cmd, steps []step) (*terminal.Terminal, error) {
+	term, err := terminal.Start(console, s.width, s.height)
+	if err != nil {
+		return nil, err
+	}
+	for _, step := range steps {
+		if err := errors.Join(term.Type(step.keys), term.Await(step.await...)); err != nil {
+			term.Close()
+			return nil, err
+		}
+	}
+	return term, nil
 }
