@@ -9,4 +9,9 @@
 //
 // Text from a peer is made inert on the way in (see [Inert]), so every string
 // in a result is safe to print.
+//
+// This package only aliases and forwards. The work is done under internal, where
+// each package imports only those after it: export, diagnose, layout, query,
+// requests, msglog, db, snapshot, network, packed, model. The small packages
+// there are helpers. db calls upward only through its observers.
 package lspview

@@ -17,4 +17,10 @@
 //
 // Each element has one layout method that lists its fields in wire order.
 // Decoding, encoding, the field tree and the YAML form all run that method.
+//
+// It knows the elements of RFC 5440, 5521, 5541, 7470, 8231, 8232, 8253, 8281,
+// 8306, 8408, 8623, 8664, 8697, 8741, 8745, 8800, 9168 (with 8955 and 8956), 9603,
+// 9604, 9753 and 9862. It also knows the Color TLV, Cisco's color, preference and
+// binding TLVs, older Junos's SR policy, SR subobject type 5, and the diversity
+// draft's RELAXED-CONSTRAINT-TLV.
 package wire

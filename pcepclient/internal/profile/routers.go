@@ -44,6 +44,7 @@ func legacyJunos() Profile {
 }
 
 // Recognise returns the profile of a router that sent this Open from this TCP port, or else the zero one.
+// It goes by vendor TLVs and association types. Later releases of FRR cannot be told from 8.4.4.
 func Recognise(open *wire.Open, port uint16) Profile {
 	const (
 		srP2MPPolicy, oldCiscoSRP2MP wire.AssociationType = 9, 20
