@@ -47,6 +47,7 @@ type labCmd struct {
 	labSource
 	PCE     []string `name:"pce" placeholder:"ADDR:PORT" help:"The PCE to connect to. Give it twice for a primary and a backup."`
 	Listen  string   `placeholder:"ADDR:PORT" help:"Wait here for a PCE that dials its routers."`
+	BGPLS   string   `name:"bgp-ls" placeholder:"ADDR:PORT" help:"Also send the network by BGP-LS, from AS 65000, to a PCE that has --bgp-ls-listen at this address."`
 	KeyFile string   `name:"md5-key-file" xor:"key" placeholder:"FILE" predictor:"file" help:"Sign with the TCP-MD5 key in this file."`
 	KeyEnv  string   `name:"md5-key-env" xor:"key" placeholder:"NAME" help:"Sign with the TCP-MD5 key in this environment variable."`
 	TLSCert string   `name:"tls-cert" and:"tls" placeholder:"FILE" predictor:"file" help:"Speak PCEPS, with this certificate."`
@@ -67,7 +68,7 @@ func (c *labCmd) Run(ctx context.Context, std *streams) error {
 	log, flush := c.logger(config.Log{}, std)
 	defer flush()
 	routers, err := lab.New(scenario, lab.Options{
-		PCEs: c.PCE, Listen: c.Listen, KeyFile: c.KeyFile, KeyEnv: c.KeyEnv, Log: log,
+		PCEs: c.PCE, Listen: c.Listen, BGPLS: c.BGPLS, KeyFile: c.KeyFile, KeyEnv: c.KeyEnv, Log: log,
 		TLS: lab.TLS{Cert: c.TLSCert, Key: c.TLSKey, CA: c.TLSCA, PeerName: c.TLSName},
 	})
 	if err != nil {

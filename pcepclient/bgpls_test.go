@@ -16,7 +16,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient"
-	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgptest"
+	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgpbuild"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/pcctest"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/session"
 	"github.com/pcepcon/pcepcon/tree/topology"

@@ -12,8 +12,8 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
+	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgpbuild"
 	"github.com/pcepcon/pcepcon/pcepclient/internal/bgpls"
-	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgptest"
 	"github.com/pcepcon/pcepcon/pcepclient/lab"
 )
 

@@ -13,6 +13,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -35,6 +36,8 @@ type Options struct {
 	// KeyFile or KeyEnv names the file or the environment variable that holds a TCP-MD5 key.
 	KeyFile, KeyEnv string
 	TLS             TLS
+	// BGPLS is a TCP address to dial and tell of the network, and of each failure, by BGP-LS.
+	BGPLS string
 
 	// Instant takes the delays out of signalling and reconnecting.
 	Instant bool
@@ -65,8 +68,9 @@ type Lab struct {
 	log        *slog.Logger
 	tls        *session.TLS
 	routers    []*router
-	peers      []*peer // of all the routers
-	memoryPCEs int     // that Listener has added
+	peers      []*peer        // of all the routers
+	memoryPCEs int            // that Listener has added
+	feedTo     netip.AddrPort // the receiver of BGP-LS, if any
 
 	mu         sync.Mutex
 	clock      *clock
@@ -112,6 +116,12 @@ func New(scenario *Scenario, options Options) (*Lab, error) {
 			return nil, err
 		}
 	}
+	if options.BGPLS != "" {
+		l.feedTo, err = resolve(options.BGPLS)
+		if err != nil {
+			return nil, fmt.Errorf("BGP-LS address: %w", err)
+		}
+	}
 	if options.Listen != "" {
 		if err := l.listenOverTCP(options.Listen, key); err != nil {
 			return nil, err
@@ -147,6 +157,9 @@ func (l *Lab) Run(ctx context.Context) error {
 	}
 	for _, p := range l.peers {
 		peers.Go(func() { p.keepConnected(ctx) })
+	}
+	if l.feedTo.IsValid() {
+		peers.Go(func() { l.keepFeeding(ctx) })
 	}
 	l.clock.run(ctx, l.locked)
 	return nil

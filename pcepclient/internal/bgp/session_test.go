@@ -14,7 +14,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgptest"
+	bt "github.com/pcepcon/pcepcon/pcepclient/internal/bgpbuild"
 )
 
 // converse sends some bytes to a session, and lets it run for at most an hour. It returns what

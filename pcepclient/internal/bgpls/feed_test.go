@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pcepcon/pcepcon/lspview"
-	. "github.com/pcepcon/pcepcon/pcepclient/internal/bgptest"
+	. "github.com/pcepcon/pcepcon/pcepclient/internal/bgpbuild"
 	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )

@@ -1,6 +1,6 @@
-// Package bgptest builds BGP-LS messages for tests. It shares nothing with the decoder, so that
-// a mistake cannot hide itself.
-package bgptest
+// Package bgpbuild builds BGP-LS messages, for the lab's feed and for tests. It shares nothing
+// with the decoder, so that a mistake cannot hide itself.
+package bgpbuild
 
 import (
 	"bytes"
@@ -117,6 +117,9 @@ func (g IGP) Link(from, to int, descriptors ...[]byte) []byte {
 
 // Host is the NLRI of an IPv4 host prefix.
 func (g IGP) Host(n int, addr string) []byte { return g.nlri(3, n, TLV(265, []byte{32}, IP(addr))) }
+
+// SRv6SID is the NLRI of an SRv6 SID of router n (RFC 9514 §6).
+func (g IGP) SRv6SID(n int, sid netip.Addr) []byte { return g.nlri(6, n, TLV(518, sid.AsSlice())) }
 
 // SRGB is the SR capabilities TLV, from pairs of a first label and a size.
 func SRGB(ranges ...int) []byte {
