@@ -70,6 +70,14 @@ func (s *Store) Refusals(ctx context.Context, w Window) (Page[Refusal], error) {
 
 func (s *Store) LSPs(ctx context.Context, w Window) (Page[LSP], error) { return s.reader.LSPs(ctx, w) }
 
+// EachLSP visits the rows that [Store.LSPs] would return, a few at a time, with little memory however many
+// there are. They are chosen and ordered at the start, and each is read when its turn comes. So none
+// comes twice, and only one that has gone or no longer passes the filter is left out. The visitor
+// runs with no lock held, and must not keep the slice.
+func (s *Store) EachLSP(ctx context.Context, w Window, visit func([]LSP) error) error {
+	return s.reader.EachRow(ctx, w, visit)
+}
+
 func (s *Store) LSP(ctx context.Context, q LSPQuery) (LSPDetail, error) {
 	detail, err := s.reader.LSP(ctx, q)
 	detail.Drift = s.diagnoser.DescribeDrift(detail.LSP)

@@ -38,7 +38,7 @@ func BenchmarkKeyToFrame(b *testing.B) {
 		b.Run("move-sessions", func(b *testing.B) { timeKeys(b, store, "1", moves) })
 		b.Run("move-messages", func(b *testing.B) { timeKeys(b, store, "4", moves) })
 		b.Run("move-problems", func(b *testing.B) { timeKeys(b, store, "6", moves) })
-		b.Run("tabs", func(b *testing.B) { timeKeys(b, store, "1", []string{"2", "3", "4", "5", "1"}) })
+		b.Run("tabs", func(b *testing.B) { timeKeys(b, store, "1", []string{"2", "3", "4", "5", "6", "7", "1"}) })
 	})
 	b.Run("leaves=100000", func(b *testing.B) {
 		store := underLoad(b, oneTree(100_000))

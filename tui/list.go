@@ -3,6 +3,7 @@ package tui
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/lspview/words"
@@ -44,7 +45,7 @@ func (l *list[R]) criteria() *criteria { return &l.by }
 // window is the part of the list to ask for.
 func (l *list[R]) window() lspview.Window {
 	screenful := max(l.height, 1)
-	w := lspview.Window{Filter: l.by.filter, Sort: l.by.sort, Offset: max(l.top-screenful, 0), Limit: 3 * screenful}
+	w := lspview.Window{Filter: l.by.filter, Sort: l.by.sort, Offset: max(l.top-screenful, 0), Limit: 3 * screenful, NoWait: true}
 	switch row, ok := l.current(); {
 	case l.seek != "":
 		w.Anchor, w.Above = l.seek, screenful*3/2
@@ -162,7 +163,15 @@ func (l *list[R]) caption(matched, total int, unit string) styled.Line {
 		order = "by " + key + " ↓"
 	}
 	return styled.Join(styled.Space(2), styled.Plain.Text(strings.TrimSpace(count+" "+unit)), styled.Warn.Text(unless(l.by.filter == "", "/"+l.by.filter)),
-		styled.Plain.Text(order), styled.Faint.Text(unless(l.readiness() == settled, "…")))
+		styled.Plain.Text(order), l.freshness(), styled.Faint.Text(unless(l.readiness() == settled, "…")))
+}
+
+// freshness says that the rows do not come from a current diagnosis.
+func (l *list[R]) freshness() styled.Line {
+	if l.page.Pending {
+		return styled.Pending.Text("diagnosing…")
+	}
+	return styled.Faint.Text(unless(l.page.AsOf.IsZero(), "as of "+l.page.AsOf.Local().Format(time.TimeOnly)))
 }
 
 // position says where the cursor is in a list that does not fit.

@@ -116,6 +116,10 @@ func (p *tablePage[R]) draw() sheet {
 	case err != nil:
 		s.body = explain(rest, err.Error())
 	case !p.loaded:
+	case p.page.Matched == 0 && p.page.Pending:
+		s.body = explain(rest, "The network is being diagnosed.", "Every LSP has to be read once. The result will appear here.")
+	case p.page.Total == 0 && !p.page.AsOf.IsZero() && p.spec.kind == onProblems:
+		s.body = explain(rest, "The last diagnosis found nothing wrong.", "The network has changed since. The next result will appear here.")
 	case p.page.Total == 0:
 		s.body = explain(rest, p.spec.empty()...)
 	case p.page.Matched == 0:

@@ -51,9 +51,15 @@ func (b pages) whyPage(query lspview.WhyQuery) page {
 	return newDocumentPage(onWhy, "why", b.whySource(query))
 }
 
+// why waits for no diagnosis.
+func (b pages) why(ctx context.Context, query lspview.WhyQuery) (lspview.Explanation, error) {
+	query.NoWait = true
+	return b.reader.Why(ctx, query)
+}
+
 func (b pages) whySource(query lspview.WhyQuery) source {
 	return func(ctx context.Context) (document, error) {
-		e, err := b.reader.Why(ctx, query)
+		e, err := b.why(ctx, query)
 		if err != nil {
 			return document{}, err
 		}
@@ -95,7 +101,7 @@ func (b pages) resolved(ctx context.Context, query lspview.WhyQuery) lspview.Why
 // diagnosisSource is the paragraph under a tree that is not well.
 func (b pages) diagnosisSource(ref lspview.Ref) source {
 	return func(ctx context.Context) (document, error) {
-		e, err := b.reader.Why(ctx, lspview.WhyQuery{LSP: ref})
+		e, err := b.why(ctx, lspview.WhyQuery{LSP: ref})
 		if err != nil || e.Healthy {
 			return document{}, err
 		}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
-	"maps"
 	"math"
 	"net/netip"
 	"slices"
@@ -31,6 +30,7 @@ type withdrawal struct {
 	broken, rerouted hitList
 	leaves           int
 	delegated        []model.Key
+	uncounted        bool // It came after the last diagnosis.
 }
 
 // hitList counts LSPs, and names the first few.
@@ -151,10 +151,8 @@ func (d *Diagnoser) findWithdrawals(ctx context.Context, o *outages) error {
 		return nil
 	}
 	o.withdrawals, o.explainedByIGP = map[topology.LinkID]*withdrawal{}, map[model.Key]int{}
-	for id := range topology.LinkID(len(o.net.Links())) {
-		if !o.net.Link(id).Withdrawn.IsZero() {
-			o.withdrawals[id] = &withdrawal{}
-		}
+	for _, id := range withdrawnLinks(o.net) {
+		o.withdrawals[id] = &withdrawal{}
 	}
 	if len(o.withdrawals) == 0 {
 		return nil
@@ -188,6 +186,9 @@ func (w *withdrawal) add(l *snapshot.LSP, h hit) {
 
 // consequences says what the withdrawal hits, in a sentence with no full stop.
 func (w *withdrawal) consequences() string {
+	if w.uncounted {
+		return "the LSPs that it hits are being counted"
+	}
 	var parts []string
 	if w.broken.count > 0 {
 		parts = append(parts, "it breaks "+w.broken.String())
@@ -222,12 +223,22 @@ func (o *outages) crossesUnknownWithdrawal(e network.Element) bool {
 	return e.Loose && len(o.withdrawals) > 0 || slices.ContainsFunc(o.net.LinksBetween(e.A.Node, e.B.Node), func(id topology.LinkID) bool { return o.withdrawals[id] != nil })
 }
 
-// withdrawnLinks lists those that hit the most first.
-func (o *outages) withdrawnLinks() []topology.LinkID {
-	return slices.SortedFunc(maps.Keys(o.withdrawals), func(a, b topology.LinkID) int {
-		x, y := o.withdrawals[a], o.withdrawals[b]
-		return cmp.Or(y.broken.count-x.broken.count, y.rerouted.count-x.rerouted.count, int(a-b))
-	})
+// withdrawal returns what is known of a link that net has withdrawn. Net may be later than the diagnosis.
+func (o *outages) withdrawal(net network.Network, id topology.LinkID) *withdrawal {
+	if w := o.withdrawals[id]; w != nil && o.net.Link(id).Withdrawn.Equal(net.Link(id).Withdrawn) {
+		return w
+	}
+	return &withdrawal{uncounted: true}
+}
+
+func withdrawnLinks(net network.Network) (links []topology.LinkID) {
+	all := net.Links()
+	for id := range all {
+		if !all[id].Withdrawn.IsZero() {
+			links = append(links, topology.LinkID(id))
+		}
+	}
+	return links
 }
 
 // Withdrawals returns, for the topology t, the delegated LSPs that each withdrawn link hits.
@@ -243,28 +254,39 @@ func (d *Diagnoser) Withdrawals(ctx context.Context, t *topology.Topology) map[t
 	return hits
 }
 
-// listIGPProblems makes a row for each withdrawn link and node.
-func (o *outages) listIGPProblems(p *problems) {
-	for _, id := range o.withdrawnLinks() {
-		w, name := o.withdrawals[id], model.Inert(o.net.LinkName(id))
-		row := model.Problem{ID: "link " + name, Severity: model.Warning, Kind: "link", LSPs: w.broken.count + w.rerouted.count, Leaves: w.leaves,
-			Since: o.net.Link(id).Withdrawn, Why: model.WhyQuery{Name: name}}
-		row.Text = fmt.Sprintf("%s is down, withdrawn by the IGP at %s: %s", name, timeOfDay(row.Since), w.consequences())
-		if w.broken.count > 0 {
-			row.Severity = model.Critical
-		}
-		p.add(row)
-	}
-	if o.net.Topology == nil {
+// listIGPProblems makes a row for each link and node that net has withdrawn, so the IGP's word waits for no diagnosis.
+func (o *outages) listIGPProblems(p *problems, net network.Network) {
+	if net.Topology == nil {
 		return
 	}
-	for id := range topology.NodeID(len(o.net.Nodes())) {
-		if at := o.net.Node(id).Withdrawn; !at.IsZero() {
-			name := o.net.NodeName(id)
+	links := withdrawnLinks(net)
+	slices.SortStableFunc(links, func(a, b topology.LinkID) int { // If there are too many, those that hit the most are listed.
+		x, y := o.withdrawal(net, a), o.withdrawal(net, b)
+		return cmp.Or(y.broken.count-x.broken.count, y.rerouted.count-x.rerouted.count)
+	})
+	for _, id := range links {
+		if p.room("link") {
+			p.rows = append(p.rows, o.withdrawal(net, id).problem(net, id))
+		}
+	}
+	for id := range topology.NodeID(len(net.Nodes())) {
+		if at := net.Node(id).Withdrawn; !at.IsZero() {
+			name := net.NodeName(id)
 			p.add(model.Problem{ID: "node " + name, Severity: model.Warning, Kind: "node", Since: at, Why: model.WhyQuery{Name: name},
 				Text: fmt.Sprintf("%s is down, withdrawn by the IGP at %s", name, timeOfDay(at))})
 		}
 	}
+}
+
+func (w *withdrawal) problem(net network.Network, id topology.LinkID) model.Problem {
+	name := model.Inert(net.LinkName(id))
+	row := model.Problem{ID: "link " + name, Severity: model.Warning, Kind: "link", LSPs: w.broken.count + w.rerouted.count, Leaves: w.leaves,
+		Since: net.Link(id).Withdrawn, Why: model.WhyQuery{Name: name}}
+	row.Text = fmt.Sprintf("%s is down, withdrawn by the IGP at %s: %s", name, timeOfDay(row.Since), w.consequences())
+	if w.broken.count > 0 {
+		row.Severity = model.Critical
+	}
+	return row
 }
 
 // wholeTopology is the name by which "why" is asked about the topology itself.
@@ -330,20 +352,21 @@ func (d *Diagnoser) whyLink(ctx context.Context, name string) (explanation, erro
 	if err != nil {
 		return explanation{}, err
 	}
+	net := d.latest(all.net)
 	var links []topology.LinkID
-	if all.net.Topology != nil {
-		links, _ = all.net.FindLinks(name)
+	if net.Topology != nil {
+		links, _ = net.FindLinks(name)
 	}
 	if len(links) == 0 {
 		return explanation{}, model.ErrNotFound
 	}
-	e, suspects := explanation{Subject: model.Inert(name), Healthy: true}, d.suspects(ctx, all.net)
+	e, suspects := explanation{Subject: model.Inert(name), Healthy: true}, d.suspects(ctx, net)
 	for _, id := range links {
-		link, title := all.net.Link(id), model.Inert(all.net.LinkName(id))
+		link, title := net.Link(id), model.Inert(net.LinkName(id))
 		switch {
 		case !link.Withdrawn.IsZero():
-			e.state(nil, "The IGP withdrew %s at %s: %s.", title, timeOfDay(link.Withdrawn), all.withdrawals[id].consequences())
-		case !all.net.Origin().Live:
+			e.state(nil, "The IGP withdrew %s at %s: %s.", title, timeOfDay(link.Withdrawn), all.withdrawal(net, id).consequences())
+		case !net.Origin().Live:
 			e.state(nil, "There is no BGP-LS feed to say whether %s is up.", title)
 		case link.Restored.IsZero():
 			e.state(nil, "The IGP has %s up.", title)
@@ -353,12 +376,12 @@ func (d *Diagnoser) whyLink(ctx context.Context, name string) (explanation, erro
 		if slices.Contains(suspects, id) {
 			e.infer(nil, "The routers' reports suggest that it has failed.")
 		}
-		if mark := all.net.LinkMark(id); mark != topology.Up {
+		if mark := net.LinkMark(id); mark != topology.Up {
 			e.state(nil, "The operator has marked it as %s.", mark)
 		}
 		e.Healthy = e.Healthy && link.State == topology.Up && !slices.Contains(suspects, id)
 	}
-	e.tellStale(all.net)
+	e.tellStale(net)
 	return e, nil
 }
 

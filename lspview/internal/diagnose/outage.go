@@ -3,6 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"net/netip"
 	"slices"
@@ -80,14 +81,21 @@ type outages struct {
 	walker   network.Walker
 }
 
+// outages has none for a query that will not wait for the first diagnosis. What needs no diagnosis is told meanwhile.
 func (d *Diagnoser) outages(ctx context.Context) (*outages, error) {
-	return d.outageCache.get(ctx, d.reader, func(ctx context.Context, net network.Network) (*outages, error) {
-		o, err := d.findOutages(ctx, net)
-		if err != nil {
-			return nil, err
-		}
-		return o, d.listLSPProblems(ctx, o)
-	})
+	o, err := d.outageCache.get(ctx)
+	if errors.Is(err, errPending) {
+		return &outages{net: d.reader.Edition().Net}, nil
+	}
+	return o, err
+}
+
+func (d *Diagnoser) diagnose(ctx context.Context, net network.Network) (*outages, error) {
+	o, err := d.findOutages(ctx, net)
+	if err != nil {
+		return nil, err
+	}
+	return o, d.listLSPProblems(ctx, o)
 }
 
 // downByItsRouter reports whether an LSP is down for a reason of its router's own.

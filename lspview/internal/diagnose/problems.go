@@ -38,27 +38,42 @@ func (p *problems) add(row model.Problem) {
 	}
 }
 
+// addAll takes over another collection's rows, and its count of those that it left out.
+func (p *problems) addAll(other problems) {
+	for _, row := range other.rows {
+		p.add(row)
+	}
+	for kind, n := range other.counts {
+		p.counts[kind] += max(n-maxProblems, 0)
+	}
+}
+
 func (d *Diagnoser) Problems(ctx context.Context, w model.Window) (model.Page[model.Problem], error) {
+	return listWith(ctx, freshness{current: !w.NoWait, noWait: w.NoWait}, w, d.pickProblems)
+}
+
+func (d *Diagnoser) pickProblems(ctx context.Context, w model.Window) (model.Page[model.Problem], error) {
 	all, err := d.outages(ctx)
 	if err != nil {
 		return model.Page[model.Problem]{}, err
 	}
-	p := &problems{rows: slices.Clone(all.problems.rows), counts: map[string]int{}}
+	p, net := &problems{counts: map[string]int{}}, d.latest(all.net)
+	all.listIGPProblems(p, net)
+	p.addAll(all.problems)
 	now := d.reader.Edition().Now
 	d.sessionProblems(p, now)
-	d.feedProblems(p, all.net, now)
+	d.feedProblems(p, net, now)
 	d.driftProblems(p)
 	d.groupProblems(p)
 	d.requestProblems(p, now)
 	if err := d.overbookingProblems(ctx, p); err != nil {
 		return model.Page[model.Problem]{}, err
 	}
-	for _, counts := range []map[string]int{all.problems.counts, p.counts} {
-		for kind, n := range counts {
-			if first := slices.IndexFunc(p.rows, func(row model.Problem) bool { return row.Kind == kind }); n > maxProblems {
-				p.rows = append(p.rows, model.Problem{ID: "more " + kind, Severity: model.Notice, Kind: kind, Why: p.rows[first].Why,
-					Text: fmt.Sprintf("%d more problems of the kind %q are not listed", n-maxProblems, kind)})
-			}
+	for kind, n := range p.counts {
+		if n > maxProblems {
+			first := slices.IndexFunc(p.rows, func(row model.Problem) bool { return row.Kind == kind })
+			p.rows = append(p.rows, model.Problem{ID: "more " + kind, Severity: model.Notice, Kind: kind, Why: p.rows[first].Why,
+				Text: fmt.Sprintf("%d more problems of the kind %q are not listed", n-maxProblems, kind)})
 		}
 	}
 	return query.Pick(query.ProblemList, p.rows, w)
@@ -68,7 +83,6 @@ func (d *Diagnoser) Problems(ctx context.Context, w model.Window) (model.Page[mo
 func (d *Diagnoser) listLSPProblems(ctx context.Context, all *outages) error {
 	p := &all.problems
 	p.counts = map[string]int{}
-	all.listIGPProblems(p)
 	for _, o := range all.all {
 		if !o.onlyLoose() && p.room("link") {
 			p.rows = append(p.rows, o.problem(all.net))

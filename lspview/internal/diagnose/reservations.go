@@ -3,6 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"hash/maphash"
 	"maps"
@@ -28,6 +29,8 @@ type account struct {
 	total   topology.Reservations
 	lsps    []reported
 	index   func() accountIndex
+
+	overbooked problems
 }
 
 type reported struct {
@@ -65,10 +68,6 @@ func hashOf(pcc model.PCC, links []topology.Direction) uint64 {
 		hash += maphash.Comparable(linksSeed, d)
 	}
 	return hash
-}
-
-func (d *Diagnoser) account(ctx context.Context) (*account, error) {
-	return d.accountCache.get(ctx, d.reader, d.countReservations)
 }
 
 func (d *Diagnoser) countReservations(ctx context.Context, net network.Network) (*account, error) {
@@ -111,6 +110,7 @@ func (d *Diagnoser) countReservations(ctx context.Context, net network.Network) 
 			a.total[direction] += lsp.bandwidth
 		}
 	}
+	a.overbooked = a.listOverbooked()
 	return a, err
 }
 
@@ -196,7 +196,7 @@ func (d *Diagnoser) currentAccount(ctx context.Context) (*account, error) {
 			h.settled = d.reader.Edition().Number
 		}
 	}
-	a, err := d.account(ctx)
+	a, err := d.account.get(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -313,16 +313,25 @@ func sameDirection(from, to *topology.Topology, d topology.Direction) (topology.
 	return topology.Direction{Link: links[0], From: node}, true
 }
 
-// overbookingProblems makes a row for each direction of a link on which LSPs hold more than it has.
+// overbookingProblems needs no account where no link has a capacity.
 func (d *Diagnoser) overbookingProblems(ctx context.Context, p *problems) error {
 	net := d.reader.Edition().Net
 	if net.Topology == nil || !slices.ContainsFunc(net.Links(), func(l topology.Link) bool { return l.Capacity(l.A.Node)+l.Capacity(l.B.Node) > 0 }) {
 		return nil
 	}
-	a, err := d.account(ctx)
-	if err != nil {
-		return err
+	a, err := d.account.get(ctx)
+	if errors.Is(err, errPending) {
+		return nil
 	}
+	if err == nil {
+		p.addAll(a.overbooked)
+	}
+	return err
+}
+
+// listOverbooked makes a row for each direction of a link on which LSPs hold more than it has.
+func (a *account) listOverbooked() problems {
+	p := problems{counts: map[string]int{}}
 	users := map[topology.Direction][]*reported{}
 	for direction, bandwidth := range a.total {
 		if !a.net.Carries(direction, bandwidth) {
@@ -345,5 +354,5 @@ func (d *Diagnoser) overbookingProblems(ctx context.Context, p *problems) error 
 			Text: fmt.Sprintf("%s is overbooked from %s: %s for %s, on a link of %s", name, from, topology.FormatBandwidth(a.total[direction]),
 				words.Count(len(on), "LSP", "LSPs"), topology.FormatBandwidth(link.Capacity(direction.From)))})
 	}
-	return nil
+	return p
 }

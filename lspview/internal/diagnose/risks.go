@@ -16,7 +16,11 @@ import (
 
 // Risks lists every single failure, by default the worst first.
 func (d *Diagnoser) Risks(ctx context.Context, w model.Window) (model.Page[model.Risk], error) {
-	rows, err := d.riskCache.get(ctx, d.reader, d.countRisks)
+	return listWith(ctx, freshness{noWait: w.NoWait}, w, d.pickRisks)
+}
+
+func (d *Diagnoser) pickRisks(ctx context.Context, w model.Window) (model.Page[model.Risk], error) {
+	rows, err := d.risks.get(ctx)
 	if err != nil {
 		return model.Page[model.Risk]{}, err
 	}

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -64,10 +65,6 @@ func carrying(w *network.Walker, l *snapshot.LSP, visit func(packed.SubLSP, []ne
 
 func notFailed(l *snapshot.LSP) bool { return !l.Status.Failed() }
 
-func (d *Diagnoser) usage(ctx context.Context) (*usage, error) {
-	return d.usageCache.get(ctx, d.reader, d.countUsage)
-}
-
 func (d *Diagnoser) countUsage(ctx context.Context, net network.Network) (*usage, error) {
 	o := &usage{net: net}
 	o.linksByName = sync.OnceValue(o.nameLinks)
@@ -95,7 +92,11 @@ func (d *Diagnoser) countUsage(ctx context.Context, net network.Network) (*usage
 }
 
 func (d *Diagnoser) Nodes(ctx context.Context, w model.Window) (model.Page[model.Node], error) {
-	o, err := d.usage(ctx)
+	return listWith(ctx, freshness{noWait: w.NoWait}, w, d.pickNodes)
+}
+
+func (d *Diagnoser) pickNodes(ctx context.Context, w model.Window) (model.Page[model.Node], error) {
+	o, err := d.usage.get(ctx)
 	if err != nil {
 		return model.Page[model.Node]{}, err
 	}
@@ -117,6 +118,10 @@ func (d *Diagnoser) Nodes(ctx context.Context, w model.Window) (model.Page[model
 }
 
 func (d *Diagnoser) Links(ctx context.Context, w model.Window) (model.Page[model.Link], error) {
+	return listWith(ctx, freshness{noWait: w.NoWait}, w, d.pickLinks)
+}
+
+func (d *Diagnoser) pickLinks(ctx context.Context, w model.Window) (model.Page[model.Link], error) {
 	list, err := d.listLinks(ctx)
 	if err != nil {
 		return model.Page[model.Link]{}, err
@@ -158,16 +163,17 @@ func (l linkList) allRows() []model.Link {
 }
 
 func (d *Diagnoser) listLinks(ctx context.Context) (linkList, error) {
-	o, err := d.usage(ctx)
-	if err != nil {
-		return linkList{}, err
+	// All three are asked for before an error counts, so that in the background they start together.
+	o, usageErr := d.usage.get(ctx)
+	net := d.reader.Edition().Net
+	if usageErr == nil {
+		net = d.latest(o.net)
 	}
-	reserved, err := d.Reserved(ctx, model.ReservedQuery{Topology: o.net.Topology})
-	if err != nil {
-		return linkList{}, err
-	}
-	net := d.latest(o.net)
+	reserved, reservedErr := d.Reserved(ctx, model.ReservedQuery{Topology: net.Topology})
 	suspects := d.suspects(ctx, net)
+	if err := cmp.Or(usageErr, reservedErr); err != nil {
+		return linkList{}, err
+	}
 	row := func(named namedLink) model.Link {
 		id, load := named.id, o.links[named.id]
 		link := net.Link(id)

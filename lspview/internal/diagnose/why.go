@@ -31,7 +31,13 @@ func (e *explanation) infer(messages []model.MessageID, format string, args ...a
 }
 
 func (d *Diagnoser) Why(ctx context.Context, q model.WhyQuery) (model.Explanation, error) {
-	e, err := d.why(ctx, q)
+	f := freshness{current: !q.NoWait, noWait: q.NoWait}
+	e, err := d.why(f.in(ctx), q)
+	if f.pending {
+		e.state(nil, "The network is still being diagnosed, so a cause may be missing.")
+	} else if !f.asOf.IsZero() {
+		e.state(nil, "The causes are those of the diagnosis at %s. A new one will follow.", timeOfDay(f.asOf))
+	}
 	return model.Explanation(e), err
 }
 

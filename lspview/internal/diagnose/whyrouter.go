@@ -22,7 +22,7 @@ func (d *Diagnoser) whyPlace(ctx context.Context, name string) (explanation, err
 	if err != nil {
 		return e, err
 	}
-	if e.tellNode(all.net, name) {
+	if e.tellNode(d.latest(all.net), name) {
 		sessionErr = nil
 	}
 	cutOff := all.endingAt(name)

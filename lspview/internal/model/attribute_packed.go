@@ -44,14 +44,20 @@ func (p PackedAttributes) Unpack() Attributes {
 	if len(p) == 0 {
 		return Attributes{}
 	}
+	var a Attributes
+	p.UnpackInto(&a)
+	return a
+}
+
+// UnpackInto is Unpack with one allocation less. The attributes must be zero.
+func (p PackedAttributes) UnpackInto(a *Attributes) {
 	all, marks := p.split()
-	a := Attributes{marks: marks}
+	a.marks = marks
 	for i, value := range all {
 		if len(value) > 0 {
-			attributeTable[i].unpack(value, &a)
+			attributeTable[i].unpack(value, a)
 		}
 	}
-	return a
 }
 
 // AttributeReport is what one report does to an LSP's attributes.

@@ -16,6 +16,7 @@ type WhyQuery struct {
 	Group   string    `json:"group,omitempty"`
 	PCC     string    `json:"pcc,omitempty"`
 	Request RequestID `json:"request,omitempty"`
+	NoWait  bool      `json:"no_wait,omitempty"` // As in [Window]. The last finding then says how current the causes are.
 }
 
 // Explanation is the answer to "why?": the state first, then its causes.

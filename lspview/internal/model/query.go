@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
+	"time"
 )
 
 // Window picks the part of a list that is wanted. The zero value is all of it.
@@ -19,6 +20,10 @@ type Window struct {
 	Anchor string `json:"anchor,omitempty"`
 	Above  int    `json:"above,omitempty"`
 	Tail   bool   `json:"tail,omitempty"` // The last Limit rows, whatever Offset and Anchor say.
+
+	// NoWait is for a screen. In a large network it takes the last diagnosis, and starts a
+	// new one in the background. [Page] then says so, and Wait returns when there is more.
+	NoWait bool `json:"no_wait,omitempty"`
 }
 
 // Page is the part of a list that a [Window] picked.
@@ -28,6 +33,10 @@ type Page[Row any] struct {
 	Anchor  int   `json:"anchor"`  // The anchor's position among those matched, or -1.
 	Matched int   `json:"matched"` // Rows that pass the filter.
 	Total   int   `json:"total"`
+
+	// These two are set only for [Window.NoWait].
+	AsOf    time.Time `json:"as_of,omitzero"`    // When the diagnosis was made, if the network has changed since.
+	Pending bool      `json:"pending,omitempty"` // The first diagnosis is under way, so rows may be missing.
 }
 
 // List names a list, for [CheckFilter], [FilterKeys] and [SortKeys].

@@ -14,13 +14,21 @@ import (
 )
 
 func (rd *Reader) lspRow(l *db.LSP) model.LSP {
-	row := model.LSP{
+	var row model.LSP
+	rd.fillRow(&row, l)
+	return row
+}
+
+// fillRow lets a long list reuse its rows.
+func (rd *Reader) fillRow(row *model.LSP, l *db.LSP) {
+	*row = model.LSP{
 		Key: l.Key(), Name: l.Name, Node: l.Router.NodeName, Kind: l.Kind(), Setup: l.Setup, Status: l.Status,
 		Delegated: l.Is(model.FlagDelegated), Stale: l.Is(model.FlagStale), AdminUp: l.Is(model.FlagAdminUp), Initiated: l.Is(model.FlagInitiated),
-		Source: l.Body.Source(), Destination: l.Destination(), Attributes: l.Body.Attributes().Unpack(),
+		Source: l.Body.Source(), Destination: l.Destination(),
 		Pending: rd.requests.PendingOf(l), ProtectionInUse: l.ProtectionInUse(), Branches: rd.db.BranchCount(l),
 		Since: l.Since.At.Time(), Transitions: int(l.Transitions), Flaps: int(l.Flaps),
 	}
+	l.Body.Attributes().UnpackInto(&row.Attributes)
 	row.DestinationNode = rd.db.Net.NameAt(row.Destination)
 	if l.Leaves != nil {
 		row.LeafCount, row.LeavesUp, row.LeavesDown = len(l.Leaves.All), l.Leaves.Up, l.Leaves.Down
@@ -31,7 +39,6 @@ func (rd *Reader) lspRow(l *db.LSP) model.LSP {
 		row.Groups = append(row.Groups, g.Key)
 		row.GroupLabels = append(row.GroupLabels, model.GroupLabel{Name: g.Key.Label(g.Name()), Disjointness: g.Flags})
 	}
-	return row
 }
 
 func (rd *Reader) LSP(ctx context.Context, q model.LSPQuery) (model.LSPDetail, error) {

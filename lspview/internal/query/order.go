@@ -4,12 +4,9 @@ import (
 	"context"
 	"math/bits"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/pcepcon/pcepcon/lspview/internal/db"
-	"github.com/pcepcon/pcepcon/lspview/internal/model"
 	"github.com/pcepcon/pcepcon/lspview/internal/radix"
 )
 
@@ -73,16 +70,17 @@ func (set slotSet) removeFrom(list []db.Slot) []db.Slot {
 }
 
 // useOrder finds or starts an order, and gives up the one least recently used.
-func (rd *Reader) useOrder(filter string, passes func(listedLSP) bool, by *lspSort) *order {
-	o := &order{filter: filter, by: by, passes: passes, outdated: true}
-	if i := slices.IndexFunc(rd.orders, func(o *order) bool { return o.filter == filter && o.by == by }); i >= 0 {
+func (rd *Reader) useOrder(filter string, passes func(listedLSP) bool, by *lspSort) (o *order, isNew bool) {
+	o = &order{filter: filter, by: by, passes: passes, outdated: true}
+	i := slices.IndexFunc(rd.orders, func(o *order) bool { return o.filter == filter && o.by == by })
+	if i >= 0 {
 		o = rd.orders[i]
 		rd.orders = slices.Delete(rd.orders, i, i+1)
 	} else if len(rd.orders) == maxOrders {
 		rd.orders = slices.Delete(rd.orders, 0, 1)
 	}
 	rd.orders = append(rd.orders, o)
-	return o
+	return o, i < 0
 }
 
 // refresh brings an order up to date with all changes made before the call.
@@ -125,7 +123,7 @@ func (rd *Reader) rebuild(ctx context.Context, o *order) error {
 	var all *order
 	rd.db.Locked(func() {
 		if o.filter != "" && slices.ContainsFunc(rd.orders, func(other *order) bool { return other.filter == "" && other.by == o.by }) {
-			all = rd.useOrder("", nil, o.by)
+			all, _ = rd.useOrder("", nil, o.by)
 		}
 	})
 	if all == nil {
@@ -241,50 +239,4 @@ func (rd *Reader) search(o *order, key sortKey, low int) int {
 		}
 	}
 	return low
-}
-
-func (rd *Reader) LSPs(ctx context.Context, w model.Window) (model.Page[model.LSP], error) {
-	passes, err := Compile(lspSchema, w.Filter)
-	if err != nil {
-		return model.Page[model.LSP]{}, err
-	}
-	by, reversed, err := chooseSort(ListVocabulary(model.ListLSPs).SortKeys, w.Sort)
-	if err != nil {
-		return model.Page[model.LSP]{}, err
-	}
-	var o *order
-	rd.db.Locked(func() { o = rd.useOrder(w.Filter, passes, lspSorts[by]) })
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if err := rd.refresh(ctx, o); err != nil {
-		return model.Page[model.LSP]{}, err
-	}
-	var anchor db.Slot
-	var total int
-	rd.db.Locked(func() {
-		if l := rd.db.LSPAt(keyOfRow(w.Anchor)); l != nil {
-			anchor = l.Slot
-		}
-		total = max(rd.db.LSPs.Len(), len(o.slots))
-	})
-	at := -1
-	if anchor != 0 {
-		at = slices.Index(o.slots, anchor)
-	}
-	page, positions := Window[model.LSP](w, len(o.slots), total, at, reversed)
-	wanted := slices.Collect(positions)
-	const rowWeight = 8
-	err = rd.db.InBatches(ctx, len(wanted), func(i int) int {
-		if l := rd.db.LSPs.Live(o.slots[wanted[i]]); l != nil {
-			page.Rows = append(page.Rows, rd.lspRow(l))
-		}
-		return rowWeight
-	})
-	return page, err
-}
-
-func keyOfRow(id string) model.Key {
-	at := strings.LastIndexByte(id, '#')
-	plspID, _ := strconv.ParseUint(id[at+1:], 10, 32)
-	return model.Key{PCC: model.PCC(id[:max(at, 0)]), PLSPID: uint32(plspID)}
 }

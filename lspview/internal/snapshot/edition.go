@@ -15,9 +15,15 @@ type Edition struct {
 	Replay bool
 }
 
+// manyItems is where work on every LSP and leaf begins to take longer than a frame.
+const manyItems = 20_000
+
+// IsLarge reports whether a screen would have to wait for work on every LSP.
+func (e Edition) IsLarge() bool { return e.Items >= manyItems }
+
 // RestAfter returns until when work on so many items, begun at start, should not be repeated.
 func RestAfter(start time.Time, items int) time.Time {
-	const manyItems, restFactor = 20_000, 4
+	const restFactor = 4
 	if items < manyItems {
 		return time.Time{}
 	}
