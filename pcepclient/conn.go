@@ -5,6 +5,7 @@ import (
 	"math"
 	"net"
 	"net/netip"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -23,9 +24,16 @@ const (
 	maxQueued = 16 << 20
 	// syncTurn is the longest that one triggered synchronisation holds up others.
 	syncTurn = 5 * time.Second
-	// busyIntakes sessions are read at once: one can decode while the other stores.
-	busyIntakes = 2
 )
+
+// busyIntakes is how many sessions are read at once. With two, one decodes while the other
+// stores. That pays only if cores are left for the collector, the console and the kernel.
+func busyIntakes() int {
+	if runtime.GOMAXPROCS(0) < 4 {
+		return 1
+	}
+	return 2
+}
 
 // conn is one connection with a router, from its first byte to its last.
 type conn struct {

@@ -17,23 +17,22 @@ const (
 	packedSmall   = 6    // the shift of an index into usualSmall; past its end, Hop.small follows
 )
 
-var usualSmall = []uint8{0, uint8(SIDLabel), 32}
+var usualSmall = [...]uint8{0, uint8(SIDLabel), 32}
 
 // AppendPacked appends the path in a compact form without pointers, for holding
 // many paths in memory. Equal paths pack to equal bytes. It is not a format for
 // files or the wire.
 func (p Path) AppendPacked(b []byte) []byte {
 	for _, h := range p {
-		small := slices.Index(usualSmall, h.small)
+		small := slices.Index(usualSmall[:], h.small)
 		if small < 0 {
 			small = len(usualSmall)
 		}
-		header := len(b)
-		b = append(b, byte(min(h.kind, packedKind))|byte(small)<<packedSmall)
-		b = binary.BigEndian.AppendUint32(b, h.word)
+		header, bits := len(b), byte(min(h.kind, packedKind))|byte(small)<<packedSmall
 		if h.loose {
-			b[header] |= packedLoose
+			bits |= packedLoose
 		}
+		b = append(b, bits, byte(h.word>>24), byte(h.word>>16), byte(h.word>>8), byte(h.word))
 		if h.kind >= packedKind {
 			b = append(b, byte(h.kind))
 		}
@@ -115,6 +114,10 @@ func (r *hopRest) cutDetails(b []byte) []byte {
 
 // AppendPackedAddr appends addr, which may be invalid, as its length and its bytes.
 func AppendPackedAddr(b []byte, addr netip.Addr) []byte {
+	if addr.Is4() {
+		v4 := addr.As4()
+		return append(b, byte(len(v4)), v4[0], v4[1], v4[2], v4[3])
+	}
 	b, _ = addr.WithZone("").AppendBinary(append(b, byte(addr.BitLen()/8))) // It cannot fail.
 	return b
 }

@@ -23,6 +23,7 @@ func (m *Message) appendEntries(entries []Entry) []Entry {
 	if m.Type.computes() {
 		from = m.firstRequest()
 	}
+	refused := false
 	for first := true; first || from < len(m.Objects); first = false {
 		entries = slices.Grow(entries, 1)[:len(entries)+1]
 		e := &entries[len(entries)-1]
@@ -34,6 +35,7 @@ func (m *Message) appendEntries(entries []Entry) []Entry {
 			e.separateRepeats()
 		}
 		if code := e.check(m.Type); code != 0 {
+			refused = true
 			e.Err = &Error{
 				Path:   fmt.Sprintf("%s > entry %d", m.Type, len(entries)),
 				Reason: code.Text(), Code: code,
@@ -42,15 +44,14 @@ func (m *Message) appendEntries(entries []Entry) []Entry {
 		}
 		from = to
 	}
-	m.locateErrors(entries)
+	if refused {
+		m.locateErrors(entries)
+	}
 	return entries
 }
 
 // locateErrors gives each error the offset of its entry. Entries run to the end of the message.
 func (m *Message) locateErrors(entries []Entry) {
-	if !slices.ContainsFunc(entries, func(e Entry) bool { return e.Err != nil }) {
-		return
-	}
 	offset := HeaderSize + Size(m.Objects...)
 	for i := len(entries) - 1; i >= 0; i-- {
 		offset -= Size(entries[i].Received...)

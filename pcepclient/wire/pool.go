@@ -8,7 +8,7 @@ type slab[T any] struct {
 	used  int
 }
 
-// take returns n zero values.
+// take returns n values for the caller to overwrite.
 func (s *slab[T]) take(n int) []T {
 	if n == 0 {
 		return nil
@@ -21,14 +21,15 @@ func (s *slab[T]) take(n int) []T {
 	return s.items[s.used-n : s.used : s.used]
 }
 
-func (s *slab[T]) one() *T { return &s.take(1)[0] }
-
-func (s *slab[T]) reset() {
-	if s.used > 0 {
-		clear(s.items[:s.used])
-		s.used = 0
-	}
+// one returns a zero value.
+func (s *slab[T]) one() *T {
+	var zero T
+	item := &s.take(1)[0]
+	*item = zero
+	return item
 }
+
+func (s *slab[T]) reset() { s.used = 0 }
 
 // A pool holds the elements that fill state reports. Rarer ones are allocated.
 type pool struct {

@@ -190,12 +190,14 @@ func (u *Update) applyTo(l *LSP) error {
 	}
 	u.requests.Applying()
 	u.applyFlags(l)
-	wasOnBypass := l.ProtectionInUse()
+	wasOnBypass := !u.First && l.ProtectionInUse()
 	err := u.applyToInstance(u.Instance)
 	if !r.More {
 		u.showBestInstance(l)
 	}
-	u.noteProtection(wasOnBypass, l.ProtectionInUse())
+	if !u.First {
+		u.noteProtection(wasOnBypass, l.ProtectionInUse())
+	}
 	u.requests.Applied()
 	u.finish(l)
 	return err
@@ -350,8 +352,12 @@ func (u *Update) applyFlags(l *LSP) {
 
 func (u *Update) applyPaths(d *packed.Editor) {
 	r := u.Report
-	old := u.Instance.Body.Paths()
-	next, moved := u.mergePaths(model.NoLeaf, old, u.scratch.paths.Pack(r.Intended, r.Recorded, r.Protection), r.Status)
+	given := u.scratch.paths.Pack(r.Intended, r.Recorded, r.Protection)
+	if u.startsInstance() {
+		d.PutPaths(given)
+		return
+	}
+	next, moved := u.mergePaths(model.NoLeaf, u.Instance.Body.Paths(), given, r.Status)
 	if moved {
 		u.Instance.Set(model.FlagWentDown, false)
 	}

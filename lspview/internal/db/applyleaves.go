@@ -165,9 +165,6 @@ func (u *Update) removeLeaf(t *leafSet, addr netip.Addr) {
 // point-to-point LSP, and notes what changes. If we asked for a new path and the
 // answer gives only the recorded one, the old intention is not kept.
 func (u *Update) mergePaths(leaf netip.Addr, old, given packed.Paths, status model.Status) (next packed.Paths, moved bool) {
-	if u.startsInstance() && !leaf.IsValid() {
-		return given, false
-	}
 	base := old
 	asked := u.requests.AskedPath(leaf)
 	onlyNewRecord := len(given.Intended) == 0 && len(given.Recorded) > 0 && !bytes.Equal(given.Recorded, old.Recorded)

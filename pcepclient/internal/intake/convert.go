@@ -28,6 +28,14 @@ type scratch struct {
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
+func (s *scratch) decode(standard []byte) (*wire.Message, []wire.Entry, error) {
+	message, err := s.decoder.Decode(standard)
+	if err != nil {
+		return nil, nil, err
+	}
+	return message, s.decoder.Entries(), nil
+}
+
 // convert returns the entry as the store takes it, valid until the next call.
 func (s *Session) convert(e *wire.Entry, more bool) *lspview.Report {
 	r, flags := &s.scratch.report, e.LSP.Flags

@@ -107,12 +107,8 @@ func (s *Session) Receive(raw []byte, at time.Time) *session.End {
 }
 
 func (s *Session) receive(raw []byte, at time.Time) *session.End {
-	standard, decoder, traffic := s.Numbers.ToStandard(raw), &s.scratch.decoder, &s.scratch.traffic
-	message, err := decoder.Decode(standard)
-	var entries []wire.Entry
-	if err == nil {
-		entries = decoder.Entries()
-	}
+	standard, traffic := s.Numbers.ToStandard(raw), &s.scratch.traffic
+	message, entries, err := s.scratch.decode(standard)
 	*traffic = lspview.Traffic{At: at, Raw: raw, Standard: standard, Subjects: traffic.Subjects[:0]}
 	describe(traffic, message, entries, err)
 	if len(entries) == 1 && s.Numbers == nil && message.Type == wire.MsgReport && s.assembler.Wants(wire.MsgReport, &entries[0]) {

@@ -13,11 +13,9 @@ import (
 // concurrent use.
 func Log(feed *lspview.Feed, numbers *wire.Translator, sent bool, raw []byte, at time.Time) lspview.MessageID {
 	traffic := lspview.Traffic{At: at, Sent: sent, Raw: raw, Standard: numbers.ToStandard(raw)}
-	message, err := wire.Decode(traffic.Standard)
-	var entries []wire.Entry
-	if err == nil {
-		entries = message.Entries()
-	}
+	borrowed := scratches.Get().(*scratch)
+	defer scratches.Put(borrowed)
+	message, entries, err := borrowed.decode(traffic.Standard)
 	describe(&traffic, message, entries, err)
 	return feed.Log(&traffic)
 }
