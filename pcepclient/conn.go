@@ -26,8 +26,9 @@ const (
 	syncTurn = 5 * time.Second
 )
 
-// busyIntakes is how many sessions are read at once. With two, one decodes while the other
-// stores. That pays only if cores are left for the collector, the console and the kernel.
+// busyIntakes is how many busy sessions are read at once. More would only queue at the store's
+// lock, ahead of the console. With two, one decodes while the other stores, but that pays only
+// if cores are left for the collector and the kernel.
 func busyIntakes() int {
 	if runtime.GOMAXPROCS(0) < 4 {
 		return 1
@@ -49,7 +50,6 @@ type conn struct {
 	unjudged      sync.Map          // Its keys are the joiners that wait in requests.
 	peerOpen      lspview.MessageID // The router's Open in the log.
 	heardAt       time.Time         // When the latest message of the opening arrived.
-	hasTurn       bool              // The reader holds one of the speaker's intakeTurns.
 
 	given given.Matcher
 
@@ -81,7 +81,7 @@ func (s *Speaker) newConn(socket net.Conn, t *terms, signed bool) *conn {
 		MinKeepalive: t.MinPeerKeepalive, MaxKeepalive: t.MaxPeerKeepalive,
 		Open:   c.open(wire.Capabilities{}),
 		Answer: func(peer *wire.Open) (*wire.Open, error) { return c.open(peer.Capabilities()), nil },
-		Accept: c.accept, Up: c.up, Message: c.receive, Drained: c.drained, Tap: c.tap,
+		Accept: c.accept, Up: c.up, Message: c.receive, Drained: c.drained, Tap: c.tap, Turns: s.intakeTurns,
 	})
 	return c
 }
@@ -140,14 +140,8 @@ func (c *conn) tap(direction session.Direction, raw []byte, at time.Time) {
 	}
 }
 
-// receive gives a message to the intake. Sessions take turns at that, a buffer
-// of messages each, so that a query does not queue for the store's lock behind
-// every router of a reconnect storm.
+// receive gives a message to the intake.
 func (c *conn) receive(raw []byte, at time.Time) error {
-	if !c.hasTurn {
-		c.speaker.intakeTurns <- struct{}{}
-		c.hasTurn = true
-	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.complete.Store(false)
@@ -158,10 +152,6 @@ func (c *conn) receive(raw []byte, at time.Time) error {
 }
 
 func (c *conn) drained() {
-	if c.hasTurn {
-		<-c.speaker.intakeTurns
-		c.hasTurn = false
-	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.idle()

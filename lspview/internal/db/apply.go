@@ -34,6 +34,7 @@ type Update struct {
 	requests ReportFollower
 	reportParts
 	continued bool // It is not the report's first part.
+	newSlot   bool // It has made a record in a slot that was never used.
 	revised   bool // Something that [LSPDetail.Revision] covers has changed.
 	rerouted  bool // Something that a group's verdict rests on has changed.
 	Receipt   model.Receipt
@@ -148,6 +149,7 @@ func (d *DB) NamesOf(r *Router) map[string]Slot {
 }
 
 func (u *Update) create(from *Router, name string) *LSP {
+	u.newSlot = len(u.LSPs.free) == 0
 	r, l := u.Report, u.LSPs.take()
 	l.Router, l.PLSPID, l.Name = from, r.PLSPID, name
 	l.Created, l.Since, l.Status = u.Cause.At, u.Cause, KnownStatus(r.Status)
@@ -228,7 +230,11 @@ func (u *Update) applyToInstance(l *LSP) error {
 		u.takeLeavesDown(l.Leaves, l.Status)
 	}
 	d.PutFailure(&r.Failure, u.Cause.At, l.AnyDown())
-	l.Body = d.Body(l.Body)
+	if u.newSlot {
+		l.Body = u.LSPs.firstBodies.Clone(d.Joined())
+	} else {
+		l.Body = d.Body(l.Body)
+	}
 	return err
 }
 

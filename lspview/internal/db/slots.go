@@ -20,6 +20,8 @@ type slots struct {
 	free   []Slot
 	Last   Slot
 	stock  stock.Stock[LSP]
+	// firstBodies takes one body for each slot that is ever made, which bounds what it can waste.
+	firstBodies stock.Arena
 }
 
 func (t *slots) Len() int { return int(t.Last) - len(t.free) - t.hidden }

@@ -67,8 +67,8 @@ func (d *Editor) put(p part, value []byte) { d.Parts[p], d.buffers[p] = value, v
 // Changed reports whether a part differs from what was loaded.
 func (d *Editor) Changed(p part) bool { return string(d.Old[p]) != string(d.Parts[p]) }
 
-// Body returns the edited body, which is old itself if nothing changed.
-func (d *Editor) Body(old Body) Body {
+// Joined returns the bytes of the edited body, which are valid until the next edit.
+func (d *Editor) Joined() []byte {
 	parts := d.Parts[:]
 	for len(parts) > 0 && len(parts[len(parts)-1]) == 0 {
 		parts = parts[:len(parts)-1]
@@ -78,6 +78,12 @@ func (d *Editor) Body(old Body) Body {
 		b = model.AppendPart(b, value)
 	}
 	d.joined = b
+	return b
+}
+
+// Body returns the edited body, which is old itself if nothing changed.
+func (d *Editor) Body(old Body) Body {
+	b := d.Joined()
 	if string(b) == string(old) {
 		return old
 	}

@@ -21,8 +21,8 @@ func (s *Session) established() (state, *End) {
 		s.config.Up()
 	}
 	for {
-		handled, end := s.handleBuffered()
-		if handled > 0 && s.config.Drained != nil {
+		end := s.handleArrived()
+		if s.config.Drained != nil {
 			s.config.Drained()
 		}
 		if end != nil {
@@ -63,17 +63,29 @@ func (s *Session) await(t timer) ([]byte, *End) {
 		if raw != nil {
 			return raw, nil
 		}
-		err = s.in.fill(s.conn)
-		s.readAt = time.Now()
-		switch end := s.end.Load(); {
-		case end != nil:
+		expired, end := s.read()
+		if expired {
+			end = t.expired()
+		}
+		if end != nil {
 			return nil, end
-		case errors.Is(err, os.ErrDeadlineExceeded):
-			return nil, t.expired()
-		case err != nil:
-			return nil, lost(err)
 		}
 	}
+}
+
+// read reads once, unless the timer expires first.
+func (s *Session) read() (expired bool, end *End) {
+	err := s.in.fill(s.conn)
+	s.readAt = time.Now()
+	switch end := s.end.Load(); {
+	case end != nil:
+		return false, end
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return true, nil
+	case err != nil:
+		return false, lost(err)
+	}
+	return false, nil
 }
 
 func (s *Session) startTimer(length time.Duration) *End {
@@ -110,22 +122,48 @@ func (s *Session) malformed(err error) *End {
 	return endFor(err, end)
 }
 
-func (s *Session) handleBuffered() (handled int, end *End) {
-	for ; end == nil; handled++ {
-		raw, err := s.in.peek()
-		if err != nil {
-			return handled, s.unframed(raw, err)
+// turnLength bounds both how long a busy session keeps its turn, and how long it may wait for
+// bytes in it. Passing a turn on costs about as much as twenty reports.
+const turnLength = 2 * time.Millisecond
+
+// handleArrived handles the messages that have been read. A session in a burst first waits for
+// its turn, and then reads on for as long as that lasts. A quiet one goes ahead of them all.
+func (s *Session) handleArrived() *End {
+	if s.config.Turns == nil || !s.in.inBurst() {
+		return s.handleBuffered()
+	}
+	s.config.Turns <- struct{}{}
+	defer func() { <-s.config.Turns }()
+	if end := s.startTimer(turnLength); end != nil {
+		return end
+	}
+	for {
+		if end := s.handleBuffered(); end != nil || !s.in.full {
+			return end
 		}
-		if raw == nil {
-			return handled, nil
-		}
-		end = s.end.Load()
-		if end == nil {
-			s.consume(raw)
-			end = s.handle(raw)
+		if expired, end := s.read(); expired || end != nil {
+			return end
 		}
 	}
-	return handled, end
+}
+
+func (s *Session) handleBuffered() *End {
+	for {
+		raw, err := s.in.peek()
+		if err != nil {
+			return s.unframed(raw, err)
+		}
+		if raw == nil {
+			return nil
+		}
+		if end := s.end.Load(); end != nil {
+			return end
+		}
+		s.consume(raw)
+		if end := s.handle(raw); end != nil {
+			return end
+		}
+	}
 }
 
 func (s *Session) handle(raw []byte) *End {

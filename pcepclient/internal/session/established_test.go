@@ -165,7 +165,7 @@ func (w *writes) Write(p []byte) (int, error) {
 func TestMessagesCrossWholeAndInOrder(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(1, 2))
-		sent := messages{padded(burstBuffer), padded(burstBuffer + 4), padded(65535), padded(quietBuffer), padded(4)}
+		sent := messages{padded(16 << 10), padded(16<<10 + 4), padded(65535), padded(quietBuffer), padded(4)}
 		for range 500 {
 			sent = append(sent, padded(4+random.IntN(1<<random.IntN(16))))
 		}
@@ -183,6 +183,7 @@ func TestMessagesCrossWholeAndInOrder(t *testing.T) {
 		receiver := run(t, b, Config{
 			Message: func(raw []byte, _ time.Time) error { got = append(got, bytes.Clone(raw)); return nil },
 			Drained: func() { drained = len(got) },
+			Turns:   make(chan struct{}, 1),
 		})
 		sender.waitUp()
 		if err := sender.Send(sent...); err != nil {

@@ -9,23 +9,17 @@ import (
 
 const (
 	quietBuffer = 1 << 10
-	burstBuffer = 16 << 10
-	longBuffer  = 64 << 10 // Holds the longest message.
+	burstBuffer = 64 << 10 // Holds the longest message.
 )
 
-// These lend buffers to the sessions that are busy right now, which in a
-// reconnect storm is all of them.
-var bursts, longs = bufferPool(burstBuffer), bufferPool(longBuffer)
-
-func bufferPool(size int) *sync.Pool {
-	return &sync.Pool{New: func() any { return new(make([]byte, size)) }}
-}
+// bursts lends buffers to the sessions that are busy right now.
+var bursts = sync.Pool{New: func() any { return new([burstBuffer]byte) }}
 
 // A reader cuts a byte stream into messages without copying them. It reads
 // into a small buffer of its own until that proves too small.
 type reader struct {
 	quiet  [quietBuffer]byte
-	lent   *[]byte // From bursts or longs.
+	lent   *[burstBuffer]byte
 	unread []byte
 	full   bool // The last read filled the buffer, so more is likely waiting.
 }
@@ -60,42 +54,28 @@ func (r *reader) fill(from io.Reader) error {
 	return err
 }
 
+// inBurst reports whether more has arrived than a quiet session sends.
+func (r *reader) inBurst() bool { return r.full || len(r.unread) >= quietBuffer }
+
 // moveUnread puts what is unread at the start of a buffer that suits the traffic, and returns that.
 func (r *reader) moveUnread() []byte {
-	needed := len(r.unread) + 1
-	if len(r.unread) >= wire.HeaderSize {
-		length, _ := wire.MessageLength(r.unread) // A bad header is peek's to report.
-		needed = max(needed, length)
-	}
-	buffer, lent := r.quiet[:], r.lent
-	switch {
-	case !r.full && len(r.unread) < quietBuffer:
-		lent = nil
-	case lent != nil && len(*lent) >= needed:
-	case needed <= burstBuffer:
-		lent = bursts.Get().(*[]byte)
-	default:
-		lent = longs.Get().(*[]byte)
-	}
-	if lent != nil {
-		buffer = *lent
-	}
-	kept := copy(buffer, r.unread)
-	if lent != r.lent {
+	if !r.inBurst() {
+		kept := copy(r.quiet[:], r.unread)
 		r.release()
+		r.unread = r.quiet[:kept]
+		return r.quiet[:]
 	}
-	r.lent, r.unread = lent, buffer[:kept]
-	return buffer
+	if r.lent == nil {
+		r.lent = bursts.Get().(*[burstBuffer]byte)
+	}
+	kept := copy(r.lent[:], r.unread)
+	r.unread = r.lent[:kept]
+	return r.lent[:]
 }
 
 func (r *reader) release() {
-	switch {
-	case r.lent == nil:
-		return
-	case len(*r.lent) == burstBuffer:
+	if r.lent != nil {
 		bursts.Put(r.lent)
-	default:
-		longs.Put(r.lent)
+		r.lent, r.unread = nil, nil
 	}
-	r.lent, r.unread = nil, nil
 }

@@ -82,6 +82,8 @@ type Config struct {
 	Message func(raw []byte, at time.Time) error
 	// Drained is called when the messages read so far have all been handled.
 	Drained func()
+	// Turns, if set, is shared by sessions. Its capacity is how many may be in a burst of messages at once.
+	Turns chan struct{}
 	// Tap sees every message, and the bytes of one that cannot be framed. It is
 	// called from any goroutine and must not call Send or Close. raw is valid
 	// during the call.

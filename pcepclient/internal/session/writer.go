@@ -110,13 +110,13 @@ func (s *Session) writeLoop() {
 // writeAll joins short messages into one write and never splits one across
 // two: FRR stops reading after a message that arrives in pieces.
 func (s *Session) writeAll(messages [][]byte) error {
-	const joinedLimit = burstBuffer // also one TLS record
-	buffer := bursts.Get().(*[]byte)
+	const joinedLimit = 16 << 10 // one TLS record
+	buffer := bursts.Get().(*[burstBuffer]byte)
 	defer bursts.Put(buffer)
 	for len(messages) > 0 {
 		chunk, n := messages[0], 1
 		if len(chunk) < joinedLimit {
-			chunk = append((*buffer)[:0], chunk...)
+			chunk = append(buffer[:0], chunk...)
 			for ; n < len(messages) && len(chunk)+len(messages[n]) <= joinedLimit; n++ {
 				chunk = append(chunk, messages[n]...)
 			}
