@@ -24,7 +24,7 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// releasedDir holds files as the released commit wrote or accepted them.
+// releasedDir holds files as the released commits wrote or accepted them.
 const releasedDir = "testdata/released"
 
 func TestReleasedFiles(t *testing.T) {
