@@ -21,7 +21,7 @@ import (
 
 type checkCmd struct {
 	PCC     string        `required:"" placeholder:"ADDR" predictor:"router" help:"The router to check."`
-	Leaf    []string      `required:"" sep:"none" placeholder:"LEAF" predictor:"node" help:"A leaf of the scratch tree, as ADDR or ADDR=HOP,HOP; give two or more. One that repeats an address is the path to move it to."`
+	Leaf    []string      `required:"" sep:"none" placeholder:"LEAF" predictor:"node" help:"A leaf of the scratch tree, as ADDR or ADDR=HOP,HOP. Give two or more. Repeat an address to give the path to move it to."`
 	Capture string        `placeholder:"FILE" predictor:"file" help:"Save the messages as pcapng, with addresses and names replaced."`
 	Yes     bool          `short:"y" help:"Start without asking. Needed where there is no terminal."`
 	Timeout time.Duration `placeholder:"DURATION" help:"How long the router has for each answer, such as 30s; by default 10s."`

@@ -43,7 +43,7 @@ type grammar struct {
 	speakerCommands `group:"steer"`
 	computeCommands `group:"offline"`
 	captureCommands `group:"offline"`
-	Replay          replayCmd     `cmd:"" group:"offline" help:"Open a capture in the console, or ask it 'show' and 'why'."`
+	Replay          replayCmd     `cmd:"" group:"offline" help:"Open a capture in the console, or run 'show' and 'why' on it."`
 	Completion      completionCmd `cmd:"" group:"offline" help:"Print the script that turns on completion in a shell."`
 }
 

@@ -28,7 +28,7 @@ type computeCommands struct {
 // searchFlags are what every computation takes.
 type searchFlags struct {
 	Topology string        `required:"" placeholder:"FILE" predictor:"file" help:"The network: our YAML or JSON, GraphML, GML, SNDlib, containerlab, a TED of FRR, Junos or Pola, or a BGP-LS capture."`
-	Budget   time.Duration `default:"1s" help:"How long to search before settling for the best found."`
+	Budget   time.Duration `default:"1s" help:"The time limit of the search."`
 
 	Minimize   string   `default:"igp" placeholder:"METRIC" predictor:"metric" help:"The metric that counts: igp, te, hops or delay."`
 	Bandwidth  string   `placeholder:"RATE" help:"Use only links of this capacity, such as 20M."`
@@ -185,7 +185,7 @@ func proofWords(optimal bool) string {
 type computeTreeCmd struct {
 	Root      string   `required:"" placeholder:"NODE" help:"Where the tree starts."`
 	Leaf      []string `required:"" sep:"none" placeholder:"NODE" help:"A leaf, or several joined by commas. Repeat it, or list more after it."`
-	More      []string `arg:"" optional:"" name:"leaf" help:"Further leaves."`
+	More      []string `arg:"" optional:"" name:"leaf" help:"More leaves."`
 	Objective string   `default:"spt" placeholder:"spt|mct" help:"Make each path shortest (spt), or the whole tree cheapest (mct)."`
 	searchFlags
 }

@@ -14,12 +14,12 @@ import (
 type computeDisjointCmd struct {
 	Type      string   `default:"link" placeholder:"TYPE" predictor:"diversity" help:"What the LSPs must not share: link, node, srlg or node-srlg."`
 	LSP       []string `name:"lsp" required:"" sep:"none" placeholder:"HEAD=TAIL[,TAIL...]" help:"A member: a path, or with several tails a tree. Give two or more: repeat it, or list more after it."`
-	More      []string `arg:"" optional:"" name:"lsp" help:"Further members, counted after those of --lsp."`
+	More      []string `arg:"" optional:"" name:"lsp" help:"More members, counted after those of --lsp."`
 	Shortest  []int    `placeholder:"N" help:"Give the Nth --lsp, counted from 1, a shortest path (the P flag)."`
-	Strict    bool     `help:"Give no paths rather than paths that fall short (the T flag)."`
-	PerLeaf   bool     `help:"Keep apart only the paths to each leaf that the members have in common, as for live-live trees."`
+	Strict    bool     `help:"Give no paths unless they are disjoint (the T flag)."`
+	PerLeaf   bool     `help:"Live-live: only the paths to the same leaf must be disjoint."`
 	Relax     string   `placeholder:"msl|mss|msn" help:"Share the fewest links, SRLGs or nodes. By default, the fewest of all that --type forbids."`
-	Objective string   `default:"mct" placeholder:"spt|mct" help:"What a member that is a tree minimises."`
+	Objective string   `default:"mct" placeholder:"spt|mct" help:"The objective of the members that are trees."`
 	searchFlags
 }
 

@@ -42,11 +42,11 @@ type demoCmd struct {
 	labSource
 	Record   string                 `placeholder:"FILE" predictor:"file" help:"Write every message to this pcapng file."`
 	ReadOnly bool                   `help:"Send no PCUpd and no PCInitiate. Path requests are still answered."`
-	Auto     bool                   `help:"Carry out the PCE's own proposals without asking."`
-	Listen   []config.ListenAddress `placeholder:"ADDR:PORT" help:"Take real routers too. By default the demo opens no port."`
+	Auto     bool                   `help:"Send the PCE's proposed repairs without asking."`
+	Listen   []config.ListenAddress `placeholder:"ADDR:PORT" help:"Accept real routers too. By default the demo opens no port."`
 	Allow    []pcepclient.Peers     `placeholder:"CIDR" help:"Admit real routers from this network or address."`
 	Metrics  config.MetricsAddress  `placeholder:"ADDR:PORT" help:"Serve /metrics for Prometheus."`
-	Headless bool                   `help:"Open no console and serve only the socket, as happens without a terminal."`
+	Headless bool                   `help:"Run without a console. This is the default where there is no terminal."`
 	logFlags
 	screenFlags `group:"screen"`
 }

@@ -24,14 +24,14 @@ type captureCommands struct {
 type decodeCmd struct {
 	File string `arg:"" optional:"" default:"-" predictor:"file" help:"A pcap, pcapng, raw or hex file, perhaps gzipped; - for standard input; or the hex itself."`
 	Full bool   `short:"V" xor:"form" help:"Print every field, and notes on departures from the RFCs."`
-	YAML bool   `name:"yaml" xor:"form" help:"Print each message in the form that can be edited and sent."`
+	YAML bool   `name:"yaml" xor:"form" help:"Print each message as YAML, to edit and send."`
 	jsonFlag
 
 	Type    []string     `placeholder:"TYPE" help:"Only messages of these types, by name or number, such as PCErr,PCUpd."`
 	PCC     []netip.Addr `name:"pcc" placeholder:"ADDR" help:"Only messages to or from these addresses."`
 	LSP     string       `name:"lsp" placeholder:"NAME" help:"Only messages about the LSP with this name or PLSP-ID."`
 	SRP     []uint32     `name:"srp" placeholder:"ID" help:"Only requests with these SRP-IDs, and their answers."`
-	Dialect string       `predictor:"file" placeholder:"FILE" help:"Read draft numbers as this YAML file gives them, or as a preset does."`
+	Dialect string       `predictor:"file" placeholder:"FILE" help:"Read a draft's code points from this YAML file or preset."`
 }
 
 func (c *decodeCmd) Run(ctx context.Context, std *streams) error {

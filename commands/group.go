@@ -11,15 +11,15 @@ import (
 type groupCmd struct {
 	List   showGroupsCmd  `cmd:"" help:"List the groups, as 'show groups' does."`
 	Show   showGroupCmd   `cmd:"" help:"Show one group, as 'show group' does."`
-	Create groupCreateCmd `cmd:"" help:"Define a group of existing LSPs, of new ones, or of both, and place them disjointly."`
+	Create groupCreateCmd `cmd:"" help:"Create a group of new or existing LSPs, and give them disjoint paths."`
 	Add    groupAddCmd    `cmd:"" help:"Add LSPs to a group."`
 	Remove groupRemoveCmd `cmd:"" help:"Take LSPs out of a group. They stay up."`
 	Repair groupRepairCmd `cmd:"" help:"Move the delegated members on to disjoint paths."`
-	Delete groupDeleteCmd `cmd:"" help:"Forget a group. Its LSPs stay up."`
+	Delete groupDeleteCmd `cmd:"" help:"Delete a group. Its LSPs stay up."`
 }
 
 type groupArg struct {
-	Group string `arg:"" predictor:"group" help:"The group's name or ID, written ID@SOURCE where two sources use it."`
+	Group string `arg:"" predictor:"group" help:"The group's name or ID. Write ID@SOURCE if two groups have that ID."`
 }
 
 func (a groupArg) about(action change.Action) change.Intent {
@@ -30,11 +30,11 @@ type groupCreateCmd struct {
 	Name     string   `arg:"" help:"A name for the group."`
 	Members  []string `arg:"" optional:"" name:"member" predictor:"lsp" help:"An existing LSP: NAME, or NAME@PCC."`
 	New      []string `name:"lsp" sep:"none" placeholder:"[NAME@]HEAD=TAIL[,TAIL...]" predictor:"node" help:"Create this member too: a tree if it has several tails. By default it is named GROUP-1, GROUP-2 and so on."`
-	Trees    bool     `help:"Create trees also where there is one tail."`
+	Trees    bool     `help:"Create trees, even with one tail."`
 	Type     string   `enum:"link,node,srlg,node-srlg" default:"link" help:"What the members must not share: ${enum}."`
-	Strict   bool     `help:"Refuse paths that are not disjoint, rather than share as little as possible."`
-	PerLeaf  bool     `help:"Keep apart only the paths to each leaf that the members have in common, as for live-live trees. Routers are not told of such a group."`
-	Relax    string   `placeholder:"msl|mss|msn" help:"What to share least of when it cannot be helped: links, SRLGs or nodes."`
+	Strict   bool     `help:"Refuse paths that are not disjoint. By default they share as little as possible."`
+	PerLeaf  bool     `help:"Live-live: only the paths to the same leaf must be disjoint. Routers are not told of the group."`
+	Relax    string   `placeholder:"msl|mss|msn" help:"If members must share something, share the fewest links, SRLGs or nodes."`
 	Shortest []int    `placeholder:"N" help:"Give the Nth member its best path (the P flag). Existing members are counted first, from 1."`
 	ID       string   `name:"id" placeholder:"N" help:"The association ID; by default the first free one."`
 	setupFlag

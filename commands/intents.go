@@ -12,18 +12,18 @@ type changeCommands struct {
 	Add         addCmd         `cmd:"" help:"Add leaves to a tree."`
 	Prune       pruneCmd       `cmd:"" help:"Remove leaves, or a whole branch, from a tree."`
 	Update      updateCmd      `cmd:"" help:"Change the paths, attributes or flows of an LSP."`
-	Reroute     rerouteCmd     `cmd:"" help:"Compute an LSP again, and move the leaves that gain by it."`
+	Reroute     rerouteCmd     `cmd:"" help:"Compute new paths for an LSP or its broken leaves."`
 	Maintenance maintenanceCmd `cmd:"" help:"Drain a node or link, and move everything off it. 'undo' brings it all back."`
 	Delete      deleteCmd      `cmd:"" help:"Delete an LSP."`
 	DeleteAll   deleteAllCmd   `cmd:"" help:"Delete every LSP that this PCE created on a router."`
 	Group       groupCmd       `cmd:"" help:"Create, change and repair disjoint groups."`
-	Delegation  delegationCmd  `cmd:"" help:"Ask for, return or adopt the control of LSPs."`
-	Resync      resyncCmd      `cmd:"" help:"Have a router report one LSP, or all of them, again."`
-	Apply       applyCmd       `cmd:"" help:"Bring the LSPs named in a YAML file to the state that it describes."`
+	Delegation  delegationCmd  `cmd:"" help:"Request, return or adopt the control of LSPs."`
+	Resync      resyncCmd      `cmd:"" help:"Ask a router to report one LSP, or all of them, again."`
+	Apply       applyCmd       `cmd:"" help:"Create, change or delete LSPs to match a YAML file."`
 	Undo        undoCmd        `cmd:"" help:"Reverse a confirmed change."`
-	Redo        redoCmd        `cmd:"" help:"Make a change that was undone again."`
-	Reapply     reapplyCmd     `cmd:"" help:"Bring back an LSP that is gone or has drifted, as it was last asked to be."`
-	Forget      forgetCmd      `cmd:"" help:"Stop expecting an LSP to be as it was last asked to be. Nothing is sent."`
+	Redo        redoCmd        `cmd:"" help:"Repeat a change that was undone."`
+	Reapply     reapplyCmd     `cmd:"" help:"Restore a missing or drifted LSP to its intended state."`
+	Forget      forgetCmd      `cmd:"" help:"Forget an LSP's intended state. Nothing is sent."`
 	Send        sendCmd        `cmd:"" help:"Send any message, written as YAML or hex. For labs."`
 }
 
@@ -35,8 +35,8 @@ type changeCommand interface {
 
 // lspFlags tell apart the LSPs that share a name.
 type lspFlags struct {
-	PCC    string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, where several use the name."`
-	PLSPID uint32 `name:"plsp-id" placeholder:"N" help:"The LSP's number, where one router uses the name twice."`
+	PCC    string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, if several have an LSP of that name."`
+	PLSPID uint32 `name:"plsp-id" placeholder:"N" help:"The PLSP-ID, if one router has two LSPs of that name."`
 }
 
 // lspArg is the first argument of a command about one LSP.
@@ -68,7 +68,7 @@ type constraintFlags struct {
 	Minimize   string   `placeholder:"METRIC" predictor:"metric" help:"The link metric that counts: igp (the default), te, hops or delay."`
 	Avoid      []string `placeholder:"WHAT" predictor:"node" help:"Keep off a node, a link A--B or a risk group srlg:N."`
 	Via        []string `placeholder:"NODE" predictor:"node" help:"Pass these nodes, in order."`
-	Bounds     []string `name:"bound" placeholder:"TYPE=N" help:"The most that a path may add up to."`
+	Bounds     []string `name:"bound" placeholder:"TYPE=N" help:"Limit a path's total, as in hops=5 or delay=20ms."`
 	ExcludeAny string   `placeholder:"MASK" help:"Keep off links with any of these affinities."`
 	IncludeAny string   `placeholder:"MASK" help:"Use only links with one of these affinities."`
 	IncludeAll string   `placeholder:"MASK" help:"Use only links with all of these affinities."`
@@ -76,7 +76,7 @@ type constraintFlags struct {
 }
 
 type flowFlag struct {
-	Flows []string `name:"flow" sep:"none" placeholder:"SOURCE,GROUP[,rd=RD]" help:"Put a multicast flow on it; SOURCE may be *. Repeat it for more."`
+	Flows []string `name:"flow" sep:"none" placeholder:"SOURCE,GROUP[,rd=RD]" help:"Add a multicast flow. SOURCE may be *. Repeat it for more."`
 }
 
 type setupFlag struct {
@@ -85,10 +85,10 @@ type setupFlag struct {
 
 type createCmd struct {
 	Name   string   `arg:"" help:"A symbolic path name for the new LSP."`
-	PCC    string   `name:"pcc" required:"" placeholder:"ADDR" predictor:"router" help:"The router that is to set it up."`
+	PCC    string   `name:"pcc" required:"" placeholder:"ADDR" predictor:"router" help:"The head-end router."`
 	Root   string   `placeholder:"ADDR" predictor:"node" help:"Its source address; by default the router's own."`
 	Leaves []string `name:"leaf" sep:"none" placeholder:"LEAF" predictor:"node" help:"A leaf of the tree: ADDR or ADDR=HOP,HOP,... Repeat it, or list more after it."`
-	More   []string `arg:"" optional:"" name:"leaf" predictor:"node" help:"Further leaves."`
+	More   []string `arg:"" optional:"" name:"leaf" predictor:"node" help:"More leaves."`
 	To     string   `placeholder:"LEAF" predictor:"node" help:"The far end of a point-to-point LSP."`
 	Group  string   `placeholder:"GROUP" predictor:"group" help:"Join this disjoint group."`
 	leafFileFlag
@@ -155,10 +155,10 @@ func (c *pruneCmd) intent(files fileReader) (intent change.Intent, err error) {
 type updateCmd struct {
 	lspArg
 	Leaves []string `arg:"" optional:"" name:"leaf" predictor:"leaf" help:"A leaf and its new path, ADDR=HOP,HOP,...; with no hops the path is computed."`
-	To     string   `placeholder:"LEAF" predictor:"node" help:"The same for a point-to-point LSP."`
+	To     string   `placeholder:"LEAF" predictor:"node" help:"The far end of a point-to-point LSP, and its new path."`
 	leafFileFlag
 	flowFlag
-	RemoveFlows     []string `name:"remove-flow" sep:"none" placeholder:"FLOW" help:"Take a flow off it: as it was given, by its ID, or all."`
+	RemoveFlows     []string `name:"remove-flow" sep:"none" placeholder:"FLOW" help:"Remove a flow. Give the flow, its ID, or all."`
 	attributeFlags  `group:"attributes"`
 	constraintFlags `group:"constraints"`
 	changeFlags     `group:"sending"`
@@ -184,7 +184,7 @@ func (c *maintenanceCmd) intent(fileReader) (change.Intent, error) {
 
 type rerouteCmd struct {
 	lspArg
-	Leaves          []string `arg:"" optional:"" name:"addr" predictor:"leaf" help:"The leaves that may move; by default all."`
+	Leaves          []string `arg:"" optional:"" name:"addr" predictor:"leaf" help:"The leaves that may move; by default the broken ones, or else all."`
 	constraintFlags `group:"constraints"`
 	changeFlags     `group:"sending"`
 }
@@ -234,7 +234,7 @@ func (c *resyncCmd) intent(fileReader) (change.Intent, error) { return c.about(c
 type delegationCmd struct {
 	Request requestDelegationCmd `cmd:"" help:"Ask a router for the control of an LSP."`
 	Return  returnDelegationCmd  `cmd:"" help:"Hand the control of an LSP back to its router."`
-	Adopt   adoptCmd             `cmd:"" help:"Take over an LSP that a PCE created and nobody controls."`
+	Adopt   adoptCmd             `cmd:"" help:"Take over an orphan: an LSP that a PCE created and no PCE controls."`
 }
 
 type requestDelegationCmd struct{ lspOrRouter }
@@ -285,7 +285,7 @@ func (c *redoCmd) intent(fileReader) (change.Intent, error) {
 
 type reapplyCmd struct {
 	Name        string `arg:"" predictor:"lsp" help:"The LSP's symbolic path name."`
-	PCC         string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, where several use the name."`
+	PCC         string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, if several have an LSP of that name."`
 	changeFlags `group:"sending"`
 }
 

@@ -53,7 +53,7 @@ type labCmd struct {
 	TLSCert string   `name:"tls-cert" and:"tls" placeholder:"FILE" predictor:"file" help:"Speak PCEPS, with this certificate."`
 	TLSKey  string   `name:"tls-key" and:"tls" placeholder:"FILE" predictor:"file" help:"The certificate's private key."`
 	TLSCA   string   `name:"tls-ca" and:"tls" placeholder:"FILE" predictor:"file" help:"The authority that signed the PCE's certificate."`
-	TLSName string   `name:"tls-name" placeholder:"NAME" help:"The name that the PCE's certificate must bear."`
+	TLSName string   `name:"tls-name" placeholder:"NAME" help:"The name that must be in the PCE's certificate."`
 	logFlags
 }
 

@@ -18,9 +18,9 @@ import (
 const pageRows = 10_000
 
 type listFlags struct {
-	Filter string `placeholder:"TEXT" help:"Only the rows that match, as after / in the console: words, KEY:VALUE, and ! to invert."`
+	Filter string `placeholder:"TEXT" help:"Only the rows that match: words, KEY:VALUE, and ! to invert."`
 	Sort   string `placeholder:"KEY" help:"Sort by this column; --sort=-KEY reverses."`
-	Limit  uint32 `placeholder:"N" help:"At most so many rows: the first, or of a log the latest."`
+	Limit  uint32 `placeholder:"N" help:"Print only the first N rows, or the last N of a log."`
 	jsonFlag
 }
 

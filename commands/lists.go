@@ -106,7 +106,7 @@ func (c *showMessagesCmd) inConsole() tui.Command { return c.narrowed().screen("
 
 type showJournalCmd struct {
 	Name  string `arg:"" optional:"" predictor:"lsp" help:"Only the changes to this LSP."`
-	Limit uint32 `placeholder:"N" help:"Only the latest so many."`
+	Limit uint32 `placeholder:"N" help:"Only the last N changes."`
 	jsonFlag
 }
 

@@ -23,10 +23,10 @@ import (
 type mapCmd struct {
 	Name string `arg:"" optional:"" predictor:"lsp" help:"The LSP or group to draw on it."`
 	lspFlags
-	Group  bool    `help:"The name is a group's."`
+	Group  bool    `help:"Look for a group of that name."`
 	Format string  `enum:"text,svg" default:"text" help:"One of ${enum}."`
 	Size   mapSize `placeholder:"COLSxROWS" help:"By default the terminal's size, or one that suits the network."`
-	Around string  `placeholder:"NODE" predictor:"node" help:"Of a large network, show the neighbourhood of this node."`
+	Around string  `placeholder:"NODE" predictor:"node" help:"In a large network, show the area around this node."`
 	All    bool    `help:"Show all of a large network, up to 1,000 nodes."`
 	ASCII  bool    `name:"ascii" help:"Draw text with ASCII only."`
 }

@@ -16,7 +16,7 @@ func newParser[Grammar any](g *Grammar, options ...kong.Option) *kong.Kong {
 	return kong.Must(g, append([]kong.Option{
 		kong.Name(programName),
 		kong.Description("A stateful PCE that you drive from a terminal. Try 'pcepcon demo', which needs no routers.\n\n" +
-			"With no command it opens the console on a speaker of its own. That takes --listen, --allow, --topology, " +
+			"With no command it starts a speaker and opens its console. That takes --listen, --allow, --topology, " +
 			"--record, --read-only and --auto: see 'pcepcon console --help'."),
 		kong.Vars{"version": programName + " " + buildVersion(), "events": eventKinds},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true, FlagsLast: true, WrapUpperBound: 120}),

@@ -16,11 +16,11 @@ import (
 )
 
 type runCommands struct {
-	Console consoleCmd `cmd:"" default:"withargs" help:"Open the console on a speaker of its own. This is the default."`
-	Demo    demoCmd    `cmd:"" help:"Open the console on a simulated network. Needs no routers, files or root."`
-	Serve   serveCmd   `cmd:"" help:"Run the speaker alone, logging to standard error."`
+	Console consoleCmd `cmd:"" default:"withargs" help:"Start a speaker and open its console. This is the default."`
+	Demo    demoCmd    `cmd:"" help:"Open the console on a simulated network."`
+	Serve   serveCmd   `cmd:"" help:"Run the speaker without a console, logging to standard error."`
 	Attach  attachCmd  `cmd:"" help:"Open a console on a running speaker."`
-	Lab     labCmd     `cmd:"" help:"Run simulated routers toward any PCE."`
+	Lab     labCmd     `cmd:"" help:"Run simulated routers that connect to any PCE."`
 }
 
 type serveCmd struct {

@@ -44,10 +44,10 @@ type speakerFlags struct {
 	Allow        []pcepclient.Peers     `env:"PCEPCON_ALLOW" placeholder:"CIDR" help:"Admit routers from this network or address."`
 	Topology     string                 `env:"PCEPCON_TOPOLOGY" placeholder:"FILE" predictor:"file" help:"The network's nodes and links, for names and computed paths."`
 	Record       string                 `env:"PCEPCON_RECORD" placeholder:"FILE" predictor:"file" help:"Write every message to this pcapng file."`
-	ReadOnly     *bool                  `env:"PCEPCON_READ_ONLY" negatable:"" help:"Send no PCUpd and no PCInitiate. Path requests are still answered, unless --no-path-requests is given."`
-	PathRequests *bool                  `env:"PCEPCON_PATH_REQUESTS" negatable:"" help:"Answer path requests, which is the default. Declined ones get NO-PATH."`
-	Auto         *bool                  `env:"PCEPCON_AUTO" negatable:"" help:"Carry out the PCE's own proposals without asking."`
-	StateDir     string                 `env:"PCEPCON_STATE_DIR" placeholder:"DIR" predictor:"file" help:"Where the journal, the groups, the marks and what was asked of each LSP are kept; by default ~/.local/state/pcepcon."`
+	ReadOnly     *bool                  `env:"PCEPCON_READ_ONLY" negatable:"" help:"Send no PCUpd and no PCInitiate. Path requests are still answered."`
+	PathRequests *bool                  `env:"PCEPCON_PATH_REQUESTS" negatable:"" help:"Answer path requests (the default). With --no-path-requests they get NO-PATH."`
+	Auto         *bool                  `env:"PCEPCON_AUTO" negatable:"" help:"Send the PCE's proposed repairs without asking."`
+	StateDir     string                 `env:"PCEPCON_STATE_DIR" placeholder:"DIR" predictor:"file" help:"Where to keep the journal and other state; by default ~/.local/state/pcepcon."`
 	Metrics      config.MetricsAddress  `env:"PCEPCON_METRICS" placeholder:"ADDR:PORT" help:"Serve /metrics for Prometheus. --allow says who may read them."`
 	bgplsFlags   `group:"bgp-ls"`
 }
@@ -70,7 +70,7 @@ func (f *speakerFlags) override(c *config.Config) {
 
 type logFlags struct {
 	LogLevel  *slog.Level      `env:"PCEPCON_LOG_LEVEL" placeholder:"LEVEL" predictor:"level" help:"debug, info (the default), warn or error."`
-	LogFormat config.LogFormat `env:"PCEPCON_LOG_FORMAT" placeholder:"text|json" help:"The form of the log on standard error."`
+	LogFormat config.LogFormat `env:"PCEPCON_LOG_FORMAT" placeholder:"text|json" help:"The format of the log."`
 }
 
 // logger writes to standard error, and never waits for it. Call flush at the end.

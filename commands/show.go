@@ -27,21 +27,21 @@ type showCmd struct {
 	Summary   showSummaryCmd   `cmd:"" help:"Counts of everything."`
 	Sessions  showSessionsCmd  `cmd:"" help:"The routers."`
 	Session   showSessionCmd   `cmd:"" help:"One router's capabilities, timers and counters."`
-	Refusals  showRefusalsCmd  `cmd:"" help:"Connections that were turned away, and why."`
+	Refusals  showRefusalsCmd  `cmd:"" help:"Refused connections, with the reasons."`
 	LSPs      showLSPsCmd      `cmd:"" name:"lsps" help:"Trees and point-to-point LSPs."`
 	LSP       showLSPCmd       `cmd:"" name:"lsp" help:"One LSP, with its path or its leaves."`
 	History   showHistoryCmd   `cmd:"" help:"The timeline of an LSP, a leaf, a link or the whole topology."`
-	Groups    showGroupsCmd    `cmd:"" help:"Disjoint groups, and whether they hold."`
+	Groups    showGroupsCmd    `cmd:"" help:"Disjoint groups, with their status."`
 	Group     showGroupCmd     `cmd:"" help:"One group, with what its members share."`
 	Problems  showProblemsCmd  `cmd:"" help:"What is wrong now, the worst first."`
-	Requests  showRequestsCmd  `cmd:"" help:"What routers were asked, and what they answered."`
+	Requests  showRequestsCmd  `cmd:"" help:"The requests sent to routers, with their outcomes."`
 	Messages  showMessagesCmd  `cmd:"" help:"The message log."`
 	Message   showMessageCmd   `cmd:"" help:"One logged message, field by field."`
 	Journal   showJournalCmd   `cmd:"" help:"Who changed what and when, the latest first."`
 	Change    showChangeCmd    `cmd:"" help:"One entry of the journal."`
 	Proposals showProposalsCmd `cmd:"" help:"Repairs that the PCE suggests."`
 	Topology  showTopologyCmd  `cmd:"" help:"Nodes and links, with the LSPs on them."`
-	Risks     showRisksCmd     `cmd:"" help:"Every single failure, those that leave the most leaves with no feed first."`
+	Risks     showRisksCmd     `cmd:"" help:"Every possible single failure, ranked by the leaves that it would cut off."`
 	Impact    showImpactCmd    `cmd:"" help:"What the loss of a node, link or SRLG would hit."`
 }
 
@@ -98,7 +98,7 @@ type showHistoryCmd struct {
 	Name string `arg:"" optional:"" predictor:"lsp" help:"An LSP, a node, or a link written A--B. Without it, every change of the topology."`
 	lspFlags
 	Leaf  string `arg:"" optional:"" predictor:"leaf" help:"Only this leaf."`
-	Limit uint16 `placeholder:"N" help:"The latest so many events; by default 200."`
+	Limit uint16 `placeholder:"N" help:"Only the last N events; by default 200."`
 	jsonFlag
 }
 
@@ -219,7 +219,7 @@ func (c *showTopologyCmd) inConsole() tui.Command {
 
 type showImpactCmd struct {
 	Place string `arg:"" predictor:"place" help:"A node, a link written A--B, or a risk group written srlg:N."`
-	Limit uint16 `placeholder:"N" help:"List at most so many LSPs, and leaves of each; by default 200."`
+	Limit uint16 `placeholder:"N" help:"List at most N LSPs, and N leaves of each; by default 200."`
 	jsonFlag
 }
 
@@ -274,7 +274,7 @@ func (c *whyCmd) inConsole() tui.Command { return tui.Command{Why: new(c.query()
 
 type exportCmd struct {
 	lspArg
-	Group  bool           `help:"The name is a group's."`
+	Group  bool           `help:"Look for a group of that name."`
 	Format lspview.Format `enum:"text,json,dot" default:"text" help:"One of ${enum}."`
 	ASCII  bool           `name:"ascii" help:"Draw text with ASCII only."`
 	jsonFlag

@@ -13,7 +13,7 @@ import (
 
 // speakerCommands act on the speaker, or on the demo's lab.
 type speakerCommands struct {
-	Mark            markCmd            `cmd:"" help:"Mark a node or link down, drained or up, for the paths that are computed."`
+	Mark            markCmd            `cmd:"" help:"Mark a node or link down, drained or up, for path computation."`
 	Reload          reloadCmd          `cmd:"" help:"Read the topology file again. Marks stay."`
 	ForgetWithdrawn forgetWithdrawnCmd `cmd:"" help:"Drop the nodes and links that BGP-LS has withdrawn, or that only a lost peer knew."`
 	Proposal        proposalCmd        `cmd:"" help:"Accept or dismiss a repair that the PCE suggests."`

@@ -12,10 +12,10 @@ import (
 
 type waitCmd struct {
 	Name    string        `arg:"" optional:"" predictor:"lsp" help:"Until this LSP is reported and up, with all its leaves."`
-	PCC     string        `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, where several use the name."`
+	PCC     string        `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, if several have an LSP of that name."`
 	Down    bool          `help:"Until it, or one of its leaves, is down instead."`
-	Synced  int           `placeholder:"N" help:"Until so many routers have synchronised."`
-	LSPs    int           `name:"lsps" placeholder:"N" help:"Until so many LSPs are known."`
+	Synced  int           `placeholder:"N" help:"Until N routers have synchronised."`
+	LSPs    int           `name:"lsps" placeholder:"N" help:"Until N LSPs are known."`
 	Timeout time.Duration `default:"30s" placeholder:"DURATION" help:"Fail after this long; by default ${default}."`
 }
 

@@ -25,9 +25,9 @@ type watchCmd struct {
 	PCC       string              `name:"pcc" placeholder:"ADDR" predictor:"router" help:"Only the events of this router."`
 	Events    []lspview.EventKind `name:"event" placeholder:"KIND" enum:"${events}" help:"Only these kinds: ${enum}."`
 	Backlog   bool                `help:"Begin with the past events that the speaker still has."`
-	Count     uint32              `placeholder:"N" help:"Stop after so many events."`
-	Reconnect bool                `help:"Wait for the speaker when it is away, and go on with its events."`
-	JSON      bool                `name:"json" help:"Changes nothing: events are always JSON."`
+	Count     uint32              `placeholder:"N" help:"Stop after N events."`
+	Reconnect bool                `help:"If the speaker stops, wait for it and continue."`
+	JSON      bool                `name:"json" help:"No effect: events are always JSON."`
 }
 
 // eventKinds are the values of lspview.EventKind.

@@ -53,7 +53,7 @@ func (k keymap) commandHelp() []helpEntry {
 	return entries
 }
 
-// signs are explained in the help and in docs/keys.md.
+// signs are explained in the help.
 var signs = []struct{ text, meaning string }{
 	{">", "the cursor"},
 	{"■", "a marked leaf"},

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/keys.md and the golden screens")
@@ -40,54 +38,34 @@ const keysIntroduction = `# Keys
 
 <!-- Generated from the console's action table by: go test ./tui -update -->
 
-The footer shows the main keys that would work now. ~?~ lists them all, with the reason beside any that is unavailable,
-and pressing such a key gives the reason too. While a text field has the focus, letters are text.
+Press ~?~ on any screen. It lists that screen's keys, says why any of them is unavailable, and explains the signs.
 
-A key marked * may change the network: it always leads to a preview first, and is off in read-only mode and in a
-replay. The name is what runs the action from the command bar, as in ~:history~.
-~ctrl+c~ quits, ~ctrl+z~ suspends and ~ctrl+l~ redraws, whatever has the focus. Suspending a console that holds
-its own speaker stops the Keepalives too, so it is refused while routers are connected.
+On this page, * marks a key that can change the network. It always shows a preview first, and is off in read-only mode and in a replay.
+A name such as ~:why~ runs the same action from the command bar.
+
+~ctrl+c~ quits, ~ctrl+z~ suspends and ~ctrl+l~ redraws, even in a text field. A console that runs its own speaker
+will not suspend while routers are connected.
 `
 
 const keysConclusion = `
-## Forms
+## Forms and previews
 
-~enter~ goes through the fields above the line marked optional, and then to the preview. ~up~ and ~down~ reach the rest,
-where a value in brackets is what an empty field means. ~tab~ completes a name; in a path, the names offered are
-the neighbours of the hop before. Leaves can be pasted a line each, or as columns from a spreadsheet.
-A paste loses its bullets and its /32 or /128. Repeats, and leaves to be added that the tree has already, are left out
-and counted. In a long list, enter takes the cursor to the first mistake.
+In a form, ~enter~ goes through the required fields and then to the preview. ~up~ and ~down~ reach the optional fields.
+A value in brackets is the default. ~tab~ completes a name, or offers the next hops of a path.
+You can paste leaves, one on each line or as spreadsheet columns.
 
-## Previews
-
-A preview names the router and the LSP, and shows the LSP before and after with the message that would be sent.
-It starts on Cancel. ~y~ sends, ~n~ cancels, ~tab~ chooses the button that ~enter~ presses, ~esc~ goes back to
-the form, and ~e~ opens the messages for the first router as YAML, or as hex if they are very long. A bulk removal
-asks you to type a word instead. Keys pressed before the preview is on the screen are ignored. If the LSP changes
-while you look, nothing is sent and the preview is shown again. Of a tree that is taller than the screen,
-only the leaves that change are drawn. Past 300 of those, each node lists three and counts the rest.
+In a preview, ~y~ sends, ~n~ cancels and ~esc~ goes back to the form. ~e~ opens the messages for editing.
+Keys that you press before the preview appears are ignored.
 
 ## The mouse
 
-A click selects a row, a tab, a pane, a field or a button, and a click on the selected row opens it. A click on a
-name in the title goes back to that page, and one in the footer presses that key, unless it is ~y~. The wheel scrolls.
-A click elsewhere closes the filter, which stays in force, or an empty command bar.
-To select text, hold shift as most terminals expect, or start with ~--no-mouse~.
+Click a row to select it, and again to open it. You can also click tabs, panes, fields, buttons, the names in the title,
+and the keys in the footer except ~y~. The wheel scrolls. To select text, hold shift or start with ~--no-mouse~.
 
-## Signs
-
-State is always a word too. ~--ascii~, or a locale that is not UTF-8, gives the second column.
-
-| Sign | ASCII | Meaning |
-|---|---|---|
-SIGNS
 ## Colour and size
 
-~--theme auto~ uses colours that read on any background, unless ~COLORFGBG~ says which it is; ~dark~ and ~light~ are
-tuned for each. ~NO_COLOR~ or ~--theme mono~ leaves only bold and reverse. The console needs 60x16, and is complete
-at 80x24. With more room, lists show the selected row's detail underneath, and a tree shows the selected leaf's
-intended and recorded paths beside it.
-On a tall terminal the rows that a tree leaves free show its history, or that of the selected leaf.
+The console needs 60x16 and is complete at 80x24. A larger terminal also shows the details of the selected row.
+~--theme auto~ suits any background, and follows ~COLORFGBG~ if that is set. ~NO_COLOR~ turns colour off.
 `
 
 func keyReference() string {
@@ -97,26 +75,18 @@ func keyReference() string {
 	// The table is in the order of look-up. A reader wants the general keys first.
 	slices.SortStableFunc(sections, func(a, b section) int { return readingOrder(a) - readingOrder(b) })
 	for _, sec := range sections {
-		fmt.Fprintf(&b, "\n## %s\n\n| Key | Name | What it does |\n|---|---|---|\n", sec.title)
+		fmt.Fprintf(&b, "\n## %s\n\n", sec.title)
 		for _, a := range sec.actions {
-			star := ""
-			if a.writes {
-				star = " *"
-			}
-			fmt.Fprintf(&b, "| ~%s~%s | %s | %s |\n", strings.Join(a.keys, "~ ~"), star, strings.ToLower(a.name), a.help)
+			fmt.Fprintf(&b, "- ~%s~%s: %s%s\n", strings.Join(a.keys, "~ ~"), unless(!a.writes, `\*`), a.help,
+				unless(a.name == "", " (~:"+strings.ToLower(a.name)+"~)"))
 		}
 	}
-	b.WriteString("\n## The command bar\n\n~:~ takes the [shell's commands](commands.md) with the same arguments, the names above, and these. " +
-		"~tab~ completes and the arrows recall the last 200 lines, which outside the demo are kept between runs.\n\n| Command | Alias | What it does |\n|---|---|---|\n")
+	b.WriteString("\n## The command bar\n\n~:~ takes the [shell's commands](commands.md), the names above, and these. " +
+		"~tab~ completes, and the arrows recall earlier lines.\n\n")
 	for _, s := range shortcuts() {
-		fmt.Fprintf(&b, "| ~%s~ | %s | %s |\n", strings.TrimSpace(s.names[0]+" "+s.args), strings.Join(s.names[1:], ", "), s.help)
+		fmt.Fprintf(&b, "- ~:%s~: %s\n", strings.TrimSpace(strings.Join(s.names, "~ ~:")+" "+s.args), s.help)
 	}
-	b.WriteString(keysConclusion)
-	var table strings.Builder
-	for _, sign := range signs {
-		fmt.Fprintf(&table, "| `%s` | `%s` | %s |\n", sign.text, (&styled.Theme{ASCII: true}).Transliterate(sign.text), sign.meaning)
-	}
-	return strings.NewReplacer("~", "`", "SIGNS", table.String()).Replace(b.String())
+	return strings.ReplaceAll(b.String()+keysConclusion, "~", "`")
 }
 
 func readingOrder(s section) int {

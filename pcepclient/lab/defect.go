@@ -31,9 +31,9 @@ const (
 	noCreateFlag     defect = "no-create-flag"
 	noDelegateFlag   defect = "no-delegate-flag"
 	noS2LS           defect = "no-s2ls"
-	statusMismatch   defect = "status-mismatch"
-	keepsOldInstance defect = "keeps-old-instance"
-	partialResync    defect = "partial-resync"
+	statusMismatch   defect = "status-mismatch"    // The tree is down, and its leaves are up.
+	keepsOldInstance defect = "keeps-old-instance" // No removal ends a make-before-break.
+	partialResync    defect = "partial-resync"     // A resync reports only one leaf of a tree.
 )
 
 var defects = []defect{

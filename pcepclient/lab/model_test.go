@@ -20,7 +20,8 @@ import (
 )
 
 // The model test plays seeded sequences of operations and failures on routers of
-// random styles. oracle_test.go has what must hold after each step.
+// random styles, in memory and on a simulated clock. oracle_test.go has what must
+// hold after each step.
 var (
 	sequences = flag.Uint64("sequences", 200, "how many sequences the model test plays")
 	firstSeed = flag.Uint64("seed", 0, "the seed of the first; a single sequence also prints its messages")
