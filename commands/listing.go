@@ -2,7 +2,11 @@ package commands
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,6 +35,8 @@ type listing[Row listRow] struct {
 	fetch func(context.Context, lspview.Window) (lspview.Page[Row], error)
 	draw  func(shell.Page, lspview.Page[Row]) lines
 	isLog bool
+	// stream, if set, visits the rows as lines of JSON. It is much quicker than fetch for a long list.
+	stream func(ctx context.Context, w lspview.Window, visit func(line []byte) error) error
 }
 
 func (l listing[Row]) print(ctx context.Context, std *streams, reader lspview.Reader, f listFlags) error {
@@ -48,7 +54,7 @@ func (l listing[Row]) print(ctx context.Context, std *streams, reader lspview.Re
 // printTable prints each page as it comes, and the heading again only where the columns have moved.
 func (l listing[Row]) printTable(ctx context.Context, std *streams, window lspview.Window, now time.Time) error {
 	var heading styled.Line
-	return l.eachPage(ctx, window, func(rows lspview.Page[Row]) error {
+	printPage := func(rows lspview.Page[Row]) error {
 		if heading != nil && len(rows.Rows) == 0 {
 			return nil
 		}
@@ -61,29 +67,87 @@ func (l listing[Row]) printTable(ctx context.Context, std *streams, window lspvi
 			heading = table[0]
 			return table
 		})
-	})
+	}
+	err := l.eachStreamedPage(ctx, window, printPage)
+	if errors.Is(err, errors.ErrUnsupported) || err == nil && heading == nil { // Only a fetched page says why it is empty.
+		return l.eachPage(ctx, window, printPage)
+	}
+	return err
 }
 
 // printJSON prints an array with a row on each line, and never holds all of it.
 func (l listing[Row]) printJSON(ctx context.Context, std *streams, window lspview.Window) error {
-	out := bufio.NewWriter(std.out)
+	out := bufio.NewWriterSize(std.out, 64<<10)
 	before, end := "[\n", "[]\n"
-	err := l.eachPage(ctx, window, func(page lspview.Page[Row]) error {
-		for _, row := range page.Rows {
-			var line strings.Builder
-			if err := writeJSON(&line, row, ""); err != nil {
-				return err
-			}
-			fmt.Fprint(out, before, strings.TrimSuffix(line.String(), "\n"))
-			before, end = ",\n", "\n]\n"
-		}
-		return nil
-	})
+	printLine := func(line []byte) error {
+		_, _ = out.WriteString(before) // The next write reports a failure.
+		before, end = ",\n", "\n]\n"
+		_, err := jsonLines{out}.Write(line)
+		return err
+	}
+	err := l.eachLine(ctx, window, printLine)
+	if errors.Is(err, errors.ErrUnsupported) {
+		err = l.eachPage(ctx, window, func(page lspview.Page[Row]) error { return encodeEach(page.Rows, printLine) })
+	}
 	if err != nil {
 		return err
 	}
 	fmt.Fprint(out, end)
 	return out.Flush()
+}
+
+func encodeEach[Row any](rows []Row, visit func(line []byte) error) error {
+	for _, row := range rows {
+		var line bytes.Buffer
+		if err := writeJSON(&line, row, ""); err != nil {
+			return err
+		}
+		if err := visit(bytes.TrimSuffix(line.Bytes(), []byte("\n"))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// eachLine fails with [errors.ErrUnsupported] if the list, or the speaker, has no stream.
+func (l listing[Row]) eachLine(ctx context.Context, window lspview.Window, visit func(line []byte) error) error {
+	if l.stream == nil {
+		return errors.ErrUnsupported
+	}
+	return l.stream(ctx, window, visit)
+}
+
+// eachStreamedPage cuts the stream into the pages that eachPage would give. It decodes the next while one is visited.
+func (l listing[Row]) eachStreamedPage(ctx context.Context, window lspview.Window, visit func(lspview.Page[Row]) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	pages := make(chan []Row)
+	var streamErr, visitErr error
+	go func() {
+		defer close(pages)
+		var rows []Row
+		size := cmp.Or(window.Limit, pageRows)
+		streamErr = l.eachLine(ctx, window, func(line []byte) error {
+			if len(rows) == size {
+				pages <- rows
+				rows, size = make([]Row, 0, pageRows), pageRows-1
+			}
+			rows = append(rows, *new(Row))
+			return json.Unmarshal(line, &rows[len(rows)-1])
+		})
+		if streamErr == nil && len(rows) > 0 {
+			pages <- rows
+		}
+	}()
+	for rows := range pages {
+		if visitErr == nil {
+			visitErr = visit(lspview.Page[Row]{Rows: rows})
+		}
+		if visitErr != nil {
+			cancel()
+		}
+	}
+	return cmp.Or(visitErr, streamErr)
 }
 
 // eachPage starts each page at the last row of the one before, so that rows which come and go

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/pcepcon/pcepcon/commands/internal/control"
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tui"
@@ -46,7 +47,11 @@ func (c *showRefusalsCmd) inConsole() tui.Command { return tui.Command{Show: "se
 type showLSPsCmd struct{ routerListFlags }
 
 func (c *showLSPsCmd) Run(ctx context.Context, std *streams, r lspview.Reader) error {
-	return listing[lspview.LSP]{fetch: r.LSPs, draw: shell.Page.LSPs}.print(ctx, std, r, c.narrowed())
+	lsps := listing[lspview.LSP]{fetch: r.LSPs, draw: shell.Page.LSPs}
+	if client, ok := r.(*control.Client); ok {
+		lsps.stream = client.EachLSPLine
+	}
+	return lsps.print(ctx, std, r, c.narrowed())
 }
 
 func (c *showLSPsCmd) inConsole() tui.Command { return c.narrowed().screen("lsps") }

@@ -1,7 +1,10 @@
 package commands
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,18 +62,22 @@ func TestLongListsComeWholeWhileTheyChange(t *testing.T) {
 	}
 }
 
-func TestALongTableRepeatsItsHeadingOnlyWhereColumnsMove(t *testing.T) {
-	var rows []numbered
-	for n := range numbered(3 * pageRows) {
-		rows = append(rows, n)
-	}
+func numbers(rows []numbered) listing[numbered] {
 	number := styled.Column[numbered]{Title: "N", Right: true, Cell: func(n numbered) styled.Line { return styled.Faint.Text(n.RowID()) }}
-	list := listing[numbered]{
+	return listing[numbered]{
 		fetch: func(_ context.Context, w lspview.Window) (lspview.Page[numbered], error) { return window(rows, w), nil },
 		draw: func(page shell.Page, list lspview.Page[numbered]) lines {
 			return styled.Table([]styled.Column[numbered]{number}, list.Rows, page.Width)
 		},
 	}
+}
+
+func TestALongTableRepeatsItsHeadingOnlyWhereColumnsMove(t *testing.T) {
+	var rows []numbered
+	for n := range numbered(3 * pageRows) {
+		rows = append(rows, n)
+	}
+	list := numbers(rows)
 	var out strings.Builder
 	if err := list.printTable(t.Context(), &streams{out: &out}, lspview.Window{}, time.Time{}); err != nil {
 		t.Fatal(err)
@@ -78,6 +85,34 @@ func TestALongTableRepeatsItsHeadingOnlyWhereColumnsMove(t *testing.T) {
 	printed := strings.Fields(out.String())
 	if len(printed) != len(rows)+2 || printed[0] != "N" || printed[1+pageRows] != "N" { // From 10,000 the column is wider.
 		t.Errorf("%d lines for %d rows, with %d headings", len(printed), len(rows), strings.Count(out.String(), "N"))
+	}
+}
+
+func TestAStreamPrintsWhatPagesDo(t *testing.T) {
+	var rows []numbered
+	for n := range numbered(2*pageRows + 7) {
+		rows = append(rows, 5*n) // The column gets wider on the last page.
+	}
+	paged := numbers(rows)
+	var ending error
+	streamed := listing[numbered]{draw: paged.draw, stream: func(_ context.Context, _ lspview.Window, visit func([]byte) error) error {
+		return cmp.Or(encodeEach(rows, visit), ending)
+	}}
+	for _, flags := range []listFlags{{}, {jsonFlag: jsonFlag{JSON: true}}} {
+		printed := func(list listing[numbered]) (string, error) {
+			var out strings.Builder
+			err := list.print(t.Context(), &streams{out: &out}, lspview.New(lspview.Options{}), flags)
+			return out.String(), err
+		}
+		ending = nil
+		want, _ := printed(paged)
+		if got, err := printed(streamed); got != want || err != nil {
+			t.Errorf("%+v: %d bytes instead of %d, %v", flags, len(got), len(want), err)
+		}
+		ending = io.ErrUnexpectedEOF
+		if got, err := printed(streamed); !errors.Is(err, ending) || strings.Contains(got, "]") {
+			t.Errorf("%+v: a broken stream gives %v", flags, err)
+		}
 	}
 }
 

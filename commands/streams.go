@@ -1,12 +1,12 @@
 package commands
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,7 +40,7 @@ type jsonLines struct{ w io.Writer }
 
 func (j jsonLines) Write(line []byte) (int, error) {
 	isControl := func(r rune) bool { return unicode.IsControl(r) && r != '\n' }
-	if !bytes.ContainsFunc(line, isControl) {
+	if !slices.ContainsFunc(line, func(c byte) bool { return c < ' ' && c != '\n' || c > '~' }) {
 		return j.w.Write(line)
 	}
 	var escaped []byte

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"testing"
 	"time"
 )
@@ -78,6 +80,54 @@ func TestSortsAndWindows(t *testing.T) {
 	equal(t, fmt.Sprint(page.Rows[0].Name, page.Offset, page.Anchor, page.Matched, page.Total), "backup1 1 3 4")
 	_, err := r.LSPs(t.Context(), Window{Sort: "colour"})
 	contains(t, fmt.Sprint(err), "use name, pcc")
+}
+
+// longList has names that fall as the PLSP-IDs rise.
+func longList(t *testing.T, count uint32) (*rig, *peer) {
+	r := newRig(t, Options{})
+	p := r.connect("ams")
+	for id := range count {
+		p.send(r.p2p(id+1, fmt.Sprintf("lsp-%05d", (count-id)/2), "par"))
+	}
+	return r, p
+}
+
+func TestTheFirstScreenIsTheStartOfTheSortedList(t *testing.T) {
+	r, _ := longList(t, 20_000)
+	for _, key := range SortKeys(ListLSPs) {
+		picked := must(r.LSPs(t.Context(), Window{Sort: key, Limit: 50, NoWait: true}))
+		if sorted := must(r.LSPs(t.Context(), Window{Sort: key, Limit: 50})); !reflect.DeepEqual(picked, sorted) {
+			t.Errorf("by %s: picked %v\nsorted %v", key, picked, sorted)
+		}
+	}
+}
+
+func TestEachLSPComesOnceWhileReportsArrive(t *testing.T) {
+	r, p := longList(t, 1000)
+	w := Window{Sort: "status", Filter: "delegated"}
+	var got, want []uint32
+	for id := range uint32(997) {
+		want = append(want, id+1)
+	}
+	err := r.EachLSP(t.Context(), w, func(rows []LSP) error {
+		if got == nil { // These need the lock, and would reorder the list.
+			p.send(r.p2p(1, "", "par").being(Active))
+			p.send(r.p2p(900, "renamed", "par").being(Down))
+			p.send(r.p2p(998, "", "par").with(func(r *testReport) { r.Delegated = false }))
+			p.send(r.p2p(999, "", "par").removed())
+			p.send(r.p2p(1000, "", "par").removed())
+			r.pass(time.Hour)
+			p.send(r.p2p(2000, "in a slot that was freed", "par"))
+			must(r.LSPs(t.Context(), w))
+		}
+		for _, row := range rows {
+			got = append(got, row.PLSPID)
+		}
+		return nil
+	})
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
 }
 
 // countAll runs a window against every list, and returns how many rows match in each.

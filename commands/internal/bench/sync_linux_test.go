@@ -1,12 +1,14 @@
 package bench
 
 import (
+	"bytes"
 	"fmt"
 	"net"
 	"os"
 	"os/exec"
 	"slices"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -76,6 +78,50 @@ func BenchmarkSync(b *testing.B) {
 			b.ReportMetric((peak.median()-idle.median())/l.items(), "over-idle-B/item")
 		})
 	}
+}
+
+// BenchmarkList gives a new speaker a million LSPs, and then reads all of `show lsps` from a pipe.
+func BenchmarkList(b *testing.B) {
+	p, l := build(b), load{1000, 1000, 0}
+	for _, form := range []struct{ name, flag string }{{"json", "--json"}, {"table", "--json=false"}} {
+		b.Run(form.name, func(b *testing.B) {
+			var synced, listed, growth, client samples
+			for b.Loop() {
+				speaker, addr := p.serve(b)
+				routers, began, _ := l.start(b, p, addr)
+				p.await(b, l.arrived)
+				synced.addTime(time.Since(began))
+				before := peakRSS(b, speaker)
+
+				var lines lineCounter
+				show := p.command("pcepcon", "show", "lsps", form.flag)
+				show.Stdout, show.Stderr = &lines, os.Stderr
+				began = time.Now()
+				check(b, show.Run())
+				listed.addTime(time.Since(began))
+				if float64(lines) < l.items() {
+					b.Fatalf("only %d lines", lines)
+				}
+				growth = append(growth, 100*(peakRSS(b, speaker)/before-1))
+				client = append(client, float64(show.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024)
+				stop(routers)
+				stop(speaker)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(synced.median(), "sync-ms")
+			b.ReportMetric(listed.median(), "list-ms")
+			b.ReportMetric(listed.median()/synced.median(), "x-sync")
+			b.ReportMetric(growth.median(), "speaker-growth-%")
+			b.ReportMetric(client.median()/1e6, "client-MB")
+		})
+	}
+}
+
+type lineCounter int
+
+func (n *lineCounter) Write(output []byte) (int, error) {
+	*n += lineCounter(bytes.Count(output, []byte("\n")))
+	return len(output), nil
 }
 
 // intoSink times a server that opens each session and then only reads.

@@ -51,60 +51,99 @@ func newClient(path string, dial func(context.Context) (net.Conn, error)) *Clien
 }
 
 func call[Out, In any](ctx context.Context, c *Client, name string, in In) (out Out, err error) {
-	request, err := json.Marshal(in)
+	answer, err := open(ctx, c, name, in)
 	if err != nil {
 		return out, err
 	}
-	status, body, err := c.exchange(ctx, name, request)
-	switch {
-	case err != nil && ctx.Err() != nil:
-		return out, ctx.Err()
-	case err != nil:
-		return out, c.explain(err)
-	case status == http.StatusOK:
-		if err := json.Unmarshal(body, &out); err != nil {
-			return out, fmt.Errorf("unreadable answer on %s: %w", c.path, err)
-		}
-		return out, nil
+	defer answer.Close()
+	body, err := io.ReadAll(answer)
+	if err != nil {
+		return out, err
 	}
-	var f failure
-	if json.Unmarshal(body, &f) != nil || f.Error == "" {
-		return out, fmt.Errorf("what answers on %s is not a speaker (HTTP status %d)", c.path, status)
+	if err := json.Unmarshal(body, &out); err != nil {
+		return out, fmt.Errorf("unreadable answer on %s: %w", c.path, err)
 	}
-	return out, f.err()
+	return out, nil
 }
 
-// exchange gives up only when the speaker falls silent, however long the whole takes.
-func (c *Client) exchange(ctx context.Context, name string, body []byte) (status int, answer []byte, err error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	watchdog := time.AfterFunc(maxSilence, func() { cancel(errSilence) })
-	defer watchdog.Stop()
+// answer is the body of a response. It gives up only when the speaker falls silent, however long the whole takes.
+type answer struct {
+	client   *Client
+	caller   context.Context
+	cancel   context.CancelCauseFunc
+	watchdog *time.Timer // Runs only while we wait for the speaker.
+	response *http.Response
+}
+
+// open sends a request. It returns the answer, to be closed, or else the speaker's failure.
+func open[In any](ctx context.Context, c *Client, name string, in In) (*answer, error) {
+	body, err := json.Marshal(in)
+	if err != nil {
+		return nil, err
+	}
+	a := &answer{client: c, caller: ctx}
+	ctx, a.cancel = context.WithCancelCause(ctx)
+	a.watchdog = time.AfterFunc(maxSilence, func() { a.cancel(errSilence) })
+	defer a.watchdog.Stop()
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		Got1xxResponse: func(int, textproto.MIMEHeader) error { watchdog.Reset(maxSilence); return nil },
+		Got1xxResponse: func(int, textproto.MIMEHeader) error { a.watchdog.Reset(maxSilence); return nil },
 	})
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://pcepcon"+routePrefix+name, bytes.NewReader(body))
-	if err != nil {
-		return 0, nil, err
+	if err == nil {
+		request.Header.Set(heartbeatHeader, "1")
+		a.response, err = c.transport.RoundTrip(request) //nolint:bodyclose // Close does.
 	}
-	request.Header.Set(heartbeatHeader, "1")
-	response, err := c.transport.RoundTrip(request)
 	if err != nil {
-		return 0, nil, err
+		a.cancel(nil)
+		return nil, a.explain(err)
 	}
-	defer response.Body.Close()
-	answer, err = io.ReadAll(watchedReader{response.Body, watchdog})
-	return response.StatusCode, answer, err
+	if a.response.StatusCode != http.StatusOK {
+		defer a.Close()
+		return nil, a.failure()
+	}
+	return a, nil
 }
 
-type watchedReader struct {
-	io.Reader
-	watchdog *time.Timer
+func (a *answer) Read(p []byte) (int, error) {
+	a.watchdog.Reset(maxSilence)
+	defer a.watchdog.Stop()
+	n, err := a.response.Body.Read(p)
+	if err != nil && err != io.EOF {
+		err = a.explain(err)
+	}
+	return n, err
 }
 
-func (r watchedReader) Read(p []byte) (int, error) {
-	r.watchdog.Reset(maxSilence)
-	return r.Reader.Read(p)
+func (a *answer) Close() {
+	a.response.Body.Close()
+	a.cancel(nil)
+}
+
+func (a *answer) failure() error {
+	body, err := io.ReadAll(a)
+	if err != nil {
+		return err
+	}
+	var f failure
+	switch status := a.response.StatusCode; {
+	case json.Unmarshal(body, &f) != nil || f.Error == "":
+		return fmt.Errorf("what answers on %s is not a speaker (HTTP status %d)", a.client.path, status)
+	case status == http.StatusNotFound:
+		return unknownRoute{f.err()}
+	}
+	return f.err()
+}
+
+// unknownRoute is the failure of a speaker that lacks a service, or is older than the request.
+type unknownRoute struct{ error }
+
+func (unknownRoute) Is(target error) bool { return target == errors.ErrUnsupported }
+
+func (a *answer) explain(err error) error {
+	if a.caller.Err() != nil {
+		return a.caller.Err()
+	}
+	return a.client.explain(err)
 }
 
 func (c *Client) explain(err error) error {

@@ -2,7 +2,7 @@
 //
 // Each method of the services is one route: POST /v1/NAME with its argument as JSON, answered by
 // its result as JSON, or by status 422 and a failure. The client has the same methods, so a
-// console works alike on its own speaker and on another process's.
+// console works alike on its own speaker and on another process's. One route more streams the LSPs.
 package control
 
 import (

@@ -57,6 +57,9 @@ func readerRoutes(mux *http.ServeMux, r lspview.Reader) {
 	handle(mux, "session", r.Session)
 	handle(mux, "refusals", r.Refusals)
 	handle(mux, "lsps", r.LSPs)
+	if store, ok := r.(lspStreamer); ok {
+		route(mux, streamRoute, streamLSPs(store))
+	}
 	handle(mux, "lsp", r.LSP)
 	handle(mux, "tree", r.Tree)
 	handle(mux, "branch", r.Branch)

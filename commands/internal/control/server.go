@@ -30,22 +30,34 @@ func Serve(ctx context.Context, listener net.Listener, services Services, log *s
 	return nil
 }
 
-func handle[In, Out any](mux *http.ServeMux, name string, method func(context.Context, In) (Out, error)) {
+// route serves the requests whose argument can be read.
+func route[In any](mux *http.ServeMux, name string, serve func(http.ResponseWriter, *http.Request, In)) {
 	mux.HandleFunc("POST "+routePrefix+name, func(w http.ResponseWriter, r *http.Request) {
 		var in In
 		if err := readRequest(w, r, &in); err != nil {
 			reply(w, http.StatusBadRequest, failure{Error: "unreadable request: " + err.Error()})
 			return
 		}
+		serve(w, r, in)
+	})
+}
+
+func handle[In, Out any](mux *http.ServeMux, name string, method func(context.Context, In) (Out, error)) {
+	route(mux, name, func(w http.ResponseWriter, r *http.Request, in In) {
 		stop := heartbeat(w, r)
 		defer stop() // if the method panics
 		status, body := encode(method(r.Context(), in))
 		stop()
-		if r.Context().Err() != nil {
-			panic(http.ErrAbortHandler) // The speaker is stopping: close the connection rather than send an error.
-		}
+		abortIfStopping(r)
 		write(w, status, body)
 	})
+}
+
+// abortIfStopping closes the connection of a speaker that is stopping, rather than send an error.
+func abortIfStopping(r *http.Request) {
+	if r.Context().Err() != nil {
+		panic(http.ErrAbortHandler)
+	}
 }
 
 func readRequest[In any](w http.ResponseWriter, r *http.Request, in *In) error {

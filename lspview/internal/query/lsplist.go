@@ -141,6 +141,9 @@ func (rd *Reader) pickFirst(ctx context.Context, o *order, limit int) (lspWindow
 				continue
 			}
 			count++
+			if len(first) == limit && first[limit-1].isBefore(o.by.key(l)) {
+				continue
+			}
 			if key := o.by.keyOf(l); len(first) < limit || key.compare(first[limit-1]) < 0 {
 				at, _ := slices.BinarySearchFunc(first, key, sortKey.compare)
 				first = slices.Insert(first, at, key)[:min(len(first)+1, limit)]

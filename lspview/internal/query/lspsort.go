@@ -76,6 +76,11 @@ func (by *lspSort) keyOf(l listedLSP) sortKey {
 	return key
 }
 
+// isBefore is a quick compare, which is false for a tie.
+func (k *sortKey) isBefore(number uint64, text string) bool {
+	return k.number < number || k.number == number && k.text < text
+}
+
 func (k sortKey) compare(o sortKey) int {
 	if order := cmp.Or(cmp.Compare(k.number, o.number), strings.Compare(k.text, o.text)); order != 0 {
 		return order
