@@ -48,7 +48,7 @@ func (b commandBar) Parse(line string) (tui.Command, error) {
 	part, err := onlyCommand[barGrammar](commandWord(words))
 	if err != nil {
 		if _, shellErr := onlyCommand[grammar](commandWord(words)); shellErr == nil {
-			err = fmt.Errorf("'%s' is for the shell", words[0])
+			err = fmt.Errorf("'%s' works only in the shell", words[0])
 		}
 		return tui.Command{}, err
 	}

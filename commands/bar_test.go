@@ -38,7 +38,7 @@ func TestBarParsesTheShellsCommands(t *testing.T) {
 func TestBarExplainsMistakes(t *testing.T) {
 	for line, want := range map[string]string{
 		`prnue tv mad`: `did you mean "prune"`,
-		`serve`:        "for the shell",
+		`serve`:        "only in the shell",
 		`add "tv`:      "not closed",
 		`delete`:       "<name>",
 		`apply -`:      "no standard input",

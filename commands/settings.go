@@ -75,7 +75,9 @@ type logFlags struct {
 
 // logger writes to standard error, and never waits for it. Call flush at the end.
 func (f *logFlags) logger(c config.Log, std *streams) (log *slog.Logger, flush func()) {
-	queue := logqueue.New(std.err, func(lines int) { log.Warn("the log was not read, and has a gap", "lines_lost", lines) })
+	queue := logqueue.New(std.err, func(lines int) {
+		log.Warn("log lines were dropped, because nothing was reading them", "lines_lost", lines)
+	})
 	options := &slog.HandlerOptions{Level: *cmp.Or(f.LogLevel, &c.Level)}
 	if cmp.Or(f.LogFormat, c.Format) == "json" {
 		return slog.New(slog.NewJSONHandler(jsonLines{queue}, options)), queue.Close

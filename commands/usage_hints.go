@@ -58,7 +58,7 @@ func inPlainWords(err error) string {
 		return before + value + " is not a duration with its unit, such as 30s or 2m"
 	}
 	if number := regexp.MustCompile(`^(.*)expected a valid \d+ bit u?int but got (.*)`).FindStringSubmatch(text); number != nil {
-		return number[1] + number[2] + " is not a whole number that fits here"
+		return number[1] + number[2] + " is not a whole number in the allowed range"
 	}
 	parseErr, ok := errors.AsType[*kong.ParseError](err)
 	if !ok || parseErr.Context == nil || parseErr.Context.Selected() == nil {

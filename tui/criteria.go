@@ -66,7 +66,7 @@ func (c *criteria) reversedSort() string {
 	return "-" + cmp.Or(c.sort, c.sortKeys()[0])
 }
 
-const onlyOneOrder = "this list has only one order"
+const onlyOneOrder = "this list cannot be sorted"
 
 func (c *criteria) sortBy(key string) error {
 	keys := c.sortKeys()

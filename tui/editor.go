@@ -152,7 +152,7 @@ func editorInputOfPlan(plan change.Plan) editorInput {
 	d.router = views.Router(plan.Names[addr], d.pcc)
 	for _, s := range plan.Steps {
 		if s.PCC != d.pcc {
-			d.remark = "only the messages for " + d.router + " are here; what the plan has for other routers will not be sent"
+			d.remark = "only the messages for " + d.router + " are here; those for other routers will not be sent"
 			continue
 		}
 		for _, message := range s.Messages {

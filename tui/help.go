@@ -59,17 +59,17 @@ var signs = []struct{ text, meaning string }{
 	{"■", "a marked leaf"},
 	{"●", "up, satisfied or confirmed"},
 	{"✕", "down, violated or refused"},
-	{"◐", "going up or down, or answered otherwise than asked"},
+	{"◐", "going up or down, or not answered as asked"},
 	{"◌", "sent, and not yet confirmed by a report"},
 	{"?", "stale, or not known"},
 	{"a ┄ b", "a link behind which every leaf is down"},
-	{"a ~ b", "a loose hop: the way there is not given"},
+	{"a ~ b", "a loose hop: the router chooses the path"},
 	{"a ═ [b]", "a link and a node that a group's members share"},
 	{"≠", "the recorded path differs from the intended one"},
 	{"▸", "folded"},
 	{"bud", "a leaf that also forwards to others; an egress only receives"},
 	{"elsewhere", "created by a PCE, and not delegated to this one"},
-	{"UI p2mp:NMP", "what a router can do, in the letters that its page spells out"},
+	{"UI p2mp:NMP", "a router's capabilities; its page explains the letters"},
 }
 
 // drawHelp uses two columns where there is room, breaking between sections.

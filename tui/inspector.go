@@ -71,7 +71,7 @@ func (b pages) noMessages() []string {
 	if b.status.Sessions == 0 && b.status.replay == nil {
 		return []string{"No messages are logged here.", needsARouter}
 	}
-	return []string{"No messages are logged here.", "Every message to or from a router is listed as it passes, until newer ones need its room."}
+	return []string{"No messages are logged here.", "Every message to or from a router is listed as it passes, until the log is full."}
 }
 
 // messagePage opens the log at one message.

@@ -62,7 +62,7 @@ func (b pages) journalPage() page {
 			return selection{entry: &e, open: func() page { return newDocumentPage(onText, "change", detail(e)) }}
 		},
 		empty: func() []string {
-			return b.withInvitation("No change has been sent.", "Press 2 and change an LSP. Each change is written here, with who sent it and what came of it.")
+			return b.withInvitation("No change has been sent.", "Press 2 and change an LSP. Each change is written here, with its author and its result.")
 		},
 	})
 }

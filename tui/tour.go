@@ -134,7 +134,7 @@ func (t *tour) stopsFor(c tourSubjects) []stop {
 			overTree(func() page { return b.mapOf(aboutLSP(c.tree)) })},
 		stop{"[w] says why, from the reports alone, and lists the messages that show it. [enter] opens one.",
 			overTree(func() page { return b.whyPage(lspview.WhyQuery{LSP: c.tree.Ref()}) })},
-		stop{"[r] finds a way round for the leaves that are down, and leaves the rest alone. [y] sends it.", previewOf(change.Reroute)},
+		stop{"[r] finds new paths for the leaves that are down, and leaves the rest alone. [y] sends it.", previewOf(change.Reroute)},
 		stop{"[m] shows the tree's messages, field by field and byte by byte. [tab] moves between the panes.",
 			overTree(func() page { return b.messagesPage(c.tree.Key, "messages") })},
 	)

@@ -50,7 +50,7 @@ func (b pages) newTreePage(l lspview.LSP) *treePage {
 	p := &treePage{pages: b, tree: lspview.TreePage{LSP: l}, toggled: map[string]bool{}, marks: map[netip.Addr]bool{}}
 	p.setUp(lspview.ListLeaves, lspview.TreeRow.RowID)
 	p.start = p.read
-	p.diagnosis.more, p.recent.more = " w tells the rest", " h has the rest"
+	p.diagnosis.more, p.recent.more = " w shows the rest", " h shows the rest"
 	return p
 }
 

@@ -209,7 +209,7 @@ func unmatched(paths []lspview.UnmatchedPath) (fields []styled.Field) {
 	}
 	if len(paths) > 0 {
 		more := when(len(paths) > mostShown, styled.Warn, "and more")
-		why := styled.Faint.Text("no leaf is known to have the last address; a topology with interface addresses would tell")
+		why := styled.Faint.Text("it ends at no known address of a leaf; add interface addresses to the topology")
 		fields = append(fields, styled.Field{Value: styled.Join(comma, more, why)})
 	}
 	return fields

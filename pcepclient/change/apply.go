@@ -56,7 +56,7 @@ func planApply(d *draft, in Intent) error {
 		}
 	}
 	d.preview.title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.steps.list), words.Count(len(wanted), "LSP", "LSPs"))
-	d.preview.ifEmpty("everything in %s is already as it says", lspview.Inert(name))
+	d.preview.ifEmpty("everything already matches %s", lspview.Inert(name))
 	return nil
 }
 

@@ -43,7 +43,7 @@ func obstacleTo(action Action, lsp lspview.LSP, session lspview.Session) obstacl
 func sessionObstacle(action Action, s lspview.Session) obstacle {
 	switch quirks := profile.Named(s.Profile); {
 	case s.State != lspview.SessionUp && s.LSPs > 0:
-		return obstacle{"the router's session is down, so what is known of it is stale", "wait for it to reconnect"}
+		return obstacle{"the router's session is down, so its state is stale", "wait for it to reconnect"}
 	case s.State != lspview.SessionUp:
 		return obstacle{"the router's session is not up", "wait for it to connect"}
 	case action == Raw:

@@ -201,7 +201,7 @@ func TestAPathThatIsNotWholeIsNeverSent(t *testing.T) {
 			pt.Leaves(pt.LeafMayMove, head, nodeB, nodeC), pt.S2LS(pt.Up), pt.RRO("10.7.7.7"), pt.RRO("10.6.6.6")))
 		equal(t, "unmatched paths", len(p.lsp("tv").Unmatched), 2)
 		equal(t, "proposals for a tree that works", len(must(p.Proposals(t.Context(), change.ProposalQuery{}))), 0)
-		warns(t, p.plan(on(change.Add, "tv", "a")), "the way to b, c and y is not known in full")
+		warns(t, p.plan(on(change.Add, "tv", "a")), "the path to b, c and y is not fully known")
 		p.send(set("tv", attrs{Bandwidth: "8M"}))
 		receives(t, pcc, pt.MsgUpdate, pt.SRP(1), pt.LSP(1, delegatedUp|pt.N),
 			pt.Leaves(pt.LeafMustStay, head, nodeB, nodeC, nodeY), pt.ERO(), pt.Bandwidth(1, 1e6))

@@ -15,7 +15,7 @@ import (
 func planDelete(d *draft, in Intent) error {
 	c, err := d.db.targetLSP(in)
 	if errors.Is(err, lspview.ErrNotFound) && in.Name != "" && len(d.db.intendedLSPs(in)) > 0 {
-		return fmt.Errorf("%w; it is still remembered, and forget ends that", err)
+		return fmt.Errorf("%w; its intended state is still stored, and 'forget' removes that", err)
 	}
 	if err != nil {
 		return err

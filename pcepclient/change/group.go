@@ -189,7 +189,7 @@ func planGroupRepair(d *draft, in Intent) error {
 		return err
 	}
 	if len(movable) == 0 {
-		return refusef("no member of %s can be moved, since none is delegated here and at rest; %s", groupName(g), d.preview.warnings[0])
+		return refusef("no member of %s can be moved, since each is not delegated here or has a request pending; %s", groupName(g), d.preview.warnings[0])
 	}
 	for _, c := range movable {
 		d.placer.resignalDown(c.after)

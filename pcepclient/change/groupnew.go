@@ -39,7 +39,7 @@ func (g Group) definition() (lspview.GroupDefinition, error) {
 			}
 			def.Name = text
 			if strings.Contains(text, "@") {
-				return errors.New("a group's name cannot hold @, which parts an ID from its source")
+				return errors.New("a group's name cannot contain @, which separates an ID from its source")
 			}
 			return CheckName(text)
 		}},

@@ -157,7 +157,7 @@ func (c *lspChange) join(p *preview, g lspview.Group, shortest bool) error {
 	case c.after.Membership(g.GroupKey) != nil:
 		return refusef("%s is already in %s", c, groupName(g))
 	case c.after.Name == "" && g.Defined:
-		return refusef("%s has no name, by which a group could know it in another session; name it on the router", c)
+		return refusef("%s has no name, and a group needs one to find it after a reconnect; name it on the router", c)
 	case g.Disjointness.PerLeaf:
 		p.notef("only this PCE will know of %s, since PCEP has no flag for a per-leaf group", groupName(g))
 	case !told && !g.Defined && !c.router.KnowsGroups():

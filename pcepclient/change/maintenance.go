@@ -119,7 +119,7 @@ func planMaintenance(d *draft, in Intent) error {
 	}
 	d.preview.notes = notes // The cost of each path would bury the rest.
 	if impact.Unresolved > 0 {
-		d.preview.warnf("not known hop by hop, and so perhaps crossing %s too: %s", dr.name, words.Count(impact.Unresolved, "LSP", "LSPs"))
+		d.preview.warnf("these have unknown hops, so they may cross %s too: %s", dr.name, words.Count(impact.Unresolved, "LSP", "LSPs"))
 	}
 	d.preview.title = fmt.Sprintf("drain %s and move %s", dr.name, words.Count(len(d.steps.list), "LSP", "LSPs"))
 	if dr.stuck > 0 {

@@ -145,7 +145,7 @@ func (l *changeLog) correctGroups(r *record, was []StepResult) {
 			}
 		}
 		if err != nil {
-			l.logger.Error("a group does not say what its routers have done", "change", r.Entry.ID, "error", err)
+			l.logger.Error("a group could not be updated after the routers answered", "change", r.Entry.ID, "error", err)
 		}
 	}
 }

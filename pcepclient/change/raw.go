@@ -42,7 +42,7 @@ func planRaw(d *draft, in Intent) error {
 	if paste, err := hexdump.Parse(text); notYAML != nil && err == nil {
 		d.preview.warnings = append(d.preview.warnings, paste.Notes()...)
 	}
-	d.preview.warnf("this goes as it is, unchecked against the router's state and capabilities, and cannot be undone")
+	d.preview.warnf("this is not checked against the router's state or capabilities, and cannot be undone")
 	if quirks := router.Quirks(); quirks.Fragile {
 		d.preview.warnf("the router is %s, which crashes or stops reading on several kinds of message that it does not expect", quirks.Product)
 	}

@@ -46,7 +46,7 @@ func TestWrongUsageIsToldInWords(t *testing.T) {
 			"starts or ends with a space":   create("x ", "10.0.0.5"),
 			"the root":                      with(create("x", "10.0.0.5"), func(in *change.Intent) { in.Root = "here" }),
 			"cannot have another":           {Action: change.GroupCreate, Group: change.Group{Name: "7", ID: "8"}},
-			"cannot hold @":                 {Action: change.GroupCreate, Group: change.Group{Name: "a@b"}},
+			"cannot contain @":              {Action: change.GroupCreate, Group: change.Group{Name: "a@b"}},
 			"which group":                   onGroup(change.GroupRepair, ""),
 			"tv on 10.0.0.1 is given twice": onGroup(change.GroupCreate, "g", "tv", "tv"),
 			"update those that exist":       with(onGroup(change.GroupCreate, "g", "tv"), func(in *change.Intent) { in.Attributes.Bandwidth = "1M" }),

@@ -211,7 +211,7 @@ func (p *Planner) Dismiss(_ context.Context, d Dismissal) error {
 	defer p.proposals.mu.Unlock()
 	i := slices.IndexFunc(p.proposals.list, func(one Proposal) bool { return one.ID == d.Proposal })
 	if i < 0 {
-		return refusef("there is no proposal %q; list the proposals to see those that stand", d.Proposal)
+		return refusef("there is no proposal %q; list the proposals to see the current ones", d.Proposal)
 	}
 	p.proposals.list[i].Dismissed = true
 	wakeReaders(p.store)

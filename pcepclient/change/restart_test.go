@@ -255,7 +255,7 @@ func TestWhatDiffersIsShownAsDriftedAndNeverSentUnasked(t *testing.T) {
 		"a bandwidth not reported": {voiceReport(0, ours), nil},
 		"an unknown recorded path": {voiceReport(0, ours, pt.ERO(), pt.RRO("10.9.9.1", "10.9.9.2")), nil},
 		"another bandwidth":        {voiceReport(0, ours, path, pt.Bandwidth(1, 2e6)), []string{"drifted", "bandwidth 16 Mb/s instead of 8 Mb/s"}},
-		"another path":             {voiceReport(0, ours, pt.ERO("10.0.0.3", "10.0.0.9")), []string{"drifted", "another path than was typed"}},
+		"another path":             {voiceReport(0, ours, pt.ERO("10.0.0.3", "10.0.0.9")), []string{"drifted", "does not take the typed path"}},
 		"the router's own":         {voiceReport(0, ours&^pt.C), []string{"drifted", "configured on the router"}},
 	} {
 		bubble(t, name, func(t *testing.T) {
@@ -341,7 +341,7 @@ func TestAnLSPRemovedOnTheRouterIsReportedOnceAndNotFoughtOver(t *testing.T) {
 		pass(20 * time.Second)
 		tell(pcc, voiceReport(0, ours, pt.ERO("10.0.0.3", "10.0.0.9")))
 		pass(time.Second)
-		p.hasDrift("drifted", "another path")
+		p.hasDrift("drifted", "does not take the typed path")
 	})
 	bubble(t, "as the router shuts down", func(t *testing.T) {
 		p, pcc := start(t)

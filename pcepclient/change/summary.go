@@ -16,7 +16,7 @@ var severity = []Result{Sent, Confirmed, Unconfirmed, Differs, Refused, Pending}
 
 func summarize(steps []StepResult) (Result, string) {
 	if len(steps) == 0 {
-		return Confirmed, "done; no router had to be told"
+		return Confirmed, "done; no message was needed"
 	}
 	worst := slices.MaxFunc(steps, func(a, b StepResult) int {
 		return cmp.Compare(slices.Index(severity, a.Result), slices.Index(severity, b.Result))
@@ -54,7 +54,7 @@ func summarize(steps []StepResult) (Result, string) {
 }
 
 var resultWords = map[Result]string{
-	Sent: "sent; no answer is due", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
+	Sent: "sent; no answer is expected", Confirmed: "confirmed by the router", Differs: "answered, but not as asked",
 	Unconfirmed: "sent, but not confirmed", Refused: "refused",
 }
 

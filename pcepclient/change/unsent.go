@@ -70,7 +70,7 @@ func (u *unsentPlans) take(approval Approval) (*readyPlan, error) {
 		return nil, refusef("nothing was sent: to confirm, type %s", r.confirm)
 	}
 	if r.onlyFor != "" && r.onlyFor != approval.author() {
-		return nil, refusef("nothing was sent: the latest change is by %s, and someone else's change is undone by its number", r.onlyFor)
+		return nil, refusef("nothing was sent: the latest change is by %s, so give its number to undo it", r.onlyFor)
 	}
 	u.drop(i)
 	return r, nil

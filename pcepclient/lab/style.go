@@ -45,7 +45,7 @@ type style struct {
 	// only the actual bandwidth beside an RRO.
 	Attributes choice `yaml:"attributes" choices:"always once twice actual"`
 	// The SRP-ID is in the first answer, or is repeated in later ones. always is like first,
-	// but all later reports have SRP-ID 0.
+	// but all other reports have SRP-ID 0.
 	SRP choice `yaml:"srp" choices:"first repeat always"`
 	// A removal repeats the whole LSP, or is bare of paths and attributes. A deletion can
 	// also have all-zero identifiers, or follow a going-down report.

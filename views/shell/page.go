@@ -78,7 +78,7 @@ func (p Page) Problems(list lspview.Page[lspview.Problem]) []styled.Line {
 }
 
 func (p Page) Risks(list lspview.Page[lspview.Risk]) []styled.Line {
-	return table(p, views.RiskColumns(), list, "There is no topology, so no failure can be weighed.")
+	return table(p, views.RiskColumns(), list, "There is no topology, so failures cannot be ranked.")
 }
 
 func (p Page) Requests(list lspview.Page[lspview.Request]) []styled.Line {
@@ -90,7 +90,7 @@ func (p Page) Messages(list lspview.Page[lspview.Message]) []styled.Line {
 }
 
 func (p Page) Journal(entries []change.Entry) []styled.Line {
-	return table(p, views.JournalColumns(), whole(entries), "The journal holds no such change.")
+	return table(p, views.JournalColumns(), whole(entries), "The journal has no matching change.")
 }
 
 // Proposals leads with the ID, which the console has no use for.

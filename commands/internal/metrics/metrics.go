@@ -28,7 +28,7 @@ var summaryCounts = []struct {
 	{"sessions", "Sessions that are up.", func(s lspview.Summary) int { return s.Sessions }},
 	{"synced", "Sessions that are up and synchronised.", func(s lspview.Summary) int { return s.Synced }},
 	{"sessions_down", "Routers whose session is down.", func(s lspview.Summary) int { return s.SessionsDown }},
-	{"refused", "Connections turned away since the start.", func(s lspview.Summary) int { return s.Refused }},
+	{"refused", "Connections refused since the start.", func(s lspview.Summary) int { return s.Refused }},
 	{"feeds_up", "BGP-LS sessions that are up.", func(s lspview.Summary) int { return s.FeedsUp }},
 	{"feeds_down", "BGP-LS sessions that are down.", func(s lspview.Summary) int { return s.FeedsDown }},
 	{"lsps", "LSPs, trees included.", func(s lspview.Summary) int { return s.LSPs }},
@@ -64,7 +64,7 @@ var (
 	connects      = describe("session_connects_total", "Sessions established with the router.", "pcc", "node")
 	requests      = describe("requests_total", "Requests that have had an outcome. A late answer counts as a second one.", "outcome")
 	peerErrors    = describe("pcerrs_total", "Errors in PCErr messages, by Error-Type.", "direction", "type")
-	drift         = describe("drift", "LSPs that are not as they were last asked to be.", "kind")
+	drift         = describe("drift", "LSPs that differ from their intended state.", "kind")
 )
 
 // collector reads everything afresh at each scrape.

@@ -55,7 +55,7 @@ func (s *PCE) openMarks(context.Context) error {
 		for _, mark := range m.waiting {
 			names = append(names, cmp.Or(mark.Node, mark.Link))
 		}
-		s.warn("the topology lacks what was marked earlier: %s; to drop such a mark, mark it up", words.All(names))
+		s.warn("these are marked, but are not in the topology: %s; to drop such a mark, mark it up", words.All(names))
 	}
 	s.marks = m
 	return nil
@@ -134,7 +134,7 @@ func (m *storedMarks) update() error {
 		return nil
 	}
 	if err := textfile.Replace(m.path, data); err != nil {
-		return fmt.Errorf("the mark holds, but will not outlast a restart: %w", err)
+		return fmt.Errorf("the mark is set, but will be lost at a restart: %w", err)
 	}
 	m.saved = data
 	return nil

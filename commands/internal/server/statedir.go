@@ -47,17 +47,17 @@ func (s *PCE) openStateDir(context.Context) error {
 	}
 	if err != nil && s.options.StateDir == "" && !errors.Is(err, statedir.ErrLocked) {
 		wanted = s.Socket + ".state"
-		s.warn("the journal is kept in %s, since %v; choose a lasting place with --state-dir", wanted, err)
+		s.warn("the journal is kept in %s, since %v; choose a permanent directory with --state-dir", wanted, err)
 		dir, err = statedir.Claim(wanted, s.Listen[0])
 	}
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w; choose another with --state-dir", err)
 	case dir.Split:
-		s.warn("the state directory is split: this speaker uses %s, and its earlier journal and groups seem to lie unused in %s. "+
+		s.warn("the state directory is split: this speaker uses %s, and its earlier journal and groups seem to be in %s. "+
 			"To go back to those, stop the speaker and move %[1]s away; it holds the changes made since", dir.Path, wanted)
 	case dir.Path != wanted:
-		s.warn("the journal is kept in %s, apart from that of another speaker", dir.Path)
+		s.warn("the journal is kept in %s, because another speaker uses the main directory", dir.Path)
 	}
 	s.stateDir, s.StateDir = dir, dir.Path
 	s.closers = append(s.closers, dir.Release)

@@ -121,7 +121,7 @@ func (u *Update) findReported(from *Router, name string) *LSP {
 	if l != nil && !r.Remove {
 		reused := !l.Is(model.FlagSeen) && name != "" && l.Name != "" && name != l.Name
 		if otherKind := r.P2MP && l.Leaves == nil || !r.P2MP && l.Leaves != nil && !l.Is(model.FlagSeen); reused || otherKind {
-			u.removeLSP(l, u.Cause, "its PLSP-ID now stands for another LSP")
+			u.removeLSP(l, u.Cause, "its PLSP-ID now belongs to another LSP")
 			l = nil
 		}
 	}

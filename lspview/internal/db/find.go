@@ -144,7 +144,7 @@ func (d *DB) FindRouter(text string) (*Router, error) {
 	for _, r := range slices.SortedFunc(slices.Values(found), (*Router).Compare) {
 		names = append(names, string(r.PCC))
 	}
-	return nil, model.Errorf(model.ErrAmbiguous, "%s stands for several routers: %s", text, words.All(names))
+	return nil, model.Errorf(model.ErrAmbiguous, "%s matches several routers: %s", text, words.All(names))
 }
 
 func (d *DB) FindGroup(name string) (*Group, error) {

@@ -46,7 +46,7 @@ func (conn *Conn) EndOfSync(at time.Time, id model.MessageID, dbVersion uint64) 
 	}
 	conn.Router.DBVersion = cmp.Or(dbVersion, conn.Router.DBVersion)
 	if !conn.Router.Sync.Done {
-		s.purgeStale(conn.Router, c, "purged: the sync did not have it")
+		s.purgeStale(conn.Router, c, "purged: it was not in the sync")
 		s.finishSync(conn.Router, at, c)
 	}
 }

@@ -197,7 +197,7 @@ func (w *withdrawal) consequences() string {
 		parts[0] += " (" + words.Count(w.leaves, "leaf", "leaves") + ")"
 	}
 	if w.rerouted.count > 0 {
-		parts = append(parts, "the IGP takes "+w.rerouted.String()+" round it")
+		parts = append(parts, "the IGP routes "+w.rerouted.String()+" around it")
 	}
 	return cmp.Or(strings.Join(parts, ", and "), "no LSP is known to cross it")
 }
@@ -335,7 +335,7 @@ func (q *lspQuestion) tellWithdrawals(d *Diagnoser) {
 		q.state(nil, "The IGP withdrew %s at %s, which is on %s.", name, timeOfDay(q.net.Link(h.link).Withdrawn), where)
 		switch {
 		case !h.broken:
-			q.state(nil, "Its segments now follow the IGP round that link.")
+			q.state(nil, "Its segments now follow the IGP around that link.")
 		case !q.lsp.AnyDown():
 			q.state(nil, "Its router has not reported it down.")
 		}
@@ -426,7 +426,7 @@ func (d *Diagnoser) whyFeed(name string) (explanation, error) {
 	}
 	for _, s := range sessions {
 		if s.State == model.SessionUp {
-			e.state(nil, "The BGP-LS session with %s has been up since %s, and has brought %s and %s.", s.RemoteAddr.Addr(), timeOfDay(s.Since),
+			e.state(nil, "The BGP-LS session with %s has been up since %s, and has advertised %s and %s.", s.RemoteAddr.Addr(), timeOfDay(s.Since),
 				words.Count(s.BGPLS.Nodes, "node", "nodes"), words.Count(s.BGPLS.Links, "one-way link", "one-way links"))
 		} else {
 			e.Healthy = false

@@ -14,7 +14,7 @@ func (e *explanation) tellInstances(l *snapshot.LSPContext) {
 		case !in.New:
 			e.state(nil, "That is %s. The router has not yet removed the old one, %s, which is %s.", shown, name, in.Status)
 		case in.Failure != (model.Failure{}):
-			e.state(nil, "That is %s. Its replacement, %s, has been %s since %s, and the router gives %s.", shown, name, in.Status, since, in.Failure)
+			e.state(nil, "That is %s. Its replacement, %s, has been %s since %s, and the router reports %s.", shown, name, in.Status, since, in.Failure)
 		default:
 			e.state(nil, "That is %s. Its replacement, %s, has been %s since %s.", shown, name, in.Status, since)
 		}

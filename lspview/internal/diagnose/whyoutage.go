@@ -79,10 +79,10 @@ func (q *lspQuestion) tellOutage(all *outages, o *outage, own []*downPath) {
 		q.state(messages, "The IGP has every link on the way to %s up.", them)
 		return
 	case o == nil:
-		q.infer(messages, "Live paths use every link on the way to %s, so the cause is probably not a failed link.", them)
+		q.infer(messages, "Working paths use every link on the way to %s, so the cause is probably not a failed link.", them)
 		return
 	case o.onlyLoose():
-		q.infer(messages, "The path is not known link by link, so all that follows is that %s has probably failed.", o.candidates(all.net))
+		q.infer(messages, "The path is not known link by link, so all we can say is that %s has probably failed.", o.candidates(all.net))
 		q.tellCoincidence(all, own[0])
 	default:
 		q.tellCandidates(all.net, o, own, messages)
@@ -131,7 +131,7 @@ func orRouter(net network.Network, o *outage) string {
 func (q *lspQuestion) tellCoincidence(all *outages, c *downPath) {
 	for _, o := range all.all {
 		if c.wentDown && !o.onlyLoose() && max(o.first-c.since.At, c.since.At-o.first) <= sameMoment {
-			q.infer(model.Evidence(o.paths[0].since.Message), "At that moment %s probably failed, which may be on its way.", o.candidates(all.net))
+			q.infer(model.Evidence(o.paths[0].since.Message), "At that moment %s probably failed, which may be on its path.", o.candidates(all.net))
 			return
 		}
 	}

@@ -16,7 +16,7 @@ type Failure struct {
 }
 
 var lspErrorWords = map[uint32]string{
-	1: "a reason it does not know",
+	1: "an unknown reason",
 	2: "its limit on PCE-controlled LSPs",
 	3: "too many updates waiting",
 	4: "parameters it cannot accept",

@@ -122,7 +122,7 @@ func (l *LSP) leafDifferences(r Reported) (all []string) {
 	for _, kind := range []struct {
 		format string
 		leaves []netip.Addr
-	}{{"it lacks %s", missing}, {"it also has %s", extra}, {"it takes another path than was typed to %s", moved}} {
+	}{{"it lacks %s", missing}, {"it also has %s", extra}, {"it does not take the typed path to %s", moved}} {
 		if len(kind.leaves) > 0 {
 			all = append(all, fmt.Sprintf(kind.format, listOf(topo, kind.leaves)))
 		}

@@ -69,10 +69,10 @@ func (r *run) solveGroups(ctx context.Context) error {
 	case compute.Impossible:
 		return fmt.Errorf("%w: %s", ErrNoRoom, solution.Reason)
 	case compute.Undecided:
-		return fmt.Errorf("the search for disjoint paths ran out of time, with neither an answer nor a proof that there is none: %s", solution.Reason)
+		return fmt.Errorf("the search for disjoint paths ran out of time; they may still exist: %s", solution.Reason)
 	}
 	if !solution.Optimal {
-		r.notef("the search ran out of time: these are the best paths found, not proven best")
+		r.notef("the search ran out of time: better paths than these may exist")
 	}
 	_, named := groupsOf(r.members)
 	for i, m := range r.members {

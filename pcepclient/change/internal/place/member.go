@@ -129,16 +129,16 @@ func (r *run) keepUnmatched(m *member) {
 		}
 	}
 	if m.moves() {
-		r.warnf("%s: the way to %s is not known in full, so a new path may remerge with it", m.lsp.Name, words.All(staying))
+		r.warnf("%s: the path to %s is not fully known, so a new path may remerge with it", m.lsp.Name, words.All(staying))
 	}
 }
 
 func (r *run) warnOfGaps(l *spec.LSP, rooted bool, outside []string, uncertain bool) {
 	switch {
 	case r.Topology != nil && len(outside) > 0 && !rooted:
-		r.warnf("%s: its root %s is not in the topology, so the router chooses the way", l.Name, l.Root)
+		r.warnf("%s: its root %s is not in the topology, so the router chooses the path", l.Name, l.Root)
 	case r.Topology != nil && len(outside) > 0:
-		r.warnf("%s: the topology lacks %s, so the router chooses the way there", l.Name, words.All(outside))
+		r.warnf("%s: the topology lacks %s, so the router chooses the path there", l.Name, words.All(outside))
 	}
 	if len(l.Groups) > 0 && (uncertain || !rooted || len(outside) > 0) {
 		r.warnf("the path of %s is not known hop by hop, so its group cannot be proved disjoint", l.Name)

@@ -255,7 +255,7 @@ func (r *run) describe(m *member, p compute.Placement) {
 	case p.Optimal:
 		r.notef("%s: the least-cost tree has %s", m.lsp.Name, cost)
 	default:
-		r.notef("%s: the cheapest tree found has %s; it is not proven least", m.lsp.Name, cost)
+		r.notef("%s: the cheapest tree found has %s; a cheaper one may exist", m.lsp.Name, cost)
 	}
 	var crossed []string
 	for _, link := range r.Suspects {
@@ -264,7 +264,7 @@ func (r *run) describe(m *member, p compute.Placement) {
 		}
 	}
 	if len(crossed) > 0 {
-		r.warnf("%s has no way round %s, where the reports suggest a failure", m.lsp.Name, words.All(crossed))
+		r.warnf("%s has no path around %s, where the reports suggest a failure", m.lsp.Name, words.All(crossed))
 	}
 }
 

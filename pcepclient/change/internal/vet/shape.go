@@ -32,7 +32,7 @@ func (c Change) checkShape(placed []spec.Leaf) error {
 		case fault.Kind == tree.Loop:
 			return fmt.Errorf("the path to %s has a loop: it comes back to %s; take the hops in between out", leaf, at)
 		default:
-			return fmt.Errorf("the path to %s would remerge with that to %s at %s; give both the same hops as far as there",
+			return fmt.Errorf("the path to %s would remerge with that to %s at %s; give both the same hops up to that node",
 				leaf, c.Topology.NameOf(fault.Other), at)
 		}
 	}
