@@ -26,6 +26,9 @@ const (
 )
 
 func (s *Speaker) accept(ctx context.Context, listener net.Listener, admit func(context.Context, net.Listener, net.Conn)) error {
+	if keyed, ok := listener.(keyedListener); ok && keyed.drops != nil {
+		s.running.Go(func() { s.watchKeys(ctx, keyed) })
+	}
 	for {
 		socket, err := listener.Accept()
 		switch {

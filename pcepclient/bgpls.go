@@ -51,7 +51,7 @@ type receiver struct {
 	feed      *bgpls.Feed
 	key       string
 	enabled   time.Time
-	listeners []keyedListener
+	listeners []net.Listener
 	opening   atomic.Int32
 
 	mu       sync.Mutex
@@ -90,7 +90,7 @@ func (s *Speaker) EnableBGPLS(ctx context.Context, config BGPLS) error {
 	r := &receiver{BGPLS: config, speaker: s, feed: bgpls.New(s.store, s.store.Topology()), key: own.key, enabled: time.Now(), sessions: map[netip.Addr]*context.CancelCauseFunc{}}
 	for _, address := range config.Listen {
 		if err := r.listen(ctx, address); err != nil {
-			r.closeListeners()
+			closeAll(r.listeners)
 			return err
 		}
 	}
@@ -185,16 +185,10 @@ func (r *receiver) keyFor(peer netip.Addr) string {
 	return cmp.Or(r.key, t.key)
 }
 
-func (r *receiver) closeListeners() {
-	for _, listener := range r.listeners {
-		listener.Close()
-	}
-}
-
 // start runs the sessions until ctx ends.
 func (r *receiver) start(ctx context.Context) {
 	s := r.speaker
-	context.AfterFunc(ctx, r.closeListeners)
+	context.AfterFunc(ctx, func() { closeAll(r.listeners) })
 	for _, listener := range r.listeners {
 		s.log.Info("listening for BGP-LS", "address", listener.Addr().String())
 		s.running.Go(func() {
@@ -202,9 +196,6 @@ func (r *receiver) start(ctx context.Context) {
 				s.notice(aboutAccepting, err.Error())
 			}
 		})
-		if listener.drops != nil {
-			s.running.Go(func() { s.watchKeys(ctx, listener) })
-		}
 	}
 	for _, remote := range r.Dial {
 		r.feed.Unreachable(remote, time.Now(), "not connected yet")
@@ -243,7 +234,7 @@ func (r *receiver) admit(ctx context.Context, listener net.Listener, socket net.
 	var refusal string
 	switch {
 	case !listed && !slices.ContainsFunc(allowed, func(p netip.Prefix) bool { return p.Contains(from.WithZone("")) }):
-		refusal = fmt.Sprintf("its address is not allowed; add --allow %s", netip.PrefixFrom(from, from.BitLen()))
+		refusal = notAllowed(from)
 	case !known && peers >= maxBGPPeers:
 		refusal = fmt.Sprintf("the limit of %d peers is reached", maxBGPPeers)
 	case r.opening.Load() >= maxBGPOpening:

@@ -119,9 +119,6 @@ func (s *Speaker) Serve(ctx context.Context, listeners ...net.Listener) error {
 			defer stop()
 			failures[i] = s.accept(ctx, listener, s.admit)
 		})
-		if keyed, ok := listener.(keyedListener); ok && keyed.drops != nil {
-			s.running.Go(func() { s.watchKeys(ctx, keyed) })
-		}
 	}
 	s.store.UpdateSpeaker(func(about *lspview.Speaker) { about.Listen = addresses })
 	for _, t := range s.terms.routers {

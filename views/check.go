@@ -94,9 +94,5 @@ func checkMessage(m lspview.Message) styled.Line {
 	if m.Sent {
 		arrow = ">"
 	}
-	raw := m.Raw
-	if m.Standard != nil {
-		raw = m.Standard
-	}
-	return styled.Faint.Textf("  %6d %s %s", m.ID, arrow, wire.Inspect(raw).Summary)
+	return styled.Faint.Textf("  %6d %s %s", m.ID, arrow, wire.Inspect(m.StandardBytes()).Summary)
 }

@@ -64,7 +64,7 @@ func about(m lspview.Message) styled.Line {
 // hold, unless it has a note already.
 func Summarized(m lspview.Message) lspview.Message {
 	if m.Note == "" {
-		m.Note, m.Subjects = newsFirst(wire.Summary(standardBytes(m)), m.LSP), nil
+		m.Note, m.Subjects = newsFirst(wire.Summary(m.StandardBytes()), m.LSP), nil
 	}
 	m.Raw, m.Standard = nil, nil
 	return m
@@ -90,16 +90,9 @@ func newsFirst(summary, name string) string {
 	return summary
 }
 
-func standardBytes(m lspview.Message) []byte {
-	if m.Standard != nil {
-		return m.Standard
-	}
-	return m.Raw
-}
-
 // Inspect names the fields of a logged message as its router means them.
 func Inspect(m lspview.Message) wire.Inspection {
-	in := wire.Inspect(standardBytes(m))
+	in := wire.Inspect(m.StandardBytes())
 	if m.Standard != nil {
 		in.Notes = append(in.Notes, wire.Note{Text: "the router uses a draft's numbers: the fields show the standard ones, and the bytes its own"})
 	}

@@ -2,9 +2,7 @@ package capture
 
 import (
 	"bytes"
-	"fmt"
 	"io"
-	"slices"
 
 	"github.com/pcepcon/pcepcon/pcepclient/internal/bgp"
 )
@@ -33,10 +31,8 @@ func (f *framer) cutBGP(b []byte, final bool) []byte {
 			used = 1
 			f.skipped++
 		} else {
-			f.reportSkippedBGP()
-			m := f.stamp
-			m.Offset, m.Data = f.offset, slices.Clip(b[:used])
-			f.out.add(m)
+			f.reportSkipped()
+			f.emit(b[:used])
 		}
 		b, f.offset = b[used:], f.offset+int64(used)
 	}
@@ -44,13 +40,6 @@ func (f *framer) cutBGP(b []byte, final bool) []byte {
 		return b
 	}
 	f.skipped, f.offset = f.skipped+len(b), f.offset+int64(len(b))
-	f.reportSkippedBGP()
+	f.reportSkipped()
 	return nil
-}
-
-func (f *framer) reportSkippedBGP() {
-	if f.skipped > 0 {
-		f.problem(f.offset-int64(f.skipped), fmt.Sprintf("skipped %d bytes that are not a whole BGP message", f.skipped))
-	}
-	f.skipped = 0
 }

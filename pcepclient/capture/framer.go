@@ -70,8 +70,12 @@ func (f *framer) problem(offset int64, text string) {
 }
 
 func (f *framer) reportSkipped() {
+	which := "in which no PCEP message starts"
+	if f.stamp.BGP {
+		which = "that are not a whole BGP message"
+	}
 	if f.skipped > 0 && f.known {
-		f.problem(f.offset-int64(f.skipped), fmt.Sprintf("skipped %d bytes in which no PCEP message starts", f.skipped))
+		f.problem(f.offset-int64(f.skipped), fmt.Sprintf("skipped %d bytes %s", f.skipped, which))
 	}
 	f.skipped = 0
 }

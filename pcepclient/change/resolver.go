@@ -112,7 +112,7 @@ func (r resolver) fit(l *spec.LSP, leaves []spec.Leaf) error {
 func (r resolver) segmentsFor(l *spec.LSP, path tree.Path) (tree.Path, error) {
 	if root, rooted := place.RootOf(r.topo, l); rooted {
 		if route, doubt := r.topo.Resolve(root, path); doubt == nil {
-			return demand.Hops(r.topo, l.Setup, route)
+			return demand.RouterIDs.Hops(r.topo, l.Setup, route)
 		}
 	}
 	segments := make(tree.Path, len(path))

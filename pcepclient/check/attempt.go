@@ -106,7 +106,7 @@ func (c *Check) send(ctx context.Context, plan change.Plan) (change.StepResult, 
 	if err != nil || len(entry.Steps) == 0 {
 		return change.StepResult{Result: entry.Result}, err
 	}
-	c.log.expect(entry.Steps[0].SRPID, plan.Steps[0].Action == change.Create)
+	c.log.requests[entry.Steps[0].SRPID] = plan.Steps[0].Action == change.Create
 	return c.outcome(ctx, entry)
 }
 

@@ -43,7 +43,7 @@ func writeAnonymous(w io.Writer, messages []lspview.Message) error {
 		if m.Sent {
 			from, to = to, from
 		}
-		data := wire.Anonymize(standardBytes(m), a.addr, a.name)
+		data := wire.Anonymize(m.StandardBytes(), a.addr, a.name)
 		if err := file.Write(capture.Message{Time: m.At, From: from, To: to, FromPCE: m.Sent, Data: data}); err != nil {
 			return err
 		}

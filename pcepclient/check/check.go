@@ -161,9 +161,9 @@ func (c *Check) Run(ctx context.Context, progress func(Report)) (Report, error) 
 		case s.name != stepCreate && !last && !c.scratch.usable:
 			v = skip("there is no scratch LSP to work on")
 		default:
-			v = s.run(c, attemptContext{steady, ctx.Done()})
+			v = s.run(c, attemptContext{steady, ctx})
 		}
-		c.report.Steps = append(c.report.Steps, Step{s.name, v.result, lspview.Inert(v.detail), s.section[c.scratch.kind], c.log.messagesOf(s.name)})
+		c.report.Steps = append(c.report.Steps, Step{s.name, v.result, lspview.Inert(v.detail), s.section[c.scratch.kind], c.log.messages[s.name]})
 	}
 	c.report.Running, c.report.Habits, c.report.Settings = "", c.log.habits(), c.settings()
 	return c.Report(), c.saveCapture(opens)
@@ -172,17 +172,10 @@ func (c *Check) Run(ctx context.Context, progress func(Report)) (Report, error) 
 // An attemptContext does not end when the check is interrupted, but tells that it was.
 type attemptContext struct {
 	context.Context
-	interrupt <-chan struct{}
+	outer context.Context
 }
 
-func (ctx attemptContext) interrupted() bool {
-	select {
-	case <-ctx.interrupt:
-		return true
-	default:
-		return false
-	}
-}
+func (ctx attemptContext) interrupted() bool { return ctx.outer.Err() != nil }
 
 // Report returns what has been found so far. Do not call it while Run is running.
 func (c *Check) Report() Report {

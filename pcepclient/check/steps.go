@@ -122,10 +122,15 @@ func (c *Check) move(ctx attemptContext) verdict {
 func (c *Check) changeAttribute(ctx attemptContext) verdict {
 	in := c.intent(change.Update)
 	in.Attributes.HoldPriority = "6"
-	v := c.try(ctx, in)
 	hasLSPA := func(e wire.Entry) bool { return e.LSPA != nil }
-	if v.result == Pass && !slices.ContainsFunc(c.log.reportsOf(stepAttribute), hasLSPA) {
-		return skip("the router answers, but reports no priorities, so the change cannot be seen")
+	return c.tryAndSee(ctx, in, hasLSPA, skip("the router answers, but reports no priorities, so the change cannot be seen"))
+}
+
+// tryAndSee is try for a change that passes only if one of the step's reports shows it.
+func (c *Check) tryAndSee(ctx attemptContext, in change.Intent, shows func(wire.Entry) bool, unseen verdict) verdict {
+	v := c.try(ctx, in)
+	if v.result == Pass && !slices.ContainsFunc(c.log.reportsOf(c.log.step), shows) {
+		return unseen
 	}
 	return v
 }
@@ -139,12 +144,8 @@ func (c *Check) addFlow(ctx attemptContext) verdict {
 	}
 	in := c.intent(change.Update)
 	in.Flows = []string{scratchFlow}
-	v := c.try(ctx, in)
 	hasFlow := func(e wire.Entry) bool { return len(e.Flows) > 0 }
-	if v.result == Pass && !slices.ContainsFunc(c.log.reportsOf(stepFlow), hasFlow) {
-		return fail("the router answers, but does not report the flow")
-	}
-	return v
+	return c.tryAndSee(ctx, in, hasFlow, fail("the router answers, but does not report the flow"))
 }
 
 func (c *Check) joinGroup(ctx attemptContext) verdict {
@@ -154,14 +155,11 @@ func (c *Check) joinGroup(ctx attemptContext) verdict {
 	}
 	c.scratch.grouped = true
 	member := change.Member{PCC: string(c.session.PCC), Name: c.scratch.name}
-	v := c.try(ctx, change.Intent{Action: change.GroupCreate, Group: change.Group{Name: c.scratch.name}, Members: []change.Member{member}})
+	in := change.Intent{Action: change.GroupCreate, Group: change.Group{Name: c.scratch.name}, Members: []change.Member{member}}
 	inGroup := func(e wire.Entry) bool {
 		return slices.ContainsFunc(e.Associations, func(a *wire.Association) bool { return a.Type == wire.AssociationDisjoint })
 	}
-	if v.result == Pass && !slices.ContainsFunc(c.log.reportsOf(stepGroup), inGroup) {
-		return fail("the router answers, but does not report the LSP in the group (RFC 8697 §6.3.1)")
-	}
-	return v
+	return c.tryAndSee(ctx, in, inGroup, fail("the router answers, but does not report the LSP in the group (RFC 8697 §6.3.1)"))
 }
 
 func (c *Check) resync(ctx attemptContext) verdict {

@@ -26,13 +26,8 @@ type transcript struct {
 	plspID   uint32
 	setup    wire.SetupType
 
-	messages []stepMessage
+	messages map[string][]lspview.Message // by step
 	entries  []heardEntry
-}
-
-type stepMessage struct {
-	step string
-	lspview.Message
 }
 
 // A heardEntry is one of the router's state reports about the scratch LSP.
@@ -43,7 +38,7 @@ type heardEntry struct {
 
 // start notes where the log ends, and returns the messages that opened the session.
 func (t *transcript) start(ctx context.Context) (opening []lspview.Message) {
-	t.requests = map[uint32]bool{}
+	t.requests, t.messages = map[uint32]bool{}, map[string][]lspview.Message{}
 	if summary, err := t.reader.Summary(ctx); err == nil {
 		t.began = summary.Now
 	}
@@ -58,8 +53,6 @@ func (t *transcript) query(ctx context.Context, w lspview.Window) ([]lspview.Mes
 	page, err := t.reader.Messages(ctx, lspview.MessagesQuery{Window: w, LSP: lspview.Key{PCC: t.pcc}, Raw: true})
 	return page.Rows, err
 }
-
-func (t *transcript) expect(srpID uint32, creates bool) { t.requests[srpID] = creates }
 
 // read takes in what has been logged since it last did.
 func (t *transcript) read(ctx context.Context) error {
@@ -88,7 +81,7 @@ func (t *transcript) take(ctx context.Context, m lspview.Message) {
 		return requested || t.plspID != 0 && s.PLSPID == t.plspID
 	})
 	if !m.Sent && wire.MessageType(m.Type) == wire.MsgReport {
-		for _, e := range entriesOf(standardBytes(m)) {
+		for _, e := range entriesOf(m.StandardBytes()) {
 			if t.isAboutScratch(ctx, &e) {
 				t.plspID, t.setup, ours = e.LSP.PLSPID, max(t.setup, e.SetupType()), true
 				t.entries = append(t.entries, heardEntry{t.step, e})
@@ -96,7 +89,7 @@ func (t *transcript) take(ctx context.Context, m lspview.Message) {
 		}
 	}
 	if ours || wire.MessageType(m.Type) == wire.MsgClose {
-		t.messages = append(t.messages, stepMessage{t.step, m})
+		t.messages[t.step] = append(t.messages[t.step], m)
 	}
 }
 
@@ -117,28 +110,12 @@ func (t *transcript) isAboutScratch(ctx context.Context, e *wire.Entry) bool {
 	return errors.Is(err, lspview.ErrNotFound) || err == nil && l.Name == "" && !l.Created.Before(t.began)
 }
 
-func standardBytes(m lspview.Message) []byte {
-	if m.Standard != nil {
-		return m.Standard
-	}
-	return m.Raw
-}
-
 func entriesOf(raw []byte) []wire.Entry {
 	m, err := wire.Decode(raw)
 	if err != nil {
 		return nil
 	}
 	return m.Entries()
-}
-
-func (t *transcript) messagesOf(step string) (messages []lspview.Message) {
-	for _, m := range t.messages {
-		if m.step == step {
-			messages = append(messages, m.Message)
-		}
-	}
-	return messages
 }
 
 func (t *transcript) reportsOf(step string) []wire.Entry {

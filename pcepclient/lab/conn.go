@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"net"
 	"time"
 
 	"github.com/pcepcon/pcepcon/pcepclient/internal/fragment"
@@ -12,7 +11,6 @@ import (
 // A conn is one session with a PCE.
 type conn struct {
 	*peer
-	socket  net.Conn
 	session *session.Session
 
 	ours, theirs wire.Capabilities

@@ -176,13 +176,13 @@ func (c *conn) adopt(l *lsp, q request) *fault {
 	return c.checkRemoval(l)
 }
 
-func (r *router) revoke(l *lsp) error {
+func (r *router) revoke(l *lsp, cause request) error {
 	if l.initiated {
 		return errors.New("a router may not revoke an LSP that a PCE created (RFC 8281 §6)")
 	}
 	l.delegable = false
 	if l.owner != nil {
-		r.setOwner(l, nil, request{})
+		r.setOwner(l, nil, cause)
 		r.startStateTimer(l, 0)
 	}
 	return nil

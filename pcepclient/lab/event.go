@@ -114,7 +114,7 @@ func (r *router) do(e Event) (err error) {
 	case LoseFragment:
 		err = r.loseFragment(l, e)
 	case Revoke:
-		err = r.revoke(l)
+		err = r.revoke(l, request{})
 	case Delegate:
 		l.delegable = true
 		r.offer(l)

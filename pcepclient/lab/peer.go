@@ -67,7 +67,7 @@ func (p *peer) keepConnected(ctx context.Context) {
 // runSession runs one session to its end.
 func (p *peer) runSession(ctx context.Context, socket net.Conn) *session.End {
 	r, lab := p.router, p.router.lab
-	c := &conn{peer: p, socket: socket, fragments: fragment.NewAssembler(fragment.Limits{Timeout: r.FragmentTimeout})}
+	c := &conn{peer: p, fragments: fragment.NewAssembler(fragment.Limits{Timeout: r.FragmentTimeout})}
 	c.open, c.reported = map[uint32]*pathRequest{}, map[uint32]bool{}
 	lab.locked(func() {
 		if r.Style.Renumber && p.hasSynced {
@@ -97,8 +97,7 @@ func (p *peer) runSession(ctx context.Context, socket net.Conn) *session.End {
 // drop loses the connection, with no Close.
 func (p *peer) drop() {
 	if c := p.conn; c != nil {
-		c.session.Close(&session.End{Text: "the connection was cut", Err: net.ErrClosed})
-		c.ended()
+		c.close(&session.End{Text: "the connection was cut", Err: net.ErrClosed})
 	}
 }
 

@@ -53,10 +53,7 @@ func (n *network) routerAddress(node topology.NodeID, like netip.Addr) netip.Add
 
 // interfaceAddress is a node's address on a link, in the family of like, or the zero Addr.
 func (n *network) interfaceAddress(id topology.LinkID, node topology.NodeID, like netip.Addr) netip.Addr {
-	end := n.Link(id).A
-	if end.Node != node {
-		end = n.Link(id).B
-	}
+	end, _ := n.Link(id).Ends(node)
 	for _, addr := range []netip.Addr{end.Addr, end.Addr6} {
 		if addr.IsValid() && addr.Is4() == like.Is4() {
 			return addr

@@ -146,7 +146,7 @@ func (c *conn) refuse(q request, f *fault) {
 		c.log.Warn("update failed", "lsp", l.name, "reason", f.text)
 		c.report(l, reportParts{cause: q, fault: f, leaves: l.leavesNamedIn(q)})
 		if how == byRevoke {
-			_ = c.router.revoke(l) // What a PCE created stays delegated.
+			_ = c.router.revoke(l, request{}) // What a PCE created stays delegated.
 		}
 		return
 	}

@@ -79,9 +79,7 @@ func (c *conn) hasNoPathFor(l *lsp, q request) bool {
 func (c *conn) giveUpPath(l *lsp, q request) {
 	r := c.router
 	if r.Style.EmptyERO == byRevoke {
-		l.delegable = false
-		r.setOwner(l, nil, q)
-		r.startStateTimer(l, 0)
+		_ = r.revoke(l, q) // hasNoPathFor has left out what a PCE created.
 		return
 	}
 	l.keepConfiguration()

@@ -32,10 +32,7 @@ func (l *lsp) nodeSID(from, to graph.Node) (tree.Hop, bool) {
 }
 
 func (l *lsp) hasAdjacencySID(a graph.Arc) bool {
-	near := l.link(a).A
-	if graph.Node(near.Node) != l.Tail(a) {
-		near = l.link(a).B
-	}
+	near, _ := l.link(a).Ends(topology.NodeID(l.Tail(a)))
 	if l.demand.Segments == SRv6 {
 		return near.SRv6SID.IsValid()
 	}

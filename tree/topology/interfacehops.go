@@ -20,7 +20,7 @@ func (t *Topology) farInterface(from NodeID, id LinkID) (tree.Hop, bool) {
 	if id == NoLink {
 		return tree.Hop{}, false
 	}
-	_, far := t.links[id].ends(from)
+	_, far := t.links[id].Ends(from)
 	addr := far.Addr
 	if addr.Is4() != t.nodes[far.Node].RouterID.Is4() {
 		addr = far.Addr6

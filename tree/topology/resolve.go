@@ -138,7 +138,7 @@ func (t *Topology) linkWithInterface(node NodeID, interfaceID uint32) LinkID {
 		return NoLink
 	}
 	for _, id := range t.adjacent[node] {
-		if near, _ := t.links[id].ends(node); near.InterfaceID == interfaceID && t.links[id].LAN == "" {
+		if near, _ := t.links[id].Ends(node); near.InterfaceID == interfaceID && t.links[id].LAN == "" {
 			return id
 		}
 	}
@@ -232,7 +232,7 @@ func (w *walk) step(to owner) {
 // a link to each other router there, so it names no link by itself.
 func (w *walk) onLAN(between []LinkID) LinkID {
 	for _, id := range between {
-		_, far := w.t.links[id].ends(w.End())
+		_, far := w.t.links[id].Ends(w.End())
 		if w.t.links[id].LAN != "" && far.Addr.IsValid() && far.Addr == w.path[w.index].Addr() {
 			return id
 		}

@@ -116,7 +116,7 @@ func forward(topo *Topology, at NodeID, stack tree.Path) [][]LinkID {
 			legs = append(legs, r)
 		}
 		for _, id := range topo.LinksAt(r.End()) {
-			near, far := topo.Link(id).ends(r.End())
+			near, far := topo.Link(id).Ends(r.End())
 			if next := (Route{append(slices.Clip(r.Nodes), far.Node), append(slices.Clip(r.Links), id)}); near.SID == label && len(r.Links) == 0 {
 				legs = append(legs, next)
 			} else if !slices.Contains(r.Nodes, far.Node) {

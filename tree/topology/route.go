@@ -51,7 +51,7 @@ func (t *Topology) Hops(r Route) tree.Path {
 	for i, id := range r.Links {
 		addr := t.nodes[r.Nodes[i+1]].RouterID
 		if id != NoLink && t.isParallel(id) {
-			near, far := t.links[id].ends(r.Nodes[i])
+			near, far := t.links[id].Ends(r.Nodes[i])
 			switch {
 			case t.byAddr[far.Addr] == (owner{far.Node, id}), t.links[id].LAN != "" && far.Addr.IsValid():
 				addr = far.Addr

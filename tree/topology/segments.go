@@ -56,7 +56,7 @@ func (t *Topology) pin(r Route, kind string, node func(from, to NodeID) tree.Hop
 	var path tree.Path
 	for at := 0; at < len(r.Links); {
 		from, link := r.Nodes[at], r.Links[at]
-		near, far := t.links[link].ends(from)
+		near, far := t.links[link].Ends(from)
 		hop, next := adjacency(near), at+1
 		spf, reach := t.shortestPaths(from), at
 		for ; reach < len(r.Links) && spf.isOnlyWay(r.Nodes[reach+1], r.Links[reach]); reach++ {

@@ -159,7 +159,7 @@ func (s *supplement) fillLink(c *comparison, l, file *Link, a, b NodeID) {
 	if l.ReverseAdminGroups == nil {
 		fill(c, "admin groups", &l.AdminGroups, file.Groups(a), func(mask uint32) string { return fmt.Sprintf("%#x", mask) })
 	}
-	near, far := file.ends(a)
+	near, far := file.Ends(a)
 	for _, ends := range [][2]*End{{&l.A, &near}, {&l.B, &far}} {
 		fill(c, "address", &ends[0].Addr, s.given(ends[1].Addr), netip.Addr.String)
 		fill(c, "adjacency SID", &ends[0].SID, ends[1].SID, decimal)
@@ -177,7 +177,7 @@ func (t *Topology) hasInterfaceOf(id LinkID, a NodeID, l *Link) bool {
 		}
 		return own.InterfaceID != 0 && own.InterfaceID == other.InterfaceID
 	}
-	near, far := t.links[id].ends(a)
+	near, far := t.links[id].Ends(a)
 	return same(near, l.A) || same(far, l.B)
 }
 

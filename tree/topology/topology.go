@@ -121,8 +121,8 @@ func pairOfSIDs(a, b []uint32) *[2][]uint32 {
 	return &[2][]uint32{a, b}
 }
 
-// ends returns the link's end at node from, and its other end.
-func (l *Link) ends(from NodeID) (near, far End) {
+// Ends returns the link's end at node from, and its other end.
+func (l *Link) Ends(from NodeID) (near, far End) {
 	if l.A.Node == from {
 		return l.A, l.B
 	}

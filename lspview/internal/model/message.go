@@ -87,6 +87,14 @@ type Message struct {
 // RowID is the message's anchor in a [Window].
 func (m Message) RowID() string { return m.ID.String() }
 
+// StandardBytes is the message with the standard numbers, whichever its router uses.
+func (m Message) StandardBytes() []byte {
+	if m.Standard != nil {
+		return m.Standard
+	}
+	return m.Raw
+}
+
 func (id MessageID) String() string { return strconv.FormatUint(uint64(id), 10) }
 
 // TypeOf reads a message's type from its common header.

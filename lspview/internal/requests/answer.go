@@ -144,8 +144,7 @@ func (ans *answer) leaveGroups(asked *progress) {
 func (ans *answer) attachCreation(req *Tracked) {
 	l := ans.update.LSP
 	if !ans.update.First && l.Created.Time().Before(req.Sent) {
-		req.noteAnswer(ans.cause)
-		ans.finish(req, ans.cause, model.OutcomeRefused, fmt.Sprintf("the router created nothing, and answered with %s, which it already had", l.Title()))
+		ans.conclude(req, model.OutcomeRefused, fmt.Sprintf("the router created nothing, and answered with %s, which it already had", l.Title()))
 		return
 	}
 	delete(ans.sentTo(l.Router).creating, req.Name)
@@ -176,8 +175,7 @@ func (ans *answer) Applied() {
 			ans.judgeDelegation(req)
 		case req.Op == model.OpResync:
 			if !ans.report.More && (ans.update.Whole || req == ans.answers || ans.update.LSP.Leaves == nil) {
-				req.noteAnswer(ans.cause)
-				ans.finish(req, ans.cause, model.OutcomeConfirmed, "")
+				ans.conclude(req, model.OutcomeConfirmed, "")
 			}
 		case req.Op == model.OpDelete || req.Op == model.OpDeleteAll:
 			if req == ans.answers && model.RefusesUpdate(ans.report.Failure) {
@@ -187,16 +185,21 @@ func (ans *answer) Applied() {
 			ans.judgeChange(req, req == ans.answers || overtaken && !req.progress.answered)
 		case req == ans.answers && ans.report.Failure != (model.Failure{}) && !ans.report.Status.Failed():
 			// An update that fails is answered with the instance that stays (RFC 8231 §7.3.3).
-			ans.finishAbandoned(req, ans.report.Failure)
+			ans.conclude(req, model.OutcomeRefused, abandoned(ans.report.Failure))
 		}
 	}
+}
+
+// conclude takes the report as the request's last answer.
+func (ans *answer) conclude(req *Tracked, outcome model.Outcome, detail string) {
+	req.noteAnswer(ans.cause)
+	ans.finish(req, ans.cause, outcome, detail)
 }
 
 func (ans *answer) judgeDelegation(req *Tracked) {
 	switch wanted := req.Op == model.OpControl; {
 	case ans.report.Delegated == wanted:
-		req.noteAnswer(ans.cause)
-		ans.finish(req, ans.cause, model.OutcomeConfirmed, "")
+		ans.conclude(req, model.OutcomeConfirmed, "")
 	case req != ans.answers:
 	case wanted:
 		ans.finish(req, ans.cause, model.OutcomeRefused, "the router keeps control of the LSP")
@@ -244,9 +247,9 @@ func (ans *answer) judgeProgress(req *Tracked) {
 	outcome, detail := a.verdict(ans.db.Net)
 	a.besideOld = l != ans.update.LSP
 	a.newInstance = a.newInstance || a.besideOld // It may have been started before the request.
-	a.oldRemains = a.newInstance && len(ans.db.OtherInstances(ans.update.LSP)) > 0
+	oldRemains := a.newInstance && len(ans.db.OtherInstances(ans.update.LSP)) > 0
 	fallsShort := !l.Status.IsUp() || outcome == model.OutcomeDown
-	if a.besideOld && fallsShort || a.oldRemains && l.Status == model.GoingUp {
+	if a.besideOld && fallsShort || oldRemains && l.Status == model.GoingUp {
 		ans.judgeBesideOld(req, outcome)
 		return
 	}
@@ -254,7 +257,7 @@ func (ans *answer) judgeProgress(req *Tracked) {
 		req.addMessage(ans.cause.Message)
 		req.Late = req.Late || ans.report.At.After(req.deadline) && req.Outcome == model.OutcomePartial
 	}
-	ans.applyVerdict(req, ans.cause, outcome, detail)
+	ans.applyVerdict(req, ans.cause, outcome, detail, oldRemains)
 	ans.awaitSwitchover(req)
 }
 
@@ -271,9 +274,9 @@ func (t *Table) compareWaitingLeaves(req *Tracked, l *db.LSP) {
 }
 
 // applyVerdict applies a verdict, and decides how long to listen for a better one.
-func (t *Table) applyVerdict(req *Tracked, c model.Cause, outcome model.Outcome, detail string) {
-	// While the old instance remains, the router can still go back to it.
-	signalling, mayGoBack := req.progress.signalling(), req.progress.oldRemains
+// While the old instance remains, the router may still go back to it.
+func (t *Table) applyVerdict(req *Tracked, c model.Cause, outcome model.Outcome, detail string, mayGoBack bool) {
+	signalling := req.progress.signalling()
 	if outcome == model.OutcomeRefused || outcome == model.OutcomeConfirmed && !signalling && !mayGoBack {
 		t.finish(req, c, outcome, detail)
 		return

@@ -50,7 +50,6 @@ type progress struct {
 	lspID       uint16 // The one that has been started since.
 	newInstance bool   // There is such a one.
 	besideOld   bool   // The LSP still shows the old one.
-	oldRemains  bool   // The old one has not been removed.
 	standby     bool   // The new one is up, but the old one is active.
 	lspRemoved  bool   // The old one has been removed, and no new one has come.
 

@@ -47,7 +47,7 @@ func (ans *answer) judgeBesideOld(req *Tracked, outcome model.Outcome) {
 		ans.settleSoon(req, ans.cause.At.Time())
 		return
 	case failed || outcome == model.OutcomeRefused:
-		ans.finishAbandoned(req, a.failure)
+		ans.conclude(req, model.OutcomeRefused, abandoned(a.failure))
 		return
 	}
 	req.Signalling = true
@@ -83,11 +83,6 @@ func abandoned(failure model.Failure) string {
 	return detail
 }
 
-func (ans *answer) finishAbandoned(req *Tracked, failure model.Failure) {
-	req.noteAnswer(ans.cause)
-	ans.finish(req, ans.cause, model.OutcomeRefused, abandoned(failure))
-}
-
 // InstanceRemoved runs when a router removes one instance of an LSP, and keeps another.
 func (ans *answer) InstanceRemoved(removal db.InstanceRemoval) {
 	l := ans.update.Instance
@@ -98,7 +93,7 @@ func (ans *answer) InstanceRemoved(removal db.InstanceRemoval) {
 		switch {
 		case !req.changesLSP():
 		case onlyRemoval || removal.Abandoned && a.newInstance && (a.answered || req == ans.answers):
-			ans.finishAbandoned(req, cmp.Or(removal.Failure, a.failure))
+			ans.conclude(req, model.OutcomeRefused, abandoned(cmp.Or(removal.Failure, a.failure)))
 		case removal.Abandoned:
 			a.newInstance = false // The router was making a change of its own.
 			a.forgetLeafStates()

@@ -55,11 +55,9 @@ func (ans *answer) judgeRemovalAfterConfirmation(req *Tracked) {
 	switch {
 	case req != ans.answers:
 	case ans.report.Failure != (model.Failure{}):
-		req.noteAnswer(ans.cause)
-		ans.finish(req, ans.cause, model.OutcomeRefused, ans.removedInstead())
+		ans.conclude(req, model.OutcomeRefused, ans.removedInstead())
 	case ans.report.At.Sub(req.Answered) < AnswerGrace:
-		req.noteAnswer(ans.cause)
-		ans.finish(req, ans.cause, model.OutcomeDown, "the router took the change, and then removed the LSP")
+		ans.conclude(req, model.OutcomeDown, "the router took the change, and then removed the LSP")
 	}
 }
 
@@ -76,10 +74,9 @@ func (ans *answer) judgeRemovalOfUnknown() {
 	if req == nil || req.progress == nil || req.lsps != nil || req.resyncsRouter() {
 		return
 	}
-	req.noteAnswer(ans.cause)
 	if req.Op == model.OpDelete || req.Op == model.OpDeleteAll || req.Op == model.OpResync {
-		ans.finish(req, ans.cause, model.OutcomeConfirmed, "")
+		ans.conclude(req, model.OutcomeConfirmed, "")
 	} else {
-		ans.finish(req, ans.cause, model.OutcomeRefused, ans.removedInstead())
+		ans.conclude(req, model.OutcomeRefused, ans.removedInstead())
 	}
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient/wire"
-	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/compute"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
@@ -75,17 +74,6 @@ func Root(t *topology.Topology, source netip.Addr, node string) (topology.NodeID
 	}
 	id, err := t.Find(node)
 	return id, err == nil
-}
-
-// Hops writes a route as a setup type needs it.
-func Hops(t *topology.Topology, setup lspview.SetupType, route topology.Route) (tree.Path, error) {
-	switch setup {
-	case lspview.SRMPLS:
-		return t.Segments(route)
-	case lspview.SRv6:
-		return t.SRv6Segments(route)
-	}
-	return t.Hops(route), nil
 }
 
 // objectives are the functions of RFC 8306 §3.6.1.

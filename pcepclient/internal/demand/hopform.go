@@ -33,8 +33,11 @@ func (f HopForm) Addresses(t *topology.Topology, route topology.Route) tree.Path
 
 // Hops writes a route as a setup type needs it.
 func (f HopForm) Hops(t *topology.Topology, setup lspview.SetupType, route topology.Route) (tree.Path, error) {
-	if setup == lspview.RSVPTE {
-		return f.Addresses(t, route), nil
+	switch setup {
+	case lspview.SRMPLS:
+		return t.Segments(route)
+	case lspview.SRv6:
+		return t.SRv6Segments(route)
 	}
-	return Hops(t, setup, route)
+	return f.Addresses(t, route), nil
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
 // An offset is the number that starts a line of a dump.
@@ -100,7 +102,7 @@ func readDumps(lines []string) (paste Paste, err error) {
 	var s rowScanner
 	for i, text := range lines {
 		if err := s.scan(i+1, split(text)); err != nil {
-			return paste, &lineError{i + 1, err}
+			return paste, &textfile.Error{Line: i + 1, Err: err}
 		}
 	}
 	if s.repeats {
@@ -113,13 +115,13 @@ func readDumps(lines []string) (paste Paste, err error) {
 	} else if s.mayBeOctal {
 		bases = []int{8, 10, 16}
 	}
-	var mistake *lineError
+	var mistake *textfile.Error
 	for _, base := range bases {
 		dumps, err := join(s.rows, base)
 		if err == nil {
 			return Paste{dumps, s.skipped}, nil
 		}
-		if mistake == nil || err.number > mistake.number {
+		if mistake == nil || err.Line > mistake.Line {
 			mistake = err
 		}
 	}
@@ -228,11 +230,11 @@ func (l line) isLittleEndian(o offset, r run) bool {
 }
 
 // join checks the rows' offsets in one base, and joins them into dumps.
-func join(rows []row, base int) ([][]byte, *lineError) {
+func join(rows []row, base int) ([][]byte, *textfile.Error) {
 	j := joiner{base: base, ends: map[int]uint64{}}
 	for _, r := range rows {
 		if err := j.add(r); err != nil {
-			return nil, &lineError{r.number, err}
+			return nil, &textfile.Error{Line: r.number, Err: err}
 		}
 	}
 	return j.dumps, nil

@@ -53,12 +53,4 @@ func (p Paste) Notes() []string {
 	return []string{fmt.Sprintf("skipped %d lines that are not hex: %s", count, listed)}
 }
 
-// A lineError is a mistake on a line, counted from 1.
-type lineError struct {
-	number int
-	error
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.number, e.error) }
-
 var errTooManyRepeated = errors.New("too many bytes are repeated")

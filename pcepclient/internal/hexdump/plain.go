@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/pcepcon/pcepcon/tree/textfile"
 )
 
 // A plainLayout is where the bytes stand in a paste with no offsets. It is learned
@@ -188,7 +190,7 @@ func readPlain(lines []string) (paste Paste, err error) {
 		}
 		used, err := p.take(l, below)
 		if err != nil {
-			return paste, &lineError{i + 1, err}
+			return paste, &textfile.Error{Line: i + 1, Err: err}
 		}
 		if !used {
 			paste.Skipped, p.aboveBytes = append(paste.Skipped, i+1), nil

@@ -60,10 +60,7 @@ func (known Known) underAnyAddress(t *topology.Topology, branch tree.Hop, record
 
 func addressesOf(t *topology.Topology, node topology.NodeID) (all []netip.Addr) {
 	for _, id := range t.LinksAt(node) {
-		end := t.Link(id).A
-		if end.Node != node {
-			end = t.Link(id).B
-		}
+		end, _ := t.Link(id).Ends(node)
 		all = append(all, end.Addr, end.Addr6)
 	}
 	all = append(all, t.Node(node).RouterID)
