@@ -32,7 +32,7 @@ type watchCmd struct {
 
 // eventKinds are the values of lspview.EventKind.
 const eventKinds = "session-up, session-down, synced, connection-refused, peer-error, lsp-added, lsp-removed, " +
-	"status, path, delegation, attributes, leaf-added, leaf-removed, request, group, topology"
+	"status, path, delegation, attributes, leaf-added, leaf-removed, instance, instance-abandoned, protection, request, group, topology"
 
 // streamEvent is about the stream itself: missed, speaker-lost or speaker-back.
 type streamEvent struct {
