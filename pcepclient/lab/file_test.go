@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 func TestMistakesInALabFile(t *testing.T) {
@@ -131,5 +133,22 @@ func TestAnLSPThatIsShutDownStartsDown(t *testing.T) {
 	l := newLab(t, "routers: [ams]\nlsps: [{name: tv, router: ams, shutdown: true, leaves: [lon]}]", Options{})
 	if tv := l.Snapshot()[0].LSPs[0]; tv.Status != "down" || tv.Leaves[0].Status != "down" {
 		t.Errorf("got %+v", tv)
+	}
+}
+
+func TestEachDirectionOfALinkHasItsOwnCapacity(t *testing.T) {
+	const text = "nodes: [{name: a}, {name: b}]\nlinks: [{a: a, b: b, bandwidth: 1G, reverse_bandwidth: 1M}]"
+	network := must(topology.Parse("net.yaml", []byte(text)))
+	for _, c := range []struct {
+		from, to string
+		fits     bool
+	}{{"a", "b", true}, {"b", "a", false}} {
+		_, err := build("lab", &file{LSPs: &[]lspEntry{{Name: "x", Router: c.from, To: c.to, Bandwidth: "20M"}}}, network)
+		if (err == nil) != c.fits {
+			t.Errorf("20M from %s to %s: got %v", c.from, c.to, err)
+		}
+	}
+	if _, err := FromTopology(network); err != nil {
+		t.Errorf("the LSPs that are made up do not fit: %v", err)
 	}
 }

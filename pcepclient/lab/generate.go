@@ -67,8 +67,10 @@ func (g *generator) address(node topology.NodeID) string { return g.Node(node).R
 func (g *generator) bandwidth() string {
 	bits := []float64{2e6, 8e6, 20e6, 50e6}[g.random.IntN(4)]
 	for _, link := range g.Links() {
-		if link.Bandwidth > 0 {
-			bits = min(bits, link.Bandwidth/10)
+		for _, capacity := range []float64{link.Bandwidth, link.ReverseBandwidth} {
+			if capacity > 0 {
+				bits = min(bits, capacity/10)
+			}
 		}
 	}
 	return fmt.Sprintf("%.0f", bits)

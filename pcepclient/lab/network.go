@@ -85,9 +85,8 @@ func (n *network) outage(route topology.Route) *fault {
 
 // admit checks a bandwidth, in bits a second, against each link's capacity.
 func (n *network) admit(route topology.Route, bandwidth float64) *fault {
-	const rounding = 1 + 1e-6 // PCEP carries a bandwidth in 32 bits.
 	for i, id := range route.Links {
-		if capacity := n.Link(id).Bandwidth; capacity > 0 && bandwidth > capacity*rounding {
+		if !n.Carries(topology.Direction{Link: id, From: route.Nodes[i]}, bandwidth) {
 			return n.rsvpFault(route.Nodes[i], noBandwidth, "link %s has too little bandwidth", n.LinkName(id))
 		}
 	}
