@@ -62,7 +62,7 @@ func TestStylesOfSignalling(t *testing.T) {
 			"tv[D] up | 3 mad up par,mad | 3 lis up par,mad,lis @2",
 			"tv[DR] down | 2 lon down | 2 mad down | 2 lis down",
 		}},
-		{"tree_change: make-before-break, graft_in_place: true # recalled", pruneLon, []string{"srp=1 tv[D] up | 2 lon down"}},
+		{"tree_change: make-before-break, graft_in_place: true", pruneLon, []string{"srp=1 tv[D] up | 2 lon down"}},
 		{"tree_change: make-before-break, bad_path: abandon", breakLis, []string{
 			"srp=1 tv[D] going-up | 3 lon going-up lon | 3 mad going-up par,mad | 3 lis going-up vie,lis @2",
 			"tv[D] down error=8 rsvp=24/2@ams | 3 lon down lon | 3 mad down par,mad | 3 lis down vie,lis @2",
