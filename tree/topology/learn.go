@@ -20,6 +20,8 @@ type Learner struct {
 	// The latest topology, and how it was made. Both are nil if it is to be made afresh.
 	latest    *Topology
 	converter *converter
+
+	spareLinks []Link // Nil, or a copy of the latest links that no topology has.
 }
 
 // NewLearner returns a learner that knows nothing.
@@ -68,7 +70,7 @@ func (l *Learner) Topology() (*Topology, error) {
 		return l.file, nil
 	}
 	if l.latest == nil || network.Reshaped || !l.patch() {
-		l.converter = newConverter(network, l.file)
+		l.converter, l.spareLinks = newConverter(network, l.file), nil
 		t, err := New(l.converter.nodes, l.converter.links)
 		if err != nil { // Two nodes rarely share an address, and looking for that is costly.
 			l.converter.dropSharedAddresses()
@@ -104,15 +106,26 @@ func (l *Learner) patch() bool {
 		case link.equal(&l.latest.links[id]):
 			continue
 		case links == nil:
-			links = slices.Clone(l.latest.links)
+			l.prepareSpareLinks()
+			links, l.spareLinks = l.spareLinks, nil
 		}
 		links[id] = link
 	}
 	if links != nil {
 		l.latest = &Topology{nodes: l.latest.nodes, links: links, origin: l.latest.origin, index: l.latest.index, igp: &igpCache{}}
 		l.converter.links = links
+	} else {
+		l.prepareSpareLinks()
 	}
 	return true
+}
+
+// prepareSpareLinks copies the links for the next patch. In a large network that is most of a patch's
+// time, so it is done while nothing has changed, and not while a failed link waits to be shown.
+func (l *Learner) prepareSpareLinks() {
+	if l.spareLinks == nil {
+		l.spareLinks = slices.Clone(l.latest.links)
+	}
 }
 
 // AsFile returns what has been learned from a recorded session, as if a file had described it.
