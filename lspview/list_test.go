@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -80,6 +81,17 @@ func TestSortsAndWindows(t *testing.T) {
 	equal(t, fmt.Sprint(page.Rows[0].Name, page.Offset, page.Anchor, page.Matched, page.Total), "backup1 1 3 4")
 	_, err := r.LSPs(t.Context(), Window{Sort: "colour"})
 	contains(t, fmt.Sprint(err), "use name, pcc")
+}
+
+func TestDestinationsSortByNodeNameAndThenByAddress(t *testing.T) {
+	r := newRig(t, Options{})
+	p, want := r.connect("ams"), "dub fra zrh 9.0.0.1 10.0.0.0 ::1 2001:db8::9 2001:db8::10 2001:db8:0:1:: 2001:db8:0:100:: fd00::"
+	for i, to := range slices.Backward(strings.Fields(want)) {
+		p.send(r.p2p(uint32(100-i), to, to))
+	}
+	equal(t, r.names(Window{Sort: "to"}), want)
+	r.SetTopology(newTopology(t, []string{"a z", "a y", "a x", "a w", "a v", "a u", "a t", "a s"})) // The same addresses.
+	equal(t, r.names(Window{Sort: "to", Limit: 3}), "dub zrh fra")
 }
 
 // longList has names that fall as the PLSP-IDs rise.

@@ -2,11 +2,15 @@ package query
 
 import (
 	"cmp"
+	"encoding/binary"
+	"encoding/hex"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview/internal/db"
 	"github.com/pcepcon/pcepcon/lspview/internal/model"
+	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 // listedLSP is an LSP as a filter sees it.
@@ -52,13 +56,33 @@ func statusRank(l *db.LSP) uint64 {
 // destinationKey sorts trees first, then named nodes, then addresses by value.
 func destinationKey(l listedLSP) (uint64, string) {
 	addr := l.Destination()
-	switch name := l.store.db.Net.NameAt(addr); {
-	case name != "" || !addr.IsValid():
-		return 0, name
+	node, isKnown := l.store.db.Net.NodeAt(addr)
+	switch {
+	case !addr.IsValid():
+		return 0, ""
+	case isKnown:
+		return 1 + uint64(l.store.rankOf(node)), ""
 	case addr.Is4():
 		return 1<<32 | uint64(db.IPv4Key(addr)), ""
 	}
-	return 2 << 32, addr.StringExpanded()
+	octets := addr.As16() // The number has room for the first seven.
+	return 1<<63 | binary.BigEndian.Uint64(octets[:])>>8, hex.EncodeToString(octets[7:])
+}
+
+// rankOf is a node's place among the nodes by name. A number sorts much faster than the name would.
+func (rd *Reader) rankOf(node topology.NodeID) uint32 {
+	if rd.nodeRanks == nil {
+		byName := make([]topology.NodeID, len(rd.db.Net.Nodes()))
+		for i := range byName {
+			byName[i] = topology.NodeID(i)
+		}
+		slices.SortFunc(byName, func(a, b topology.NodeID) int { return strings.Compare(rd.db.Net.NodeName(a), rd.db.Net.NodeName(b)) })
+		rd.nodeRanks = make([]uint32, len(byName))
+		for rank, id := range byName {
+			rd.nodeRanks[id] = uint32(rank)
+		}
+	}
+	return rd.nodeRanks[node]
 }
 
 // sortKey is a copy of all that places an LSP in an order.

@@ -168,13 +168,15 @@ func (rd *Reader) sortAll(ctx context.Context, o *order) error {
 	defer sorters.Put(sorter)
 	sorter.Reset(last)
 	var seen slotSet
+	hasTexts := false
 	o.slots = slices.Grow(o.slots[:0], int(last))
 	collect := func(i int) int {
 		l, ok := rd.accepts(o, own[i])
 		// A slot taken since the start, or taken again, is among the changed ones, which the next refresh places.
 		if ok && l.Slot <= last && !seen.has(l.Slot) {
 			number, text := o.by.key(l)
-			sorter.Set(l.Slot, number, text)
+			sorter.Set(l.Slot, number)
+			hasTexts = hasTexts || text != ""
 			o.slots = append(o.slots, l.Slot)
 			seen.add(l.Slot)
 		}
@@ -186,8 +188,26 @@ func (rd *Reader) sortAll(ctx context.Context, o *order) error {
 			return err
 		}
 	}
-	sorter.Sort(o.slots)
+	var texts radix.Texts[db.Slot]
+	if hasTexts {
+		texts = func(slots []db.Slot, visit func(db.Slot, string)) { rd.readTexts(o.by, slots, visit) }
+	}
+	sorter.Sort(o.slots, texts)
 	return nil
+}
+
+func (rd *Reader) readTexts(by *lspSort, slots []db.Slot, visit func(db.Slot, string)) {
+	for batch := range slices.Chunk(slots, db.LockBatch) {
+		rd.db.Locked(func() {
+			for _, slot := range batch {
+				text := ""
+				if l := rd.db.LSPs.Live(slot); l != nil {
+					_, text = by.key(listedLSP{l, rd})
+				}
+				visit(slot, text)
+			}
+		})
+	}
 }
 
 // insert puts changed LSPs, which the order no longer holds, where they now belong.

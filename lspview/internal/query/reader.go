@@ -16,6 +16,7 @@ type Reader struct {
 
 	// What is kept between queries. The database's lock guards it.
 	orders     []*order
+	nodeRanks  []uint32
 	lastSearch *logSearch
 }
 
@@ -25,4 +26,4 @@ func New(d *db.DB, tracked *requests.Table, log *msglog.Log) *Reader {
 }
 
 // Reset drops what is kept between queries.
-func (rd *Reader) Reset() { rd.orders, rd.lastSearch = nil, nil }
+func (rd *Reader) Reset() { rd.orders, rd.nodeRanks, rd.lastSearch = nil, nil, nil }

@@ -12,36 +12,31 @@ import (
 const few = 48
 
 // A Sorter holds what rows are sorted by. New memory costs more than the sorting
-// does, so it moves only the rows, and can be used again. The zero value is ready.
+// does, so it moves only the rows, keeps no texts, and can be used again. The zero value is ready.
 type Sorter[Row ~uint32] struct {
 	keys  []uint64
-	texts []string // Empty until a row has one.
 	spare []Row
+
+	depth   int
+	setText func(Row, string) // Makes a key of the text from depth on. It is kept, since each tie would allocate one.
 }
 
-// Reset forgets all keys, and makes room for the rows up to last.
-func (s *Sorter[Row]) Reset(last Row) {
-	clear(s.texts)
-	s.keys, s.texts = slices.Grow(s.keys[:0], int(last)+1)[:last+1], s.texts[:0]
-}
+// Texts calls visit with the text of each row. A text must hold no NUL.
+type Texts[Row ~uint32] func(rows []Row, visit func(Row, string))
 
-// Set gives a row its key and its text, which must hold no NUL.
-func (s *Sorter[Row]) Set(row Row, key uint64, text string) {
-	s.keys[row] = key
-	if text == "" {
-		return
-	}
-	if len(s.texts) == 0 {
-		s.texts = slices.Grow(s.texts, len(s.keys))[:len(s.keys)]
-	}
-	s.texts[row] = text
-}
+// Reset makes room for the rows up to last.
+func (s *Sorter[Row]) Reset(last Row) { s.keys = slices.Grow(s.keys[:0], int(last)+1)[:last+1] }
 
-// Sort sorts rows that have been set, by key and then by text. It is stable, and uses up the keys.
-func (s *Sorter[Row]) Sort(rows []Row) {
+// Set gives a row its key.
+func (s *Sorter[Row]) Set(row Row, key uint64) { s.keys[row] = key }
+
+// Sort sorts rows that have been set, by key and then by their texts, if those are not nil.
+// It is stable, and uses up the keys. A text that changes meanwhile misplaces only its own row.
+func (s *Sorter[Row]) Sort(rows []Row, texts Texts[Row]) {
 	s.byKey(rows)
-	if len(s.texts) > 0 {
-		s.eachTie(rows, func(tied []Row) { s.byText(tied, 0) })
+	if texts != nil {
+		s.setText = func(row Row, text string) { s.keys[row] = eightBytes(text, s.depth) }
+		s.eachTie(rows, func(tied []Row) { s.byText(tied, texts, 0) })
 	}
 }
 
@@ -103,14 +98,13 @@ func (s *Sorter[Row]) eachTie(rows []Row, visit func([]Row)) {
 }
 
 // byText sorts rows whose texts agree up to depth, eight bytes at a time.
-func (s *Sorter[Row]) byText(rows []Row, depth int) {
-	for _, row := range rows {
-		s.keys[row] = eightBytes(s.texts[row], depth)
-	}
+func (s *Sorter[Row]) byText(rows []Row, texts Texts[Row], depth int) {
+	s.depth = depth
+	texts(rows, s.setText)
 	s.byKey(rows)
 	s.eachTie(rows, func(tied []Row) {
 		if goesOn := byte(s.keys[tied[0]]) != 0; goesOn {
-			s.byText(tied, depth+8)
+			s.byText(tied, texts, depth+8)
 		}
 	})
 }
