@@ -61,6 +61,7 @@ func (f *changeFlags) execute(ctx context.Context, std *streams, operator change
 		return usagef("--timeout must not be negative")
 	}
 	intent = intent.By(operatorName())
+	intent.Brief = !f.JSON // JSON has the whole tree, before and after.
 	for {
 		progress := startProgress(std.err, shell.Planning(intent))
 		plan, err := operator.Plan(ctx, intent)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pcepcon/pcepcon/lspview/internal/db"
 	"github.com/pcepcon/pcepcon/lspview/internal/diagnose"
+	"github.com/pcepcon/pcepcon/lspview/internal/excerpt"
 	"github.com/pcepcon/pcepcon/lspview/internal/layout"
 	"github.com/pcepcon/pcepcon/lspview/internal/msglog"
 	"github.com/pcepcon/pcepcon/lspview/internal/query"
@@ -21,6 +22,7 @@ type Store struct {
 	requests  *requests.Table
 	reader    *query.Reader
 	trees     *layout.Cache
+	excerpts  *excerpt.Cache
 	diagnoser *diagnose.Diagnoser
 }
 
@@ -31,8 +33,9 @@ func New(opts Options) *Store {
 	s.requests = requests.New(s.db)
 	s.reader = query.New(s.db, s.requests, s.log)
 	s.trees = layout.NewCache(s.db, s.requests, s.reader)
+	s.excerpts = excerpt.NewCache(s.db)
 	s.diagnoser = diagnose.New(s.reader, s.trees)
-	s.db.Observers = db.Observers{Tracker: s.requests, Recorder: s.log, ListCache: s.reader, TreeCache: s.trees, Judge: diagnose.JudgeGroup}
+	s.db.Observers = db.Observers{Tracker: s.requests, Recorder: s.log, ListCache: s.reader, TreeCache: &treeCaches{s.trees, s.excerpts}, Judge: diagnose.JudgeGroup}
 	return s
 }
 

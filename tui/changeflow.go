@@ -48,7 +48,7 @@ func (f *changeFlow) plan(intent change.Intent, o planOptions) tea.Cmd {
 		return nil
 	}
 	ctx, cancel := context.WithCancel(f.tasks.ctx)
-	f.cancelPlan = cancel
+	f.cancelPlan, intent.Brief = cancel, true
 	body, overMap := f.body(), f.nav.page().screen()&onAnyMap != 0
 	return call(ctx, func(ctx context.Context) (*preview, error) {
 		plan, err := f.operator.Plan(ctx, intent.By(f.who))

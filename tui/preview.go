@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"net/netip"
 	"slices"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -141,7 +142,7 @@ func (p *preview) draw() sheet {
 }
 
 func (p *preview) hasPaths() bool {
-	return slices.ContainsFunc(p.plan.Steps, func(s change.Step) bool { return len(s.Before)+len(s.After) > 0 })
+	return slices.ContainsFunc(p.plan.Steps, func(s change.Step) bool { return len(s.Before)+len(s.After)+s.Unchanged > 0 })
 }
 
 func (p *preview) offersMap() bool { return p.flow.pages.status.HasTopology && p.hasPaths() }
@@ -151,7 +152,31 @@ func (p *preview) readMap(ctx context.Context, body size) (*netmap.Map, error) {
 	if err != nil {
 		return nil, err
 	}
-	return netmap.New(data, netmap.Options{Width: body.width, Height: body.height - questionRows - mapChromeRows, Plan: &p.plan}), nil
+	plan := p.plan
+	plan.Steps, plan.Kept = p.withUnchanged(ctx, plan.Steps), p.withUnchanged(ctx, plan.Kept)
+	return netmap.New(data, netmap.Options{Width: body.width, Height: body.height - questionRows - mapChromeRows, Plan: &plan}), nil
+}
+
+// withUnchanged fills in the leaves that a brief plan leaves out, for the map. A tree that has gone has none.
+func (p *preview) withUnchanged(ctx context.Context, brief []change.Step) (steps []change.Step) {
+	for _, s := range brief {
+		if s.Unchanged > 0 {
+			changed := map[netip.Addr]bool{}
+			for _, leaf := range s.Before {
+				changed[leaf.Address] = true
+			}
+			now, _ := p.flow.pages.reader.LSP(ctx, lspview.LSPQuery{Ref: lspview.Key{PCC: s.PCC, PLSPID: s.PLSPID}.Ref()})
+			var rest []change.Leaf
+			for _, leaf := range now.Leaves {
+				if !changed[leaf.Address] {
+					rest = append(rest, change.Leaf{Address: leaf.Address, Path: leaf.Route()})
+				}
+			}
+			s.Before, s.After = slices.Concat(s.Before, rest), slices.Concat(s.After, rest)
+		}
+		steps = append(steps, s)
+	}
+	return steps
 }
 
 func (p *preview) toggleMap() tea.Cmd {

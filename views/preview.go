@@ -61,7 +61,7 @@ func stepBlocks(p change.Plan, how sketch, width int) (blocks [][]styled.Line) {
 func keptBlocks(p change.Plan, how sketch, width int) (blocks [][]styled.Line) {
 	for _, s := range p.Kept {
 		title := styled.Accent.Text(LSPName(s.Name, s.PLSPID) + " stays as it is").Wrap(width)
-		blocks = append(blocks, append(title, side(s, s.Before, len(s.Before) <= how.wholeUpTo, how, width)...))
+		blocks = append(blocks, append(title, side(s, s.Before, len(s.Before)+s.Unchanged <= how.wholeUpTo, how, width)...))
 	}
 	return blocks
 }

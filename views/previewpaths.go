@@ -34,19 +34,19 @@ type sketch struct {
 // beforeAndAfter sets the two side by side where they differ and fit. In a plan of
 // several steps each takes half the width, so that the columns run down the page.
 func beforeAndAfter(s change.Step, how sketch, halves bool, width int) []styled.Line {
-	if len(s.Before)+len(s.After) == 0 {
+	if len(s.Before)+len(s.After)+s.Unchanged == 0 {
 		return nil
 	}
-	whole := max(len(s.Before), len(s.After)) <= how.wholeUpTo
+	whole := max(len(s.Before), len(s.After))+s.Unchanged <= how.wholeUpTo
 	if slices.EqualFunc(s.Before, s.After, sameLeaf) {
 		return append([]styled.Line{styled.Faint.Text("BEFORE AND AFTER")}, side(s, s.Before, whole, how, width)...)
 	}
 	before := append([]styled.Line{styled.Faint.Text("BEFORE")}, side(s, s.Before, whole, how, width)...)
 	after := append([]styled.Line{styled.Faint.Text("AFTER")}, side(s, s.After, whole, how, width)...)
-	if len(s.Before) == 0 {
+	if len(s.Before)+s.Unchanged == 0 {
 		before = append(before, styled.Faint.Text("does not exist"))
 	}
-	if len(s.After) == 0 {
+	if len(s.After)+s.Unchanged == 0 {
 		after = append(after, styled.Bad.Text("deleted"))
 	}
 	left := styled.Widest(before)
@@ -71,7 +71,7 @@ var markWords = map[change.Mark]styled.Line{
 
 // side draws an LSP as it is before or after a step.
 func side(s change.Step, leaves []change.Leaf, whole bool, how sketch, width int) []styled.Line {
-	if len(leaves) == 0 {
+	if len(leaves)+s.Unchanged == 0 {
 		return nil
 	}
 	marks := make(map[netip.Addr]change.Mark)
@@ -106,7 +106,7 @@ func side(s change.Step, leaves []change.Leaf, whole bool, how sketch, width int
 	if len(out) > mostRowsDrawn {
 		out = append(out[:mostRowsDrawn], styled.Faint.Text("… "+words.Count(len(out)-mostRowsDrawn, "row", "rows")+" not drawn"))
 	}
-	if rest := len(leaves) - len(drawn); rest > 0 && len(drawn) < mostLeavesDrawn {
+	if rest := len(leaves) + s.Unchanged - len(drawn); rest > 0 && len(drawn) < mostLeavesDrawn {
 		out = append(out, styled.Faint.Text("… "+words.Count(rest, "leaf", "leaves")+" unchanged"))
 	} else if rest > 0 {
 		out = append(out, styled.Faint.Text("… "+words.Count(rest, "leaf", "leaves")+" not drawn"))

@@ -222,3 +222,22 @@ func TestLongHopsAreStackedAndNotCut(t *testing.T) {
   RECORDED
   2001:db8:1111:2222:3333:4444:5555:6666`)
 }
+
+func TestABriefPlanIsPreviewedAsTheWholeOne(t *testing.T) {
+	var stay []change.Leaf
+	for n := 2; n <= 100; n++ {
+		stay = append(stay, change.Leaf{Address: host(n), Path: through(n)})
+	}
+	one := func(mark change.Mark) []change.Leaf {
+		return []change.Leaf{{Address: host(1), Path: through(1), Mark: mark}}
+	}
+	for _, brief := range []change.Step{{}, {After: one(change.Added)}, {Before: one(change.Pruned)}, {Before: one(change.Moved), After: one(change.Moved)}} {
+		brief.P2MP, brief.Root = true, host(0)
+		whole := brief
+		whole.Before, whole.After, brief.Unchanged = append(brief.Before, stay...), append(brief.After, stay...), len(stay)
+		preview := func(s change.Step) []styled.Line {
+			return Preview(change.Plan{Steps: []change.Step{s}, Kept: []change.Step{s}}, 80, styled.Unlimited)
+		}
+		expect(t, preview(brief), plain(preview(whole)))
+	}
+}

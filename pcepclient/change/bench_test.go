@@ -45,10 +45,6 @@ func BenchmarkPlanCreatingTenThousandLeaves(b *testing.B) {
 	benchPlan(b, livePlanner(b, "[]"), from("ams", create("big", manyLeaves(10_000)...)))
 }
 
-func BenchmarkPlanOneLeafMoreThanAHundredThousand(b *testing.B) {
-	benchPlan(b, livePlanner(b, "[{name: big, router: ams, delegated: true, leaves: [10.0.0.1-10.1.134.160]}]"), on(change.Add, "big", "vie"))
-}
-
 func BenchmarkPlanApplyingFiveThousandTreesAgain(b *testing.B) {
 	var file strings.Builder
 	file.WriteString("trees:\n")

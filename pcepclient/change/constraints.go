@@ -64,9 +64,12 @@ func (c Constraints) notKeptByRouter() (names []string) {
 // needTopology reports whether there are constraints that mean nothing without a computation.
 func (c Constraints) needTopology() bool { return c.Objective != "" || c.notKeptByRouter() != nil }
 
-func (c Constraints) given() bool {
-	return c.needTopology() || len(c.Bounds) > 0 || c.ExcludeAny+c.IncludeAny+c.IncludeAll != ""
+// keptByRouter reports whether applyTo has anything to set.
+func (c Constraints) keptByRouter() bool {
+	return len(c.Bounds) > 0 || c.Objective+c.ExcludeAny+c.IncludeAny+c.IncludeAll != ""
 }
+
+func (c Constraints) given() bool { return c.needTopology() || c.keptByRouter() }
 
 // resolve gives the constraints that hold for one computation.
 func (c Constraints) resolve(topo *topology.Topology) (d compute.Demand, err error) {

@@ -80,13 +80,21 @@ func (db *dbReader) targetLSP(in Intent) (*lspChange, error) {
 
 // lsp loads an LSP, with an after that is ready to be edited.
 func (db *dbReader) lsp(ref lspview.Ref) (*lspChange, error) {
-	if ref.Name == "" && ref.PLSPID == 0 {
+	return db.query(lspview.LSPQuery{Ref: ref})
+}
+
+func (db *dbReader) query(q lspview.LSPQuery) (*lspChange, error) {
+	if q.Name == "" && q.PLSPID == 0 {
 		return nil, usagef("say which LSP, by its name")
 	}
-	detail, err := db.store.LSP(db.ctx, lspview.LSPQuery{Ref: ref})
+	detail, err := db.store.LSP(db.ctx, q)
 	if err != nil {
 		return nil, err
 	}
+	return db.changeOf(detail)
+}
+
+func (db *dbReader) changeOf(detail lspview.LSPDetail) (*lspChange, error) {
 	router, err := db.router(string(detail.PCC))
 	if err != nil {
 		return nil, err

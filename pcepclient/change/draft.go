@@ -70,7 +70,7 @@ func (p *Planner) newReader(ctx context.Context) *dbReader {
 
 // plan returns what the operator is shown of an intent, and what is sent if they approve.
 func (d *draft) plan(in Intent) (Plan, *readyPlan, error) {
-	d.db.form = in.Form
+	d.db.form, d.steps.brief = in.Form, in.Brief
 	planAction, known := actions[in.Action]
 	err := cmp.Or(in.Attributes.Check(), in.Constraints.Check(), d.steps.limits.checkIntent(in))
 	switch {

@@ -16,7 +16,7 @@ func planAdd(d *draft, in Intent) error {
 	if err != nil {
 		return err
 	}
-	c, err := d.db.targetLSP(in)
+	c, err := d.leavesTarget(in)
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,7 @@ func planPrune(d *draft, in Intent) error {
 	if len(in.Leaves)+len(in.Branches) == 0 {
 		return usagef("say which leaves to prune, or which branch")
 	}
-	c, err := d.db.targetLSP(in)
+	c, err := d.leavesTarget(in)
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func planUpdate(d *draft, in Intent) error {
 	if err != nil {
 		return err
 	}
-	c, err := d.db.targetLSP(in)
+	c, err := d.leavesTarget(in)
 	if err != nil {
 		return err
 	}
@@ -97,7 +97,7 @@ func planUpdate(d *draft, in Intent) error {
 }
 
 func planReroute(d *draft, in Intent) error {
-	c, err := d.db.targetLSP(in)
+	c, err := d.leavesTarget(in)
 	if err != nil {
 		return err
 	}

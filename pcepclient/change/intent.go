@@ -104,6 +104,9 @@ type Intent struct {
 
 	// Form is for trying other legal ways to write the request.
 	Form Form `json:"form,omitzero"`
+	// Brief lets the plan count the leaves of a large tree that stay as they are, and not list
+	// them: see [Step.Unchanged]. A change to a few leaves is then as quick in any size of tree.
+	Brief bool `json:"brief,omitempty"`
 
 	Group   Group    `json:"group,omitzero"`
 	Members []Member `json:"members,omitempty"`

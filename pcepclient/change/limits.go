@@ -71,7 +71,7 @@ func (l *limiter) addLSP(c *lspChange, diff spec.Diff) error {
 	if c.before == nil {
 		more.lsps, more.bytes = 1, more.bytes+lspBytes+len(c.after.Name)
 	} else {
-		had = len(c.before.Leaves)
+		had = c.before.LeafCount()
 	}
 	if c.after.P2MP && len(diff.Added) > 0 {
 		more.leaves = len(diff.Added)

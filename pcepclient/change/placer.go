@@ -86,7 +86,7 @@ func (p *placer) placeAndCommit(how placeOptions, lsps ...*lspChange) error {
 		}
 	}
 	if p.topo != nil {
-		p.db.require(samePaths(p.db.store, p.stored, job.LSPs[:len(lsps)]))
+		p.db.require(samePaths(p.db.store, p.stored, lsps))
 	}
 	switch flags := words.All(how.notKeptByRouter()); {
 	case flags == "" || p.steps.intended == Apply:

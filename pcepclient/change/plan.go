@@ -52,6 +52,8 @@ type Step struct {
 	// Before is empty when it is created and After when it is deleted.
 	Before []Leaf `json:"before"`
 	After  []Leaf `json:"after"`
+	// Unchanged counts the leaves that are left out of both. It is zero unless the intent is Brief.
+	Unchanged int `json:"unchanged,omitempty"`
 	// Changes are the attributes that differ.
 	Changes []AttributeChange `json:"changes,omitempty"`
 	// Messages are the bytes to send, several if the request is fragmented.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -15,6 +16,7 @@ import (
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/compose"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/intended"
 	"github.com/pcepcon/pcepcon/pcepclient/change/internal/spec"
+	"github.com/pcepcon/pcepcon/tree"
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
@@ -224,17 +226,30 @@ func (w *routerWatch) judge(ctx context.Context, s lspview.Session, want *intend
 	}
 	now := comparison{want, w.planner.store.Topology(), detail.Created, detail.Revision, detail.Status, detail.LeavesDown}
 	if seen.comparedWith != now {
-		whole, err := w.planner.store.LSP(ctx, lspview.LSPQuery{Ref: detail.Ref()})
+		withLeaves, err := w.leavesToCompare(ctx, want, detail.LSP)
 		if err != nil {
 			return ""
 		}
 		seen.comparedWith = now
-		seen.differences = strings.Join(w.stillInForce(want).Differences(w.reported(s, whole)), "; ")
+		seen.differences = strings.Join(w.stillInForce(want).Differences(w.reported(s, withLeaves)), "; ")
 	}
 	if seen.differences == "" {
 		return ""
 	}
 	return lspview.DriftChanged
+}
+
+// leavesToCompare reads an LSP. Of a large tree that we did not create, only the leaves that we changed matter.
+func (w *routerWatch) leavesToCompare(ctx context.Context, want *intended.LSP, row lspview.LSP) (lspview.LSPDetail, error) {
+	store := w.planner.store
+	if want.Created || row.LeafCount <= largeTree {
+		return store.LSP(ctx, lspview.LSPQuery{Ref: row.Ref()})
+	}
+	q := lspview.ExcerptQuery{Ref: row.Ref(), Topology: store.Topology()}
+	for _, addr := range slices.AppendSeq(slices.Clip(want.Pruned), maps.Keys(want.Spec.Index())) {
+		q.Leaves = append(q.Leaves, tree.Leaf{Addr: addr})
+	}
+	return store.Excerpt(ctx, q)
 }
 
 // stillInForce leaves out the groups that an LSP has been taken out of with no message to its router.

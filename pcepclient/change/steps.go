@@ -26,6 +26,7 @@ type stepList struct {
 	limits    *limiter
 	// intended is the action that the operator asked for.
 	intended Action
+	brief    bool
 
 	list     []Step
 	requests []encodedRequest // one for each step
@@ -91,7 +92,7 @@ func (s *stepList) commit(c *lspChange) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", c, err)
 	}
-	step := c.step(action, diff)
+	step := s.stepOf(c, action, diff)
 	step.Changes = changes
 	step.Title = stepTitle(s.topo, action, c, diff, changes)
 	s.addDelta(c, diff)
@@ -100,6 +101,13 @@ func (s *stepList) commit(c *lspChange) error {
 	}
 	s.requests[len(s.requests)-1].reservation, err = s.bandwidth.reserve(c)
 	return err
+}
+
+func (s *stepList) stepOf(c *lspChange, action Action, diff spec.Diff) Step {
+	if s.brief {
+		return c.step(action, diff).abridged(c.before)
+	}
+	return c.step(action, diff)
 }
 
 // delete adds the step that removes an LSP.
@@ -171,7 +179,7 @@ func (s *stepList) addEncoded(step Step, router compose.Router, q encodedRequest
 // keep shows an LSP that does not change beside those that do. A file's LSPs are too many for that.
 func (s *stepList) keep(c *lspChange) {
 	if s.intended != Apply {
-		step := c.step("", spec.Diff{})
+		step := s.stepOf(c, "", spec.Diff{})
 		step.Title, step.After = c.String()+" stays as it is", []Leaf{}
 		s.kept = append(s.kept, step)
 	}

@@ -57,9 +57,17 @@ func flapping(topo *topology.Topology) (links []topology.LinkID) {
 	return links
 }
 
-// samePaths holds a plan to the nodes and links that its LSPs are to cross. A change elsewhere
-// in the topology does not matter to it.
-func samePaths(store *lspview.Store, was *topology.Topology, lsps []*spec.LSP) precondition {
+// samePaths holds a plan to the nodes and links that its new paths cross. A change elsewhere in the
+// topology does not matter to it. All of an LSP's paths count if it gets no new one, or is in a group.
+func samePaths(store *lspview.Store, was *topology.Topology, changes []*lspChange) precondition {
+	var lsps []*spec.LSP
+	for _, c := range changes {
+		l, diff := *c.after, spec.Compare(c.before, c.after)
+		if placed := slices.Concat(diff.Added, diff.Moved); len(placed) > 0 && len(l.Groups) == 0 {
+			l.Leaves = placed
+		}
+		lsps = append(lsps, &l)
+	}
 	return func(context.Context) error {
 		now := store.Topology()
 		if now == was {

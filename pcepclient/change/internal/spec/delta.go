@@ -20,7 +20,7 @@ func DeltaOf(before, after *LSP, d Diff) Delta {
 			return nil
 		}
 		c := *l
-		c.Leaves = leaves
+		c.Leaves, c.Omitted = leaves, 0
 		if after == nil { // An undo creates it again, perhaps on other paths, and must not send the costs of these.
 			c.Metrics = l.MetricsWithCosts(func(lspview.Metric) float32 { return 0 })
 		}

@@ -22,6 +22,8 @@ type LSP struct {
 	Setup  lspview.SetupType `json:"setup"`
 	Root   netip.Addr        `json:"root,omitzero"`
 	Leaves []Leaf            `json:"leaves,omitempty"`
+	// Omitted counts the leaves that an excerpt of a tree leaves out.
+	Omitted int `json:"-"`
 
 	lspview.Attributes
 	// Asked holds those of the attributes that the operator has set.
@@ -125,7 +127,7 @@ func Of(d lspview.LSPDetail) *LSP {
 		l.Leaves = []Leaf{leaf}
 		return l
 	}
-	l.Leaves = make([]Leaf, len(d.Leaves))
+	l.Leaves, l.Omitted = make([]Leaf, len(d.Leaves)), d.LeafCount-len(d.Leaves)
 	for i, leaf := range d.Leaves {
 		l.Leaves[i] = leafOf(leaf.Address, leaf.Status, leaf.Paths)
 		if leaf.Detached {
@@ -162,6 +164,9 @@ func (l *LSP) Clone() *LSP {
 	c.Leaves, c.Groups, c.Metrics = slices.Clone(l.Leaves), slices.Clone(l.Groups), slices.Clone(l.Metrics)
 	return &c
 }
+
+// LeafCount includes the omitted leaves.
+func (l *LSP) LeafCount() int { return len(l.Leaves) + l.Omitted }
 
 // Index maps each leaf's address to its place in Leaves.
 func (l *LSP) Index() map[netip.Addr]int { return indexOf(l.Leaves) }

@@ -33,10 +33,10 @@ func (c Change) Check() (warnings []string, err error) {
 	if err := cmp.Or(c.checkProfile(), c.checkSetup(), c.checkAttributes()); err != nil {
 		return nil, err
 	}
-	if len(c.After.Leaves) == 0 && len(c.Diff.Pruned) > 0 {
+	if c.After.LeafCount() == 0 && len(c.Diff.Pruned) > 0 {
 		return nil, errors.New("that would prune its last leaf, and a tree cannot be empty; delete the tree instead")
 	}
-	if len(c.After.Leaves) == 0 { // An update must have END-POINTS (RFC 8623 §6.2).
+	if c.After.LeafCount() == 0 { // An update must have END-POINTS (RFC 8623 §6.2).
 		return nil, errors.New("the router reports no leaf of it, and a change must name one; add a leaf first")
 	}
 	for _, leaf := range placed {
