@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pcepcon/pcepcon/lspview"
@@ -133,7 +132,8 @@ func oneIf(condition bool) int {
 func Serve(ctx context.Context, listener net.Listener, store *lspview.Store, speaker *pcepclient.Speaker, log *slog.Logger) error {
 	const mostAtOnce, timeout = 4, 30 * time.Second
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector{store, speaker}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	//nolint:staticcheck // Package collectors only forwards to these two, and would bring in database/sql.
+	registry.MustRegister(collector{store, speaker}, prometheus.NewGoCollector(), prometheus.NewProcessCollector(prometheus.ProcessCollectorOpts{}))
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: mostAtOnce}))
 	server := &http.Server{Handler: routes, ReadTimeout: timeout, WriteTimeout: timeout, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn)}
