@@ -3,6 +3,7 @@ package commands
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
@@ -60,7 +61,8 @@ func (f *leafFileFlag) leavesWith(typed []string, files fileReader) ([]string, e
 	}
 	options := textfile.LeafOptions{LeafColumn: f.LeafColumn, PathColumn: f.PathColumn, Limit: int(files.limits.TreeLeaves)}
 	entries, notes, err := options.Read(name, data)
-	f.fileName, f.lines = name, make([]int, len(typed))
+	f.fileName, f.lines = name, make([]int, len(typed), len(typed)+len(entries))
+	typed = slices.Grow(typed, len(entries))
 	for _, note := range notes {
 		f.notes = append(f.notes, name+": "+note)
 	}

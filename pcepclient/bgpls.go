@@ -60,6 +60,9 @@ type receiver struct {
 
 // ParseTopology is [topology.Parse], and also reads a capture or hex of BGP-LS sessions.
 func ParseTopology(name string, data []byte) (*topology.Topology, error) {
+	if !bgpls.MayHoldBGP(data) { // Then data need not stay in memory beside the topology.
+		return topology.Parse(name, data)
+	}
 	parsed, parseErr := topology.Parse(name, data)
 	if parseErr == nil {
 		return parsed, nil

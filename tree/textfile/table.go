@@ -38,6 +38,7 @@ func (r row) filled() (cells int) {
 // readTable stops, and reports false, once there are more than limit rows, or cells in a row.
 func readTable(text string, limit int) (t table, ok bool) {
 	text, separator := findSeparator(text)
+	t.rows = make([]row, 0, min(strings.Count(text, "\n"), limit)+1)
 	for line := 1; text != ""; line++ {
 		first, below, _ := strings.Cut(text, "\n")
 		if isComment(first) {

@@ -67,14 +67,19 @@ func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
 	if limit <= 0 {
 		limit = defaultLimit
 	}
-	data, err := io.ReadAll(io.LimitReader(r, limit+1))
-	if err != nil {
+	var data bytes.Buffer
+	if f, isFile := r.(*os.File); isFile {
+		if info, err := f.Stat(); err == nil {
+			data.Grow(int(min(info.Size(), limit)) + bytes.MinRead + 1)
+		}
+	}
+	if _, err := data.ReadFrom(io.LimitReader(r, limit+1)); err != nil {
 		return nil, err
 	}
-	if int64(len(data)) > limit {
+	if int64(data.Len()) > limit {
 		return nil, Errorf(name, 0, "larger than the limit of %d bytes", limit)
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")

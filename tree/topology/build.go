@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -21,25 +22,19 @@ var (
 
 // index is what marks do not change, so that marked copies share it.
 type index struct {
-	adjacent [][]LinkID
-	between  map[nodePair][]LinkID
+	adjacent linkLists
+	// upward has each link under the lower of its nodes, in the order of the other.
+	upward   linkLists
 	byName   map[string]NodeID
+	byAddr   owners              // router IDs, interface addresses and SRv6 SIDs
+	bySID    map[uint32][]NodeID // by the SID's index in its SRGB
+	byLabel  map[uint32]NodeID   // NoNode where nodes with different blocks use one label
+	assigned []netip.Addr        // the addresses that we made up, in order
+	guessed  bool                // some links had no metric
+
+	// byFolded is made when a name is first typed inexactly.
 	byFolded map[string][]NodeID
-	byAddr   map[netip.Addr]owner // router IDs, interface addresses and SRv6 SIDs
-	bySID    map[uint32][]NodeID  // by the SID's index in its SRGB
-	byLabel  map[uint32]NodeID    // NoNode where nodes with different blocks use one label
-	assigned map[netip.Addr]bool  // the addresses that we made up
-	guessed  bool                 // some links had no metric
-}
-
-type nodePair struct{ low, high NodeID }
-
-func pairOf(a, b NodeID) nodePair { return nodePair{min(a, b), max(a, b)} }
-
-// owner is the node that has an address, and the link that it is on, if any.
-type owner struct {
-	node NodeID
-	link LinkID
+	folding  sync.Once
 }
 
 // itemError is a mistake in one node or link, which a file's reader turns into a line.
@@ -64,14 +59,10 @@ func newOwning(nodes []Node, links []Link) (*Topology, error) {
 		}
 	}
 	t := &Topology{nodes: nodes, links: links, igp: &igpCache{}, index: &index{
-		adjacent: make([][]LinkID, len(nodes)),
-		between:  make(map[nodePair][]LinkID, len(links)),
-		byName:   make(map[string]NodeID, len(nodes)),
-		byFolded: make(map[string][]NodeID, len(nodes)),
-		byAddr:   make(map[netip.Addr]owner, addresses),
-		bySID:    map[uint32][]NodeID{},
-		byLabel:  map[uint32]NodeID{},
-		assigned: map[netip.Addr]bool{},
+		byName:  make(map[string]NodeID, len(nodes)),
+		byAddr:  newOwners(addresses),
+		bySID:   map[uint32][]NodeID{},
+		byLabel: map[uint32]NodeID{},
 	}}
 	for id := range NodeID(len(nodes)) {
 		if err := t.indexNode(id); err != nil {
@@ -83,6 +74,7 @@ func newOwning(nodes []Node, links []Link) (*Topology, error) {
 			return nil, &itemError{NoNode, id, err}
 		}
 	}
+	t.indexAdjacency()
 	t.takeNamesAsAddresses()
 	t.assignRouterIDs()
 	t.assignInterfaces()
@@ -105,8 +97,6 @@ func (t *Topology) indexNode(id NodeID) error {
 		return fmt.Errorf("node %s: SRv6 SID %s is not an IPv6 address", n.Name, n.SRv6SID)
 	}
 	t.byName[n.Name] = id
-	folded := foldName(n.Name)
-	t.byFolded[folded] = append(t.byFolded[folded], id)
 	if n.SID != 0 {
 		sidIndex, _ := n.indexOf(n.SID)
 		for _, other := range t.bySID[sidIndex] {
@@ -143,12 +133,6 @@ func (t *Topology) indexLink(id LinkID) error {
 		}
 	}
 	l.SRLGs = sortedSet(l.SRLGs)
-	pair := pairOf(l.A.Node, l.B.Node)
-	t.between[pair] = append(t.between[pair], id)
-	if l.A.Node != l.B.Node {
-		t.adjacent[l.A.Node] = append(t.adjacent[l.A.Node], id)
-		t.adjacent[l.B.Node] = append(t.adjacent[l.B.Node], id)
-	}
 	return nil
 }
 
@@ -165,15 +149,15 @@ func sortedSet(numbers []uint32) []uint32 {
 // shared segment or an unnumbered link, names the node and no link.
 func (t *Topology) claim(o owner, addrs ...netip.Addr) error {
 	for _, addr := range addrs {
-		had, taken := t.byAddr[addr]
+		had, taken := t.byAddr.get(addr)
 		switch {
 		case !addr.IsValid():
 		case !taken:
-			t.byAddr[addr] = o
+			t.byAddr.set(addr, o)
 		case had.node != o.node:
 			return fmt.Errorf("nodes %s and %s both have address %s", t.nodes[had.node].Name, t.nodes[o.node].Name, addr)
 		case had != o:
-			t.byAddr[addr] = owner{o.node, NoLink}
+			t.byAddr.set(addr, owner{o.node, NoLink})
 		}
 	}
 	return nil
@@ -182,12 +166,18 @@ func (t *Topology) claim(o owner, addrs ...netip.Addr) error {
 // assign gives o the first free address from *next on.
 func (t *Topology) assign(o owner, next *netip.Addr) netip.Addr {
 	for {
-		if _, taken := t.byAddr[*next]; !taken {
-			t.byAddr[*next], t.assigned[*next] = o, true
+		if _, taken := t.byAddr.get(*next); !taken {
+			t.byAddr.set(*next, o)
+			t.assigned = append(t.assigned, *next)
 			return *next
 		}
 		*next = next.Next()
 	}
+}
+
+func (t *Topology) isAssigned(addr netip.Addr) bool {
+	_, found := slices.BinarySearchFunc(t.assigned, addr, netip.Addr.Compare)
+	return found
 }
 
 // takeNamesAsAddresses makes an address mean the node that is named by it. Otherwise
@@ -197,15 +187,16 @@ func (t *Topology) takeNamesAsAddresses() {
 	for id := range NodeID(len(t.nodes)) {
 		n := &t.nodes[id]
 		addr := addressIn(n.Name)
-		had, isTaken := t.byAddr[addr]
+		had, isTaken := t.byAddr.get(addr)
 		switch {
 		case !addr.IsValid():
 		case isTaken && had.node != id:
 			taken++
 		case !n.RouterID.IsValid():
-			n.RouterID, t.byAddr[addr] = addr, owner{id, NoLink}
+			n.RouterID = addr
+			t.byAddr.set(addr, owner{id, NoLink})
 		case !isTaken:
-			t.byAddr[addr] = owner{id, NoLink}
+			t.byAddr.set(addr, owner{id, NoLink})
 		}
 	}
 	if taken > 0 {
@@ -217,6 +208,7 @@ func (t *Topology) assignRouterIDs() {
 	next, count := firstRouterID, 0
 	for id := range NodeID(len(t.nodes)) {
 		if n := &t.nodes[id]; !n.RouterID.IsValid() {
+			t.assigned = slices.Grow(t.assigned, len(t.nodes)-int(id))
 			n.RouterID = t.assign(owner{id, NoLink}, &next)
 			count++
 		}

@@ -15,36 +15,59 @@ type Census struct {
 
 // Census counts what the topology holds.
 func (t *Topology) Census() Census {
-	c := Census{Nodes: len(t.nodes), Links: len(t.links), ParallelLinks: len(t.links) - len(t.between)}
-	for _, l := range t.links {
+	c := Census{Nodes: len(t.nodes), Links: len(t.links)}
+	for id := range LinkID(len(t.links)) {
+		l := &t.links[id]
 		if l.A.Node == l.B.Node {
 			c.SelfLoops++
 		}
-	}
-	// A link is a bridge if nothing found beyond it leads back above it.
-	depth := make([]int, len(t.nodes))
-	var explore func(n NodeID, by LinkID) (highest int)
-	explore = func(n NodeID, by LinkID) int {
-		highest := depth[n]
-		for _, id := range t.adjacent[n] {
-			if next := t.links[id].Other(n); depth[next] == 0 {
-				depth[next] = depth[n] + 1
-				highest = min(highest, explore(next, id))
-			} else if id != by {
-				highest = min(highest, depth[next])
-			}
+		if t.LinksBetween(l.A.Node, l.B.Node)[0] != id {
+			c.ParallelLinks++
 		}
-		if highest == depth[n] && by != NoLink {
-			c.Bridges++
-		}
-		return highest
 	}
+	depth, stack := make([]int32, len(t.nodes)), make([]visit, 0, len(t.nodes))
 	for n := range NodeID(len(t.nodes)) {
 		if depth[n] == 0 {
-			depth[n] = 1
 			c.Components++
-			explore(n, NoLink)
+			c.Bridges += t.countBridges(n, depth, stack)
 		}
 	}
 	return c
+}
+
+type visit struct {
+	node NodeID
+	by   LinkID
+	// tried counts the node's links so far, and highest is the least depth that they lead back to.
+	tried, highest int32
+}
+
+// countBridges searches a component depth first. A link is a bridge if nothing found beyond it
+// leads back above it. It keeps its own stack, since the search may be as deep as there are nodes.
+func (t *Topology) countBridges(start NodeID, depth []int32, stack []visit) (bridges int) {
+	depth[start] = 1
+	stack = append(stack, visit{start, NoLink, 0, 1})
+	for {
+		v := &stack[len(stack)-1]
+		if links := t.LinksAt(v.node); int(v.tried) < len(links) {
+			id := links[v.tried]
+			v.tried++
+			if next := t.links[id].Other(v.node); depth[next] == 0 {
+				depth[next] = depth[v.node] + 1
+				stack = append(stack, visit{next, id, 0, depth[next]})
+			} else if id != v.by {
+				v.highest = min(v.highest, depth[next])
+			}
+			continue
+		}
+		if v.node == start {
+			return bridges
+		}
+		if v.highest == depth[v.node] {
+			bridges++
+		}
+		stack = stack[:len(stack)-1]
+		above := &stack[len(stack)-1]
+		above.highest = min(above.highest, v.highest)
+	}
 }

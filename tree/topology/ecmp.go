@@ -86,7 +86,7 @@ func (s spf) appendWaysIn(links []LinkID, t *Topology, n NodeID) []LinkID {
 	if s.last[n] >= 0 {
 		return append(links, s.last[n])
 	}
-	for _, id := range t.adjacent[n] {
+	for _, id := range t.LinksAt(n) {
 		before := t.links[id].Other(n)
 		// The order of the search keeps links of metric 0 from forming a cycle.
 		passes := before == s.source || !t.nodes[before].Overload

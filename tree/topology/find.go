@@ -18,7 +18,7 @@ import (
 // SRv6 SID or other address. A nil Topology has no nodes.
 func (t *Topology) NodeAt(addr netip.Addr) (NodeID, bool) {
 	if t != nil {
-		if o, ok := t.byAddr[addr.Unmap()]; ok {
+		if o, ok := t.byAddr.get(addr.Unmap()); ok {
 			return o.node, true
 		}
 	}
@@ -76,6 +76,7 @@ func (t *Topology) named(name string) (NodeID, bool) {
 	if strings.ContainsAny(name, ":#@") || !strings.ContainsFunc(name, unicode.IsLetter) {
 		return NoNode, false
 	}
+	t.folding.Do(t.indexFolded)
 	alike := t.byFolded[foldName(name)]
 	if len(alike) > 1 {
 		alike = slices.DeleteFunc(slices.Clone(alike), func(id NodeID) bool { return !strings.EqualFold(t.nodes[id].Name, name) })
@@ -84,6 +85,14 @@ func (t *Topology) named(name string) (NodeID, bool) {
 		return NoNode, false
 	}
 	return alike[0], true
+}
+
+func (t *Topology) indexFolded() {
+	t.byFolded = make(map[string][]NodeID, len(t.nodes))
+	for id := range NodeID(len(t.nodes)) {
+		folded := foldName(t.nodes[id].Name)
+		t.byFolded[folded] = append(t.byFolded[folded], id)
+	}
 }
 
 // foldName keeps a name's letters and digits, and what parts two numbers: r1-1 is not r11.
@@ -165,7 +174,7 @@ func (t *Topology) FindSRLG(text string) (srlg uint32, links []LinkID, err error
 func (t *Topology) FindLinks(text string) ([]LinkID, error) {
 	text = strings.ReplaceAll(strings.TrimSpace(text), "–", "--")
 	if addr, err := netip.ParseAddr(text); err == nil {
-		if o, ok := t.byAddr[addr]; ok && o.link != NoLink {
+		if o, ok := t.byAddr.get(addr); ok && o.link != NoLink {
 			return []LinkID{o.link}, nil
 		}
 		return nil, fmt.Errorf("no link of the topology has address %s", addr)

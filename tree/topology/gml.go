@@ -24,7 +24,7 @@ type gmlScanner struct {
 
 func (d *loader) readGML(text string) error {
 	d.Format = "GML"
-	s := gmlScanner{loader: d, rest: text, line: 1}
+	s := gmlScanner{loader: d, rest: text, line: 1, graph: newGraph(text, "node", "edge")}
 	if err := s.list(make([]string, 0, textfile.MaxDepth+1), 0); err != nil {
 		return err
 	}

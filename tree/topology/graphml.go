@@ -39,7 +39,7 @@ func (e *graphMLElement) attribute(name string) string {
 
 func (d *loader) readGraphML(text string) error {
 	d.Format = "GraphML"
-	g := &graphML{loader: d, keyNames: map[string]string{}}
+	g := &graphML{loader: d, graph: newGraph(text, "<node", "<edge"), keyNames: map[string]string{}}
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.Entity = xml.HTMLEntity
 	// The text is UTF-8 by now, whatever its declaration says.

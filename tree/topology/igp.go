@@ -74,7 +74,7 @@ func (t *Topology) searchIGP(source NodeID) spf {
 		}
 		s.rank[at] = settled
 		settled++
-		for _, id := range t.adjacent[at] {
+		for _, id := range t.LinksAt(at) {
 			to, through := t.links[id].Other(at), d+t.links[id].Cost(IGP, at)
 			switch {
 			case !t.Forwards(id) || id == s.last[at] || to == source:

@@ -26,6 +26,6 @@ func (t *Topology) farInterface(from NodeID, id LinkID) (tree.Hop, bool) {
 		addr = far.Addr6
 	}
 	// An address that several links share, as on a LAN, does not tell parallel links apart.
-	usable := addr.IsValid() && !addr.IsLinkLocalUnicast() && (t.byAddr[addr].link == id || !t.isParallel(id))
+	usable := addr.IsValid() && !addr.IsLinkLocalUnicast() && (t.byAddr.namesLink(addr, id) || !t.isParallel(id))
 	return tree.Address(addr), usable
 }

@@ -35,7 +35,13 @@ func Parse(name string, data []byte) (*Topology, error) {
 		return nil, err
 	}
 	first := newLoader(origin)
-	t, err := first.load(text)
+	var t *Topology
+	err = first.read(text)
+	if err == nil && !first.mayRetry { // Then the text need not stay in memory while the indexes are built.
+		return first.build()
+	} else if err == nil {
+		t, err = first.build()
+	}
 	if err == nil || !first.mayRetry {
 		return t, err
 	}

@@ -106,6 +106,7 @@ func (d *loader) build() (*Topology, error) {
 	if d.unmeasured > 0 {
 		d.assume("%s no metric: taken as 1.", have(d.unmeasured, "link"))
 	}
+	d.ids, d.cables = nil, nil // Their memory serves for the indexes.
 	t, err := newOwning(d.nodes, d.links)
 	if item, ok := errors.AsType[*itemError](err); ok && item.node != NoNode {
 		return nil, d.errorf(d.nodeLines[item.node], "%w", item.error)

@@ -26,6 +26,11 @@ type graph struct {
 	directed                   bool
 }
 
+// newGraph has room for as many records as the text has of the words that start them. A list that grew would leave several times its size behind.
+func newGraph(text, node, edge string) graph {
+	return graph{nodes: make([]record, 0, min(strings.Count(text, node), maxNodes+1)), edges: make([]record, 0, min(strings.Count(text, edge), maxLinks+1))}
+}
+
 // mostAttributes bounds the keys of one node or edge, which are searched one by one.
 const mostAttributes = 4096
 
@@ -47,6 +52,7 @@ func (d *loader) addGraph(g *graph) error {
 			return err
 		}
 	}
+	g.nodes = nil
 	d.nameNodes()
 	var notes edgeNotes
 	for _, r := range g.edges {
@@ -117,7 +123,7 @@ func cleanLabel(label string) string {
 // nameNodes turns labels into names. Every node with a repeated label gets its
 // file's identifier after it, so that the bare label never picks one in silence.
 func (d *loader) nameNodes() {
-	uses := map[string]int{}
+	uses := make(map[string]int, len(d.nodes))
 	for i := range d.nodes {
 		d.nodes[i].Name = cleanLabel(d.nodes[i].Name)
 		uses[d.nodes[i].Name]++

@@ -87,7 +87,7 @@ func (t *Topology) target(at NodeID, hop tree.Hop) (to owner, bySPF bool) {
 	var nai tree.NAI
 	switch hop.Kind() {
 	case tree.KindAddress:
-		if o, ok := t.byAddr[hop.Addr()]; ok && hop.Prefix().IsSingleIP() {
+		if o, ok := t.byAddr.get(hop.Addr()); ok && hop.Prefix().IsSingleIP() {
 			return o, false
 		}
 	case tree.KindUnnumbered:
@@ -101,7 +101,7 @@ func (t *Topology) target(at NodeID, hop tree.Hop) (to owner, bySPF bool) {
 		nai = hop.Segment().NAI
 	case tree.KindSRv6:
 		segment := hop.SRv6Segment()
-		if o, ok := t.byAddr[segment.SID]; ok && o.link != NoLink {
+		if o, ok := t.byAddr.get(segment.SID); ok && o.link != NoLink {
 			return owner{t.links[o.link].Other(o.node), o.link}, false
 		} else if ok {
 			return o, true
@@ -121,12 +121,12 @@ func (t *Topology) targetOfNAI(nai tree.NAI) (to owner, bySPF bool) {
 			return owner{t.links[link].Other(node), link}, false
 		}
 	}
-	if o, ok := t.byAddr[nai.Local]; ok && o.link != NoLink {
+	if o, ok := t.byAddr.get(nai.Local); ok && o.link != NoLink {
 		if far, known := t.NodeAt(nai.Remote); !known || far == t.links[o.link].Other(o.node) {
 			return owner{t.links[o.link].Other(o.node), o.link}, false
 		}
 	}
-	if o, ok := t.byAddr[nai.Remote]; ok {
+	if o, ok := t.byAddr.get(nai.Remote); ok {
 		return o, false
 	}
 	return owner{NoNode, NoLink}, false
@@ -137,7 +137,7 @@ func (t *Topology) linkWithInterface(node NodeID, interfaceID uint32) LinkID {
 	if node == NoNode || interfaceID == 0 {
 		return NoLink
 	}
-	for _, id := range t.adjacent[node] {
+	for _, id := range t.LinksAt(node) {
 		if near, _ := t.links[id].Ends(node); near.InterfaceID == interfaceID && t.links[id].LAN == "" {
 			return id
 		}

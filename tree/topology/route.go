@@ -53,9 +53,9 @@ func (t *Topology) Hops(r Route) tree.Path {
 		if id != NoLink && t.isParallel(id) {
 			near, far := t.links[id].Ends(r.Nodes[i])
 			switch {
-			case t.byAddr[far.Addr] == (owner{far.Node, id}), t.links[id].LAN != "" && far.Addr.IsValid():
+			case t.byAddr.namesLink(far.Addr, id), t.links[id].LAN != "" && far.Addr.IsValid():
 				addr = far.Addr
-			case t.byAddr[near.Addr] == (owner{near.Node, id}):
+			case t.byAddr.namesLink(near.Addr, id):
 				path = append(path, tree.Address(near.Addr))
 			case far.InterfaceID != 0:
 				path = append(path, tree.Unnumbered(addr, far.InterfaceID))

@@ -128,7 +128,7 @@ func (n *Node) inRanges(label uint32) bool {
 // label of a withdrawn link to another, which then counts.
 func (t *Topology) linkWithSID(at NodeID, label uint32) LinkID {
 	found := NoLink
-	for _, id := range t.adjacent[at] {
+	for _, id := range t.LinksAt(at) {
 		l := &t.links[id]
 		sid, others := l.A.SID, l.otherSIDs(0)
 		if l.A.Node != at {

@@ -40,7 +40,7 @@ func newSupplement(feed *converter, file *Topology) *supplement {
 // find looks for a node by its addresses, then by its name, then by its IGP ID as a name.
 func (s *supplement) find(n *Node) NodeID {
 	for _, addr := range append([]netip.Addr{n.RouterID}, n.Addresses...) {
-		if id, ok := s.NodeAt(addr); ok && !s.assigned[addr] {
+		if id, ok := s.NodeAt(addr); ok && !s.isAssigned(addr) {
 			return id
 		}
 	}
@@ -53,7 +53,7 @@ func (s *supplement) find(n *Node) NodeID {
 
 // given returns an address of the file, unless it is one that we made up.
 func (t *Topology) given(addr netip.Addr) netip.Addr {
-	if t.assigned[addr] {
+	if t.isAssigned(addr) {
 		return netip.Addr{}
 	}
 	return addr

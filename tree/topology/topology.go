@@ -5,7 +5,6 @@ package topology
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -65,17 +64,17 @@ type Position struct {
 
 // End is a link's attachment to a node. Only Node is required.
 type End struct {
-	Node  NodeID     `json:"node"`
-	Addr  netip.Addr `json:"addr,omitzero"`
-	Addr6 netip.Addr `json:"addr6,omitzero"` // a second address, on a dual-stack link
+	Node NodeID `json:"node"`
+	// InterfaceID identifies an unnumbered interface within its node (RFC 3477).
+	InterfaceID uint32     `json:"interface_id,omitempty"`
+	Addr        netip.Addr `json:"addr,omitzero"`
+	Addr6       netip.Addr `json:"addr6,omitzero"` // a second address, on a dual-stack link
 	// SID and SRv6SID are the adjacency segments that leave by this end.
 	SID     uint32     `json:"sid,omitempty"`
 	SRv6SID netip.Addr `json:"srv6_sid,omitzero"`
-	// InterfaceID identifies an unnumbered interface within its node (RFC 3477).
-	InterfaceID uint32 `json:"interface_id,omitempty"`
 }
 
-// Link is a two-way link.
+// Link is a two-way link. Links are most of a large topology's memory, so the order of the fields avoids padding.
 type Link struct {
 	A      End    `json:"a"`
 	B      End    `json:"b"`
@@ -84,9 +83,9 @@ type Link struct {
 	TEMetric        uint32   `json:"te_metric,omitempty"`
 	ReverseMetric   uint32   `json:"reverse_metric,omitempty"`
 	ReverseTEMetric uint32   `json:"reverse_te_metric,omitempty"`
-	Delay           uint32   `json:"delay,omitempty"`     // microseconds
-	Bandwidth       float64  `json:"bandwidth,omitempty"` // bits a second; zero sets no limit, and NoCapacity is none
+	Delay           uint32   `json:"delay,omitempty"` // microseconds
 	AdminGroups     uint32   `json:"admin_groups,omitempty"`
+	Bandwidth       float64  `json:"bandwidth,omitempty"` // bits a second; zero sets no limit, and NoCapacity is none
 	SRLGs           []uint32 `json:"srlgs,omitempty"`
 	State           State    `json:"state,omitempty"`
 
@@ -187,12 +186,6 @@ func (t *Topology) Link(id LinkID) *Link { return &t.links[id] }
 // Origin says where the topology came from and what was assumed.
 func (t *Topology) Origin() Origin { return t.origin }
 
-// LinksAt returns a node's links in any state, without those that loop back to it.
-func (t *Topology) LinksAt(n NodeID) []LinkID { return t.adjacent[n] }
-
-// LinksBetween returns the links that join two nodes, in any state.
-func (t *Topology) LinksBetween(a, b NodeID) []LinkID { return t.between[pairOf(a, b)] }
-
 type topologyJSON struct {
 	Nodes    []Node       `json:"nodes"`
 	Links    []Link       `json:"links"`
@@ -203,7 +196,7 @@ type topologyJSON struct {
 
 // MarshalJSON writes everything, marks included, for UnmarshalJSON. It is not the file format.
 func (t *Topology) MarshalJSON() ([]byte, error) {
-	return json.Marshal(topologyJSON{t.nodes, t.links, t.origin, slices.SortedFunc(maps.Keys(t.assigned), netip.Addr.Compare), t.guessed})
+	return json.Marshal(topologyJSON{t.nodes, t.links, t.origin, t.assigned, t.guessed})
 }
 
 // UnmarshalJSON implements json.Unmarshaler.
@@ -218,8 +211,7 @@ func (t *Topology) UnmarshalJSON(data []byte) error {
 	}
 	*t = *built
 	t.origin, t.guessed = plain.Origin, plain.Guessed
-	for _, addr := range plain.Assigned {
-		t.assigned[addr] = true
-	}
+	t.assigned = append(t.assigned, plain.Assigned...)
+	slices.SortFunc(t.assigned, netip.Addr.Compare)
 	return nil
 }

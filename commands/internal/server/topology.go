@@ -30,7 +30,7 @@ func LoadTopology(c config.Config) (*topology.Topology, error) {
 		return nil, err
 	}
 	// By default garbage may grow as large as the topology itself, which would double what a large file takes.
-	const largeFile, garbagePercent = 8 << 20, 20
+	const largeFile, garbagePercent = 1 << 20, 5
 	if len(data) > largeFile {
 		defer debug.SetGCPercent(debug.SetGCPercent(garbagePercent))
 	}

@@ -19,13 +19,15 @@ import (
 // ErrNoBGP means that a file is no capture, or holds no BGP message.
 var ErrNoBGP = errors.New("it holds no BGP message")
 
+// MayHoldBGP is false for text without the 16 bytes of 0xff that start every message (RFC 4271 §4.1).
+func MayHoldBGP(data []byte) bool {
+	const markerBytes = 16
+	isText := bytes.IndexByte(data, 0) < 0 && utf8.Valid(data)
+	return !isText || bytes.Count(data, []byte("ff"))+bytes.Count(data, []byte("FF")) >= markerBytes
+}
+
 // ReadFile returns the topology as it was at the end of a capture or hex of BGP-LS sessions.
 func ReadFile(name string, data []byte) (*topology.Topology, error) {
-	// Every message starts with 16 bytes of 0xff (RFC 4271 §4.1). Without them, a large text is not worth reading as hex.
-	const markerBytes = 16
-	if isText := bytes.IndexByte(data, 0) < 0 && utf8.Valid(data); isText && bytes.Count(data, []byte("ff"))+bytes.Count(data, []byte("FF")) < markerBytes {
-		return nil, ErrNoBGP
-	}
 	reader, err := capture.NewReaderWithBGP(bytes.NewReader(data))
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoBGP, err)
