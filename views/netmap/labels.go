@@ -2,9 +2,12 @@ package netmap
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/pcepcon/pcepcon/tree/topology"
 	"github.com/pcepcon/pcepcon/views/styled"
@@ -47,6 +50,49 @@ const (
 type labeller struct {
 	*Picture
 	occupied []occupant
+}
+
+// shortNameLengths are tried in turn while some names find no room.
+var shortNameLengths = []int{6, 4, 3}
+
+// placeMostNames cuts names short if that lets clearly more of the nodes have one.
+func (p *Picture) placeMostNames() {
+	p.placeLabels(-1)
+	best := *p
+	for _, length := range shortNameLengths {
+		const leastGain = 3
+		if best.unnamed < leastGain || p.crowded {
+			break
+		}
+		p.shortNames = p.namesCutTo(length)
+		p.placeLabels(-1)
+		if best.unnamed-p.unnamed >= leastGain {
+			best = *p
+		}
+	}
+	*p = best
+}
+
+// namesCutTo keeps as many more letters of a name as tell it from the others. Roots and leaves keep all.
+func (p *Picture) namesCutTo(length int) map[int]string {
+	names := slices.Sorted(maps.Keys(p.byName))
+	short := map[int]string{}
+	for at, name := range names {
+		letters, i := []rune(name), p.byName[name]
+		isAmbiguous := func(n int) bool {
+			start := string(letters[:n])
+			return at > 0 && strings.HasPrefix(names[at-1], start) || at+1 < len(names) && strings.HasPrefix(names[at+1], start)
+		}
+		n := length
+		for n < len(letters) && isAmbiguous(n) {
+			n++
+		}
+		// A number or an address that is cut would read as another.
+		if n+1 < len(letters) && !slices.ContainsFunc(letters[n:], unicode.IsDigit) && p.importance(i, -1) < 2*byRole {
+			short[i] = string(letters[:n]) + "…"
+		}
+	}
+	return short
 }
 
 // placeLabels gives room to the most telling first. If first is a node, its name goes before all.
@@ -204,7 +250,7 @@ func (p *Picture) nodeText(i int) (styled.Line, styled.Style) {
 	case len(p.paths.nodes) > 0:
 		style = styled.Faint
 	}
-	text := style.Text(n.name).Cut(maxLabelWidth)
+	text := style.Text(cmp.Or(p.shortNames[i], n.name)).Cut(maxLabelWidth)
 	if number := slices.Index(p.view.Picked, n.name); number >= 0 {
 		text = styled.Concat(styled.Badge.Textf("(%d)", number+1), styled.Space(1), text)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
 	"net/netip"
 	"os"
@@ -175,6 +176,21 @@ func TestRealNetworksAreNamedWhereThereIsRoom(t *testing.T) {
 		if len(p.nodes) <= 60 && p.unnamed > 0 {
 			t.Errorf("%s: %s at 200x60", file, p.Note())
 		}
+	}
+}
+
+func TestNamesAreCutShortBeforeTheyAreHidden(t *testing.T) {
+	germany, err := topology.Load("../../../shared/topologies/sndlib/germany50.gml")
+	if err != nil {
+		t.Skip("needs the topologies in ../shared")
+	}
+	p := New(read(t, germany), Options{Width: 78, Height: 17}).Draw(View{Width: 78, Height: 17})
+	checkLabels(t, p)
+	if p.unnamed > 5 {
+		t.Errorf("%s:\n%s", p.Note(), text(p))
+	}
+	if shown := slices.Sorted(maps.Values(p.shortNames)); len(slices.Compact(shown)) != len(p.shortNames) {
+		t.Errorf("two short names are alike: %v", p.shortNames)
 	}
 }
 

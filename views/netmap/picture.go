@@ -61,6 +61,8 @@ type Picture struct {
 	labels  []label
 	// unnamed counts the nodes in sight whose names found no room.
 	unnamed int
+	// shortNames has, by node, the names that are cut to make room for the others.
+	shortNames map[int]string
 }
 
 // Draw makes a frame.
@@ -75,7 +77,7 @@ func (m *Map) Draw(v View) *Picture {
 		}
 		p.canvas.drawLine(p.course(l), s, p.isSelected(l))
 	}
-	p.placeLabels(-1)
+	p.placeMostNames()
 	if i, ok := m.byName[v.Selected.Node]; ok && !slices.ContainsFunc(p.labels, func(l label) bool { return l.node == i }) {
 		p.placeLabels(i) // only now, so that labels hold still while the selection moves
 	}
