@@ -25,7 +25,7 @@ func TestBarParsesTheShellsCommands(t *testing.T) {
 				{Name: "a@b", PCC: "ams"}, {Name: "g-1", PCC: "lon", Leaves: []string{"x", "y"}, Shortest: true}, {Name: "n", PCC: "par", To: "z"}}}},
 		`show lsps --pcc ams --filter down --sort=-name`: {Show: "lsps", Filter: "pcc=ams down", Sort: "-name"},
 		`show lsp evil\x1b`:    {Show: "lsp", Name: `evil\x1b`},
-		`why tv mad`:           {Why: &lspview.WhyQuery{LSP: lspview.Ref{Name: "tv"}, Leaf: "mad"}},
+		`why tv mad`:           {Why: &lspview.WhyQuery{Name: "tv", Leaf: "mad"}},
 		`mark par–mad drained`: {Mark: &tui.Mark{Link: "par--mad", State: "drained"}},
 		`proposal accept p -n`: {Accept: "p", DryRun: true},
 	} {

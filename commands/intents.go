@@ -284,12 +284,19 @@ func (c *redoCmd) intent(fileReader) (change.Intent, error) {
 }
 
 type reapplyCmd struct {
-	Name        string `arg:"" predictor:"lsp" help:"The LSP's symbolic path name."`
+	Name        string `arg:"" optional:"" predictor:"lsp" help:"The LSP's symbolic path name."`
 	PCC         string `name:"pcc" placeholder:"ADDR" predictor:"router" help:"The router, if several have an LSP of that name."`
+	All         bool   `help:"Create again every missing LSP that this PCE created; with --pcc, on that router."`
 	changeFlags `group:"sending"`
 }
 
 func (c *reapplyCmd) intent(fileReader) (change.Intent, error) {
+	switch {
+	case c.All == (c.Name != ""):
+		return change.Intent{}, usagef("give the name of an LSP, or else --all")
+	case c.All:
+		return change.Intent{Action: change.ReapplyAll, PCC: c.PCC}, nil
+	}
 	return change.Intent{Action: change.Reapply, Name: c.Name, PCC: c.PCC}, nil
 }
 

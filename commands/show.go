@@ -246,10 +246,10 @@ type whyCmd struct {
 }
 
 func (c *whyCmd) query() lspview.WhyQuery {
-	if c.Leaf != "" || c.PLSPID != 0 {
+	if c.PLSPID != 0 {
 		return lspview.WhyQuery{LSP: lspArg{c.Name, c.lspFlags}.ref(), Leaf: c.Leaf}
 	}
-	return lspview.WhyQuery{Name: c.Name, LSP: lspview.Ref{PCC: c.PCC}}
+	return lspview.WhyQuery{Name: c.Name, LSP: lspview.Ref{PCC: c.PCC}, Leaf: c.Leaf}
 }
 
 func (c *whyCmd) Run(ctx context.Context, std *streams, reader lspview.Reader) error {

@@ -297,3 +297,45 @@ func TestRisksSayWhatTheyHadNoTimeToCheck(t *testing.T) {
 	i := slices.IndexFunc(risks, func(risk Risk) bool { return risk.Place == "fra" })
 	equal(t, risks[i].Repair, RepairUnchecked)
 }
+
+func TestSurvivalCoversEveryKindOfFailure(t *testing.T) {
+	for name, c := range map[string]struct {
+		red, blue []string
+		want      string
+	}{
+		"wholly apart": {[]string{"fra muc zrh"}, []string{"par zrh"}, "satisfied: no single link, node or SRLG cuts a leaf off, apart from the leaf itself and the root, ams"},
+		"a node":       {[]string{"par mad"}, []string{"lon par zrh mil mad"}, "violated: losing par cuts mad off from every member"},
+		"a duct":       {[]string{"lon par"}, []string{"fra par"}, "violated: losing srlg:17 cuts par off from every member"},
+		"one feed":     {[]string{"fra muc zrh", "fra"}, []string{"par zrh"}, "violated: only one member feeds fra"},
+		"a loose hop":  {[]string{"fra muc zrh"}, []string{"loose:zrh"}, "unknown: blue to zrh"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, Options{})
+			r.pairOfTrees(linkApart, c.red, c.blue)
+			s := must(r.Group(t.Context(), "10")).Survival
+			contains(t, string(s.Status)+": "+s.Detail, c.want)
+		})
+	}
+}
+
+func TestAGroupWithALeafDownIsNotSaidToSurvive(t *testing.T) {
+	r := newRig(t, Options{})
+	r.pairOfTrees(linkApart, []string{"fra muc zrh"}, []string{"par zrh"})
+	r.connect("ams", p2mp(1, "red", r.leaves("fra muc zrh")), p2mp(2, "blue", []LeafReport{r.leaf(Down, "par zrh")}))
+	equal(t, must(r.Group(t.Context(), "10")).Survival.Status, Unknown)
+}
+
+func TestRisksTellLeavesFromPaths(t *testing.T) {
+	r := newRig(t, Options{})
+	r.connect("ams", p2mp(1, "tv", r.leaves("fra muc vie", "fra muc zrh")), r.p2p(2, "voice", "fra muc vie"))
+	risk := must(r.Risks(t.Context(), Window{Filter: "muc--vie"})).Rows[0]
+	equal(t, [2]int{risk.BeyondRepair, risk.LeavesBeyondRepair}, [2]int{2, 1})
+}
+
+func TestALinkWithoutCapacityHasNoBandwidth(t *testing.T) {
+	r := newRig(t, Options{})
+	r.SetTopology(must(topology.Parse("t.yaml", []byte("nodes: [{name: a}, {name: b}]\nlinks: [{a: a, b: b, bandwidth: 0}]"))))
+	link := must(r.Links(t.Context(), Window{})).Rows[0]
+	equal(t, link.Bandwidth, 0)
+	equal(t, link.NoCapacity, true)
+}

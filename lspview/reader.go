@@ -54,7 +54,11 @@ var _ Reader = (*Store)(nil)
 
 func (s *Store) Wait(ctx context.Context, after uint64) (uint64, error) { return s.db.Wait(ctx, after) }
 
-func (s *Store) Summary(ctx context.Context) (Summary, error) { return s.reader.Summary(ctx) }
+func (s *Store) Summary(ctx context.Context) (Summary, error) {
+	sum, err := s.reader.Summary(ctx)
+	sum.LSPsMissing = s.diagnoser.Missing()
+	return sum, err
+}
 
 func (s *Store) Sessions(ctx context.Context, w Window) (Page[Session], error) {
 	return s.reader.Sessions(ctx, w)

@@ -178,6 +178,7 @@ type (
 	Risk          = model.Risk
 	Repair        = model.Repair
 	Exposure      = model.Exposure
+	Survival      = model.Survival
 	Reservation   = model.Reservation
 	ReservedQuery = model.ReservedQuery
 )

@@ -31,7 +31,7 @@ func TestWhyNamesTheLinkThatOnlyDownLeavesUse(t *testing.T) {
 	p.send(p2mp(1, "", r.fallen("mad", "lis")))
 
 	e := must(r.Why(t.Context(), WhyQuery{Name: "tv-sports"}))
-	equal(t, e, Explanation{Subject: "tv-sports", Suspects: []string{"par--mad"}, Findings: []Finding{
+	equal(t, e, Explanation{Subject: "tv-sports", LSP: Ref{PCC: string(p.pcc), PLSPID: 1}, Suspects: []string{"par--mad"}, Findings: []Finding{
 		{Text: "mad and lis went down together at 14:02:11.", Messages: []MessageID{3}},
 		{Text: "Only they use par--mad, so that link has probably failed (or mad itself).", Inferred: true, Messages: []MessageID{3}},
 	}})

@@ -203,6 +203,7 @@ func TestFRRIsRecognisedOrConfigured(t *testing.T) {
 		p.awaitSynced(1)
 		equal(t, "encoding for "+from, p.Profile(lspview.PCC(remote.Addr().String())).Encoding, c.want)
 		equal(t, "profile shown for "+from, p.sessions()[0].Profile, string(c.want))
+		equal(t, "configured for "+from, p.sessions()[0].ProfileConfigured, c.want == "standard")
 	}
 }
 

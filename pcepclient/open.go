@@ -79,7 +79,8 @@ func (c *conn) up() {
 	opened := lspview.Opened{
 		At: c.heardAt, Local: intake.End(c.session.Local()), Peer: intake.End(c.session.Peer()),
 		Configured: lspview.Timers{Keepalive: int(c.terms.keepalive), Dead: int(c.terms.deadTimer)},
-		Sync:       intake.SyncKind(local, peer), Security: c.security(), TLS: describeTLS(c.session.TLS()), Profile: string(c.profile.Encoding),
+		Sync:       intake.SyncKind(local, peer), Security: c.security(), TLS: describeTLS(c.session.TLS()),
+		Profile: string(c.profile.Encoding), ProfileConfigured: c.terms.profile.Encoding != "",
 	}
 	replaced, end := c.takeOver(&opened, local.DBVersion)
 	if end != nil {

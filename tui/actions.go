@@ -27,6 +27,11 @@ func actionTable() []section {
 			{keys: keys("r"), name: "repair", help: "reroute what is broken, repair the group, or bring back what was asked", writes: true,
 				blocked: needs("no broken LSP or violated group is selected", func(s selection) bool { return s.repair != nil }),
 				run:     func(m *model, s selection) tea.Cmd { return m.changes.plan(*s.repair, planOptions{}) }},
+			{keys: keys("R"), name: "bring-back-all", help: "create again every missing LSP that this PCE created, in one plan", writes: true, anytime: true,
+				blocked: func(m *model, _ selection) string { return unless(m.status.LSPsMissing > 0, "no LSP is missing") },
+				run: func(m *model, _ selection) tea.Cmd {
+					return m.changes.plan(change.Intent{Action: change.ReapplyAll}, planOptions{})
+				}},
 			{keys: keys("F"), name: "forget", help: "stop expecting the LSP to be as it was asked to be", writes: true,
 				blocked: needs("no missing or drifted LSP is selected", func(s selection) bool { return s.forget != nil }),
 				run:     func(m *model, s selection) tea.Cmd { return m.changes.plan(*s.forget, planOptions{}) }},

@@ -73,7 +73,7 @@ func needsTopology(m *model, _ selection) string {
 }
 
 func canOpenMap(m *model, _ selection) string {
-	return cmp.Or(unless(m.status.HasTopology, "there is no topology"), unless(m.nav.page().screen()&onAnyMap == 0, "this is the map"))
+	return cmp.Or(unless(m.status.HasTopology, "there is no topology; 7 says how to get one"), unless(m.nav.page().screen()&onAnyMap == 0, "this is the map"))
 }
 
 func canMark(m *model, s selection) string {

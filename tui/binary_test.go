@@ -3,6 +3,7 @@
 package tui_test
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"syscall"
@@ -43,32 +44,52 @@ func (p person) seesItEnd() {
 	})
 }
 
+// desk is one user's files, and the size of the terminals that they open.
+type desk struct {
+	*testing.T
+	binary, home  string
+	width, height int
+}
+
+func (d desk) start(args ...string) person {
+	cmd := exec.Command(d.binary, args...)
+	cmd.Env, cmd.Dir = terminal.Environment(d.home), d.home
+	term, err := terminal.Start(cmd, d.width, d.height)
+	if err != nil {
+		d.Fatal(err)
+	}
+	d.Cleanup(term.Close)
+	return person{d.T, term, cmd}
+}
+
+func (d desk) startDemo(args ...string) person {
+	p := d.start(append([]string{"demo"}, args...)...)
+	p.types("", `16 routers up`, `tv-sports`, `!syncing`)
+	return p
+}
+
 func TestRealBinary(t *testing.T) {
 	binary, err := terminal.Build(t.Context(), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
-	command := func(home string, args ...string) *exec.Cmd {
-		cmd := exec.Command(binary, args...)
-		cmd.Env, cmd.Dir = terminal.Environment(home), home
-		return cmd
-	}
-	start := func(t *testing.T, home string, args ...string) person {
-		cmd := command(home, args...)
-		term, err := terminal.Start(cmd, 80, 24)
-		if err != nil {
-			t.Fatal(err)
+	newDesk := func(t *testing.T) desk { return desk{t, binary, shortTempDir(t), 80, 24} }
+	for name, job := range jobs {
+		for _, size := range [][2]int{{80, 24}, {200, 60}} {
+			t.Run(fmt.Sprintf("%s at %dx%d", name, size[0], size[1]), func(t *testing.T) {
+				t.Parallel()
+				d := newDesk(t)
+				d.width, d.height = size[0], size[1]
+				job(d)
+			})
 		}
-		t.Cleanup(term.Close)
-		return person{t, term, cmd}
 	}
-	t.Run("a tree from creation to deletion", func(t *testing.T) { treeLife(start(t, shortTempDir(t), "demo")) })
+	t.Run("a tree from creation to deletion", func(t *testing.T) { treeLife(newDesk(t).startDemo()) })
 
 	t.Run("attached console survives a restart", func(t *testing.T) {
-		home := shortTempDir(t)
-		speaker := start(t, home, "demo", "--socket", "s")
-		speaker.types("", `16 routers up`)
-		p := start(t, home, "attach", "--socket", "s")
+		d := newDesk(t)
+		speaker := d.startDemo("--socket", "s")
+		p := d.start("attach", "--socket", "s")
 		p.types("", `16 routers up`)
 		p.types(":add tv-sports cph\r", `cph +\+ added`, `\[ Cancel \]`)
 		p.types("y", `confirmed`)
@@ -80,22 +101,20 @@ func TestRealBinary(t *testing.T) {
 		speaker.seesItEnd()
 		p.types("", `CUT OFF`, `tv-sports`)
 		p.types("a", `add is unavailable: cut off`)
-		start(t, home, "demo", "--socket", "s")
+		d.start("demo", "--socket", "s")
 		p.types("", `!CUT OFF`, `16 routers up`, `vie +● `, `!cph`)
 		p.types("q")
 		p.seesItEnd()
 	})
 
 	t.Run("a recording is replayed step by step", func(t *testing.T) {
-		home := shortTempDir(t)
-		live := start(t, home, "demo")
-		live.types("", `16 routers up`, `tv-sports`)
+		d := newDesk(t)
+		live := d.startDemo()
 		live.types(":fail par--mad\r:lsp tv-sports\r", `mad +✕ down`)
 		live.types("4x\x15night.pcapng\r", `saved \d+ messages`)
-		live.types("\x03")
-		live.seesItEnd()
+		live.quits()
 
-		p := start(t, home, "replay", "night.pcapng")
+		p := d.start("replay", "night.pcapng")
 		p.types("", `replay`, `message \d+ of \d+`)
 		p.types(":lsp tv-sports\r", `✕ down`)
 		p.types("d", `delete is unavailable: a replay is read-only`)
@@ -118,7 +137,6 @@ func shortTempDir(t *testing.T) string {
 
 func treeLife(p person) {
 	const up, down = ` +● (up|active)`, ` +✕ down`
-	p.types("", `16 routers up`, `tv-sports`, `!syncing`)
 
 	p.types("n", `Name`)
 	p.types("film\rams\rmad dub vie\r", `Preview`, `film`, `dub +\+ added`, `PCInitiate to ams`, `> \[ Cancel \]`)

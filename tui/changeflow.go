@@ -102,9 +102,16 @@ func (f *changeFlow) send(p *preview) tea.Cmd {
 	})
 }
 
+// openForm opens a form that leads to a preview.
 func (f *changeFlow) openForm(kind form.Kind, c form.Context) tea.Cmd {
+	return f.ask(kind, c, func(intent change.Intent, refused func(error)) tea.Cmd {
+		return f.plan(intent, planOptions{refused: refused})
+	})
+}
+
+func (f *changeFlow) ask(kind form.Kind, c form.Context, submit func(change.Intent, func(error)) tea.Cmd) tea.Cmd {
 	c.Reader, c.Theme = f.pages.reader, f.theme
-	d := &formDialog{form: form.New(kind, c), theme: f.theme, now: f.pages.status.now}
+	d := &formDialog{form: form.New(kind, c), submit: submit, theme: f.theme, now: f.pages.status.now}
 	f.nav.show(d)
 	if c.LSP.PLSPID == 0 {
 		return d.form.Init()
@@ -126,7 +133,7 @@ func (f *changeFlow) updateForm(msg tea.Msg) tea.Cmd {
 	case form.Cancelled:
 		f.nav.closeDialog()
 	case form.Submitted:
-		return f.plan(msg.Intent, planOptions{refused: d.form.SetError})
+		return d.submit(msg.Intent, d.form.SetError)
 	default:
 		return d.form.Update(msg)
 	}

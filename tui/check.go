@@ -10,7 +10,9 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/pcepclient/check"
+	"github.com/pcepcon/pcepcon/tui/internal/form"
 	"github.com/pcepcon/pcepcon/views"
 )
 
@@ -55,7 +57,7 @@ func (c *routerCheck) start(prepared *check.Check) tea.Cmd {
 		c.latest.Store(&report)
 		finished <- err
 	})
-	c.nav.closeDialog()
+	c.nav.dialogs = nil
 	c.open()
 	return call(ctx, func(context.Context) (struct{}, error) { return struct{}{}, <-finished }, func(_ struct{}, err error) tea.Cmd {
 		stop()
@@ -75,13 +77,15 @@ func (c *routerCheck) announce(r *check.Report, saveErr error) tea.Cmd {
 		return c.notices.warn("the check of " + r.Router + " failed at " + words.All(failed))
 	case r.Interrupted:
 		return c.notices.warn("the check was stopped, and nothing is left on " + r.Router)
+	case r.NeedsSettings:
+		return c.notices.warn(r.Router + " passed the check, but only with the settings at the end of its page")
 	}
 	return c.notices.succeed(r.Router + " passed the check")
 }
 
 // open shows the latest check. Each of its steps changes the database, which has the page read again.
 func (c *routerCheck) open() tea.Cmd {
-	return c.nav.openOnce(newDocumentPage(onCheck, "check", func(context.Context) (document, error) {
+	p := newDocumentPage(onCheck, "check", func(context.Context) (document, error) {
 		r := *c.latest.Load()
 		d := document{title: "check " + r.Router, draw: func(_ time.Time, width int) views.Document { return views.Check(r, width) }}
 		for _, step := range r.Steps {
@@ -90,7 +94,9 @@ func (c *routerCheck) open() tea.Cmd {
 			}
 		}
 		return d, nil
-	}))
+	})
+	p.follows = true
+	return c.nav.openOnce(p)
 }
 
 // finish waits, once the console's context has ended, until a check has cleaned up.
@@ -116,10 +122,12 @@ func checkActions() []action {
 		}}}
 }
 
-// checkRouter goes back to a check that is running, or starts the command for a new one.
+// checkRouter goes back to a check that is running, or opens the form for a new one.
 func checkRouter(m *model, s selection) tea.Cmd {
 	if m.check.stop != nil {
 		return m.check.open()
 	}
-	return m.bar.open("check --pcc "+string(s.key.PCC)+" --leaf ", nil)
+	return m.changes.ask(form.CheckRouter, form.Context{PCC: s.router}, func(typed change.Intent, refused func(error)) tea.Cmd {
+		return m.check.propose(check.Options{PCC: string(s.key.PCC), Leaves: typed.Leaves, Who: m.changes.who}, refused)
+	})
 }

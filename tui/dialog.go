@@ -89,8 +89,7 @@ func quit(s *status, nav *navigator) tea.Cmd {
 		return tea.Quit
 	}
 	routers := words.Count(s.Sessions, "router", "routers")
-	advice := "Routers take back what they delegated, and may remove LSPs created here once their " +
-		"state timeout ends. To keep sessions up without a console, run pcepcon serve and use pcepcon attach."
+	advice := "Routers take back what they delegated. To keep sessions up without a console, run pcepcon serve and use pcepcon attach."
 	if s.onlySimulated() {
 		advice = "They are all simulated, and the next demo starts afresh."
 	}

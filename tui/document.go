@@ -87,6 +87,8 @@ type documentPage struct {
 	text      views.Document
 	body      size
 	top, item int
+	// follows keeps the end of a growing document in sight, as a log does, until that is scrolled away.
+	follows bool
 }
 
 func newDocumentPage(kind screen, label string, src source) *documentPage {
@@ -107,9 +109,14 @@ func (p *documentPage) readiness() readiness {
 }
 
 func (p *documentPage) fit(body size, now time.Time) {
+	lastTop := len(p.text.Lines) - p.body.height
+	wasAtEnd := p.top >= lastTop
 	p.body, p.text = body, p.pane.drawn(now, body.width-gutter-1)
 	p.item = clamp(p.item, 0, len(p.text.Items)-1)
 	p.scroll(0)
+	if p.follows && wasAtEnd && len(p.text.Lines)-body.height > lastTop {
+		p.move(far)
+	}
 }
 
 func (p *documentPage) scroll(rows int) {

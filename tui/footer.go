@@ -16,8 +16,8 @@ func (h hint) draw() styled.Line {
 // footers are the keys that matter most on each screen, the most important first.
 // A narrow footer drops them from the end, and always keeps the help.
 var footers = map[screen]string{
-	onSessions:  "enter l w n / : m N R",
-	onSession:   "l w m R esc : D A X e",
+	onSessions:  "enter l w n C / v : m N R",
+	onSession:   "l w m C R esc : D A X e",
 	onLSPs:      "enter a p r n w / v : f u d m s",
 	onTree:      "a p r c v w f / esc b u d : space z m h i",
 	onLSP:       "r c e d v w m esc : h i",
@@ -25,10 +25,10 @@ var footers = map[screen]string{
 	onGroup:     "r a p enter v w esc : d x",
 	onMessages:  "tab z o / e x : Z L",
 	onRequests:  "enter w u L J / : m",
-	onProblems:  "enter r F P ! / :",
-	onTopology:  "tab v enter d D M ! f / : R s",
+	onProblems:  "enter r R F P ! / :",
+	onTopology:  "tab v enter M d D ! f / : R s",
 	onRisks:     "enter v / s esc :",
-	onMap:       "a p r enter f D space + - esc N n / w c d tab :",
+	onMap:       "a p r N enter f M + space - n esc D / w c d tab :",
 	onPicking:   "enter esc / + -",
 	onHistory:   "enter / esc :",
 	onJournal:   "enter u / esc :",

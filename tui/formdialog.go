@@ -6,17 +6,20 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/pcepcon/pcepcon/pcepclient/change"
 	"github.com/pcepcon/pcepcon/tui/internal/form"
 	"github.com/pcepcon/pcepcon/views/styled"
 )
 
 // formDialog holds one of the forms, and under it the LSP that it is about.
 type formDialog struct {
-	form  *form.Model
-	theme *styled.Theme
-	lsp   pane
-	now   func() time.Time
-	body  size
+	form *form.Model
+	// submit takes what was typed. It tells refused what is wrong with that.
+	submit func(typed change.Intent, refused func(error)) tea.Cmd
+	theme  *styled.Theme
+	lsp    pane
+	now    func() time.Time
+	body   size
 }
 
 func (d *formDialog) fit(body size) {

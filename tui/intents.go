@@ -62,6 +62,15 @@ func repairFor(q lspview.WhyQuery) *change.Intent {
 	return nil
 }
 
+// repairOf is the change that may put right what an explanation tells of, or nil.
+func repairOf(e lspview.Explanation) *change.Intent {
+	repair := repairFor(lspview.WhyQuery{LSP: e.LSP, Group: e.Group})
+	if repair != nil && e.MissingLeaf != "" {
+		repair.Action, repair.Leaves = change.Add, []string{form.AsWord(e.MissingLeaf)}
+	}
+	return repair
+}
+
 func delegationAction(s selection) change.Action {
 	switch {
 	case s.lsp == nil || s.lsp.Delegated:

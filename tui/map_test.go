@@ -67,7 +67,7 @@ func TestAnLSPIsCreatedByClickingOnTheMap(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press("7<tab><tab>N").sees(`Pick the head end`)
 		d.clickNodes("lon", "cph").press("<esc>").clickNodes("par", "waw").sees(`\(1\) lon`, `\(2\) par`, `\(3\) waw`)
-		d.clickNodes("waw").sees(`New point-to-point LSP`, `Via +par`).press("<enter><enter><enter>").confirm()
+		d.clickNodes("waw").sees(`New point-to-point LSP`, `Via +par`).press("<enter>").confirm()
 		d.sees(`LSPs › lon-to-waw`, `● up`, `par 19`)
 	})
 }
@@ -75,7 +75,7 @@ func TestAnLSPIsCreatedByClickingOnTheMap(t *testing.T) {
 func TestATreeIsCreatedWithTheKeysOnTheMap(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press("7<tab><tab>/ams<enter>n<enter>").sees(`pick another node`)
-		d.press("/mad<enter><enter>/vie<enter><enter><enter>news<enter><enter><enter>").confirm()
+		d.press("/mad<enter><enter>/vie<enter><enter><enter>news<enter>").confirm()
 		d.sees(`LSPs › news`, `2/2 leaves up`)
 	})
 }
@@ -156,7 +156,7 @@ func TestANoticeStaysOnItsOwnScreen(t *testing.T) {
 func TestTheMapShowsANearlyFullLink(t *testing.T) {
 	inDemo(t, func(d demo) {
 		d.press(":map<enter>").sees(`!%`)
-		d.press("/lis<enter>N/lon<enter><enter><enter><enter><enter><down><down>9G<enter>").confirm()
+		d.press("/lis<enter>N/lon<enter><enter><enter><down><down><down><down>9G<enter>").confirm()
 		d.press("v/lon--lis<enter>").sees(`90%`, `nearly full`, `10 Gb/s, 90% reserved`)
 	})
 }

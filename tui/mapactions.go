@@ -153,5 +153,5 @@ func (p *mapPage) pickingAdvice() string {
 	case n == 1:
 		return "Pick any nodes to pass, then the far end. [esc] takes a node back."
 	}
-	return "Pick more nodes, or the last one again to finish. [esc] takes a node back."
+	return "Pick " + p.view.Picked[len(p.view.Picked)-1] + " again to finish, or pick more nodes. [esc] takes one back."
 }

@@ -36,7 +36,7 @@ func (o *outcomes) follow(entry change.Entry, confirmed callback) tea.Cmd {
 	if badNews || !entry.Time.Before(o.lastSentAt) {
 		line := views.Progress(entry)
 		offer := line.Add(styled.Faint, "  (u undoes it)")
-		simpleToUndo := slices.Contains([]change.Action{change.Add, change.Prune, change.Update, change.Reroute}, entry.Action)
+		simpleToUndo := slices.Contains([]change.Action{change.Add, change.Prune, change.Update, change.Reroute, change.Maintenance}, entry.Action)
 		if entry.Result == change.Confirmed && simpleToUndo && offer.Width() <= o.notices.width {
 			line = offer
 		}

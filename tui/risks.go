@@ -23,7 +23,7 @@ func (b pages) risksPage() page {
 			}
 			return s
 		},
-		empty: noTopology,
+		empty: b.noTopology,
 	})
 }
 

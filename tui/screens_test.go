@@ -89,7 +89,7 @@ func TestGoldenScreens(t *testing.T) {
 			d.press(s.keys).pass(2 * time.Second)
 			d.matchesGolden(s.name)
 		}
-	}, withCheck)
+	})
 }
 
 // A screen that is added without a golden file fails here.
@@ -104,7 +104,7 @@ func TestEveryKindOfPageHasAGoldenScreen(t *testing.T) {
 		if seen != everywhere {
 			d.Errorf("never shown: %b", everywhere&^seen)
 		}
-	}, withCheck)
+	})
 }
 
 // screen fails the test if a frame does not fill the terminal exactly.
@@ -118,7 +118,7 @@ func TestEveryViewFitsAnySizeInASCII(t *testing.T) {
 				}
 			}
 		}
-	}, func(o *Options) { o.ASCII = true }, withCheck)
+	}, func(o *Options) { o.ASCII = true })
 }
 
 func TestEmptyScreensSayWhatToDo(t *testing.T) {

@@ -11,7 +11,14 @@ import (
 	"github.com/pcepcon/pcepcon/views"
 )
 
-var noTopology = sentences("There is no topology.", "Start pcepcon with --topology FILE to name nodes, compute paths and judge groups. It reads YAML, JSON, GraphML, GML and containerlab files.")
+func (b pages) noTopology() []string {
+	if b.status.FeedsUp+b.status.FeedsDown > 0 {
+		return []string{"BGP-LS has brought no topology yet.", "Press 1 to see the session with its peer, and w there to see why."}
+	}
+	return []string{"There is no topology yet.",
+		"It gives node names, computed paths and the map. It comes from a file, with --topology FILE, or from a BGP-LS peer, with --bgp-ls ADDR or --bgp-ls-listen ADDR:PORT.",
+		"A file may be YAML, JSON, GraphML, GML or containerlab. The lab can be the peer: see pcepcon lab --help."}
+}
 
 func (b pages) linksPage() page {
 	return newTablePage(b, table[lspview.Link]{
@@ -22,7 +29,7 @@ func (b pages) linksPage() page {
 			return selection{place: &Mark{Link: l.Name, State: cmp.Or(l.Mark, l.State)}, link: linkName(l.A, l.B), why: &lspview.WhyQuery{Name: l.Name},
 				open: func() page { return b.impactPage(lspview.ImpactQuery{Link: l.Name}) }}
 		},
-		empty: noTopology,
+		empty: b.noTopology,
 	})
 }
 
@@ -35,7 +42,7 @@ func (b pages) nodesPage() page {
 			return selection{place: &Mark{Node: n.Name, State: cmp.Or(n.Mark, n.State)}, key: lspview.Key{PCC: n.PCC}, router: n.Name,
 				open: func() page { return b.impactPage(lspview.ImpactQuery{Node: n.Name}) }}
 		},
-		empty: noTopology,
+		empty: b.noTopology,
 	})
 }
 

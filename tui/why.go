@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -71,7 +70,7 @@ func (b pages) whySource(query lspview.WhyQuery) source {
 		}
 		d := document{title: "why " + e.Subject, draw: func(_ time.Time, width int) views.Document { return views.Why(e, evidence, width) }}
 		if !e.Healthy {
-			d.about.repair = repairFor(b.resolved(ctx, query))
+			d.about.repair = repairOf(e)
 			d.about.aboutDrift(e.Drift, query)
 		}
 		for _, id := range ids {
@@ -81,21 +80,6 @@ func (b pages) whySource(query lspview.WhyQuery) source {
 		}
 		return d, err
 	}
-}
-
-// resolved says whether a bare name, as typed after :why, is that of an LSP or a group.
-func (b pages) resolved(ctx context.Context, query lspview.WhyQuery) lspview.WhyQuery {
-	if query.Name == "" {
-		return query
-	}
-	ref := lspview.Ref{PCC: cmp.Or(query.LSP.PCC, query.PCC), Name: query.Name}
-	if _, err := b.reader.LSP(ctx, lspview.LSPQuery{Ref: ref, NoLeaves: true}); err == nil {
-		return lspview.WhyQuery{LSP: ref}
-	}
-	if g, err := b.reader.Group(ctx, query.Name); err == nil {
-		return lspview.WhyQuery{Group: g.RowID()}
-	}
-	return query
 }
 
 // diagnosisSource is the paragraph under a tree that is not well.

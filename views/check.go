@@ -49,6 +49,11 @@ func Check(r check.Report, width int) (d Document) {
 		d.add(styled.Fields(width, habits...)...)
 	}
 	d.add(nil, styled.Accent.Text("For the configuration"))
+	advice := "It needs no settings beyond those that it has. This entry only lists it:"
+	if r.NeedsSettings {
+		advice = "Add this to the configuration file, by default ~/.config/pcepcon/config.yaml, and restart pcepcon. If the router has an entry there, add the settings to that."
+	}
+	d.add(styled.Plain.Text(advice).Wrap(width)...)
 	for line := range strings.Lines(r.Settings) {
 		d.add(styled.Plain.Text(strings.TrimRight(line, "\n")).Cut(width))
 	}

@@ -71,6 +71,7 @@ func Group(g lspview.Group, trees map[lspview.Key]lspview.TreePage, width int) D
 		styled.Field{Label: "Shared", Value: styled.Concat(styled.Bad.Text(sharedWords(g.Shared)),
 			when(len(g.Shared) > 0, styled.Faint, "   (drawn below as a ═ link or a [node])"))},
 		styled.Field{Label: "Exposed", Value: exposedLeaves(g)},
+		styled.Field{Label: "Any failure", Value: survival(g.Survival)},
 	)...)
 	d.add(nil)
 	if len(g.Members) == 0 {

@@ -27,7 +27,9 @@ func repair(r lspview.Risk) styled.Line {
 	case lspview.RepairFull:
 		return styled.Plain.Text("exists")
 	case lspview.RepairPartial:
-		return styled.Warn.Text("for all but " + words.Number(r.BeyondRepair))
+		leaves, paths := r.LeavesBeyondRepair, r.BeyondRepair-r.LeavesBeyondRepair
+		return styled.Concat(styled.Warn.Text("not for "), styled.Join(styled.Warn.Text(", "),
+			when(leaves > 0, styled.Warn, words.Count(leaves, "leaf", "leaves")), when(paths > 0, styled.Warn, words.Number(paths)+" p2p")))
 	case lspview.RepairNone:
 		return styled.Bad.Text("none")
 	case lspview.RepairUnchecked:
@@ -45,13 +47,8 @@ func exposedLeaves(g lspview.Group) styled.Line {
 			trees++
 		}
 	}
-	switch {
-	case trees == 0:
+	if trees == 0 || len(g.Exposed) == 0 {
 		return nil
-	case len(g.Exposed) == 0 && g.Status == lspview.Unknown:
-		return styled.Faint.Text("none known")
-	case len(g.Exposed) == 0:
-		return styled.Plain.Text("none")
 	}
 	text := listOf(g.Exposed[:min(len(g.Exposed), most)], func(e lspview.Exposure) string {
 		return e.Leaf + " (at " + strings.Join(e.At, ", ") + ")"
@@ -60,4 +57,14 @@ func exposedLeaves(g lspview.Group) styled.Line {
 		text += " and " + words.Number(more) + " more"
 	}
 	return styled.Bad.Text(text)
+}
+
+func survival(s lspview.Survival) styled.Line {
+	switch s.Status {
+	case lspview.Satisfied:
+		return good("survived").Add(styled.Plain, ": "+s.Detail)
+	case lspview.Violated:
+		return doubt("not survived").Add(styled.Plain, ": "+s.Detail)
+	}
+	return when(s.Detail != "", styled.Plain, "? not known: "+s.Detail)
 }

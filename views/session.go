@@ -103,8 +103,8 @@ func Session(s lspview.Session, now time.Time, width int) []styled.Line {
 		styled.Field{Label: "State", Value: sessionState(s).Add(styled.Plain,
 			fmt.Sprintf(" since %s, %s so far", moment(s.Since, now), words.Count(s.Connects, "session", "sessions")))},
 		field("Last down", lastDown),
-		styled.Field{Label: "Connection", Value: styled.Join(comma, styled.Plain.Text(connection), when(connection != "", styled.Plain, cmp.Or(s.Security, "in the clear")),
-			when(s.Profile != "", styled.Plain, s.Profile+" profile"))},
+		styled.Field{Label: "Connection", Value: styled.Join(comma, styled.Plain.Text(connection), when(connection != "", styled.Plain, cmp.Or(s.Security, "in the clear")))},
+		field("Profile", profileOrigin(s)),
 		field("Entity ID", s.Peer.EntityID),
 		styled.Field{Label: "Sync", Value: syncDetail(s)},
 		field("LSPs", fmt.Sprintf("%s: %s up, %s going up, %s down; %s delegated", words.Number(s.LSPs),
@@ -127,6 +127,16 @@ func Session(s lspview.Session, now time.Time, width int) []styled.Line {
 		out = append(out, styled.Hang(styled.Warn.Text("! "), text, width)...)
 	}
 	return out
+}
+
+func profileOrigin(s lspview.Session) string {
+	switch {
+	case s.Profile == "":
+		return ""
+	case s.ProfileConfigured:
+		return s.Profile + ", as configured"
+	}
+	return s.Profile + ", recognised by its Open"
 }
 
 func tlsDetail(t *lspview.TLS, width int) []styled.Line {

@@ -32,7 +32,12 @@ func LinkColumns() []styled.Column[lspview.Link] {
 		{Title: "REPORTS SAY", Optional: true, Cell: func(l row) styled.Line { return when(l.Suspect, styled.Bad, "may be down") }},
 		{Title: "MARKED", Min: 9, Cell: func(l row) styled.Line { return marked(cmp.Or(l.Mark, l.State)) }},
 		{Title: "METRIC", Minor: 1, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Textf("%d", l.Metric) }},
-		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Bandwidth)) }},
+		{Title: "BANDWIDTH", Optional: true, Minor: 4, Right: true, Cell: func(l row) styled.Line {
+			if l.NoCapacity {
+				return styled.Warn.Text("none")
+			}
+			return styled.Plain.Text(bandwidth(&l.Bandwidth))
+		}},
 		{Title: "RESERVED", Minor: 2, Right: true, Cell: func(l row) styled.Line { return styled.Plain.Text(bandwidth(&l.Reserved)) }},
 		{Title: "SRLGS", Optional: true, Minor: 3, Shrinks: true, Cell: func(l row) styled.Line {
 			return styled.Plain.Text(listOf(l.SRLGs, func(n uint32) string { return fmt.Sprint(n) }))

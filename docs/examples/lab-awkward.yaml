@@ -9,6 +9,8 @@ routers:
   - name: par # waits to be asked for its state, and keeps its delegations to itself
     capabilities: {triggered_sync: true}
     grant_control: false
+  - name: mil # refuses a tree that has SEROs; `pcepcon check` finds the setting for it
+    accepts: {sero: false}
 lsps:
   - {name: tv, router: ams, delegated: true, leaves: [dub, lis, mad, mil, vie, waw, cph]}
   - {name: news, router: lon, delegated: true, leaves: [bru, fra]}

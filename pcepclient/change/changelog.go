@@ -100,6 +100,8 @@ type changeLog struct {
 	leaves               int
 	// open holds, for each record, the steps whose results can still change.
 	open map[*record][]int
+	// lastMark is the latest that was made by hand, which is no change of the journal.
+	lastMark handMark
 
 	// saving is held while intended.json is written. savedVersion is that of the state in it.
 	saving       sync.Mutex

@@ -45,6 +45,7 @@ var actions = map[Action]func(*draft, Intent) error{
 	Undo:              planUndo,
 	Redo:              planUndo,
 	Reapply:           planReapply,
+	ReapplyAll:        planReapplyAll,
 	Forget:            planForget,
 	Apply:             planApply,
 	Raw:               planRaw,

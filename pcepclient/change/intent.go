@@ -63,6 +63,8 @@ const (
 	// Reapply makes the LSP called Name what it was last asked to be: it creates
 	// one that is gone, and changes back one that has drifted.
 	Reapply Action = "reapply"
+	// ReapplyAll creates again every LSP that this PCE created and that is missing, on PCC or on any router.
+	ReapplyAll Action = "reapply-all"
 	// Forget drops what was asked of the LSP called Name, or of every LSP of PCC
 	// when none is named. Nothing is sent.
 	Forget Action = "forget"
@@ -71,6 +73,8 @@ const (
 	// Raw sends Document, a message as YAML or hex, to PCC as it is.
 	Raw Action = "raw"
 )
+
+func (a Action) reapplies() bool { return a == Reapply || a == ReapplyAll }
 
 // Intent holds what the operator typed: names unresolved, values as text, and
 // empty where nothing was said. Forms, the command bar and the shell all make one.

@@ -81,6 +81,21 @@ func planForget(d *draft, in Intent) error {
 	return nil
 }
 
+func planReapplyAll(d *draft, in Intent) error {
+	for _, drift := range d.db.store.Drift() {
+		onRouter := in.PCC == "" || in.PCC == string(drift.PCC) || in.PCC == drift.Router
+		if drift.Kind != lspview.DriftMissing || !drift.Created || !onRouter {
+			continue
+		}
+		if err := planReapply(d, Intent{Name: drift.Name, PCC: string(drift.PCC)}); err != nil {
+			return fmt.Errorf("%s on %s: %w", drift.Name, drift.Router, err)
+		}
+	}
+	d.preview.title = "bring back " + words.Count(len(d.steps.list), "missing LSP", "missing LSPs")
+	d.preview.ifEmpty("no LSP that this PCE created is known to be missing; a router is compared 5 seconds after its sync")
+	return nil
+}
+
 func planReapply(d *draft, in Intent) error {
 	want, err := d.db.intendedLSP(in)
 	if err != nil {

@@ -116,7 +116,7 @@ func (l *changeLog) learn(r *record, was Entry) {
 				l.intended.Set(delta.lsp().PCC, delta.lsp().Name, nil)
 			}
 			l.learnStep(step.Action, delta.Delta, origin)
-		case step.Result == Refused && r.Entry.Action != Reapply:
+		case step.Result == Refused && !r.Entry.Action.reapplies():
 			// The router has taken its answer back, as when a new path cannot be signalled.
 			l.learnStep(step.Action, delta.Reversed(), origin)
 		}

@@ -39,6 +39,9 @@ type repairSearch struct {
 func findRepairNeeds(ctx context.Context, store *lspview.Store, topo *topology.Topology) ([]repairNeed, error) {
 	s := repairSearch{ctx: ctx, store: store, seen: map[string]bool{}}
 	down, err := store.LSPs(ctx, lspview.Window{Filter: "delegated down", Limit: maxRepairNeeds})
+	if len(down.Rows) > 0 {
+		s.passOverStandbys()
+	}
 	for _, row := range down.Rows {
 		reason := row.Name + " is down"
 		if row.Kind == lspview.P2MP {
@@ -62,6 +65,19 @@ func findRepairNeeds(ctx context.Context, store *lspview.Store, topo *topology.T
 		s.addGroup(g, groupName(g)+" is violated: "+g.Reason)
 	}
 	return s.needs, errors.Join(err, groupsErr)
+}
+
+// passOverStandbys leaves out the LSPs that are down only because another is in use.
+func (s *repairSearch) passOverStandbys() {
+	// In a large network the last diagnosis will do, if there is one. The query fails only when the search is cancelled.
+	const standbys = "kind:standby"
+	idle, _ := s.store.Problems(s.ctx, lspview.Window{Filter: standbys, NoWait: true})
+	if idle.Pending {
+		idle, _ = s.store.Problems(s.ctx, lspview.Window{Filter: standbys})
+	}
+	for _, p := range idle.Rows {
+		s.seen[lspview.Key{PCC: lspview.PCC(p.Why.LSP.PCC), PLSPID: p.Why.LSP.PLSPID}.RowID()] = true
+	}
 }
 
 func describeState(node *topology.Node) string {
@@ -90,6 +106,24 @@ func stateOf(d lspview.LSPDetail) string {
 	return fmt.Sprint(d.Key, d.Created.UnixNano(), d.Revision, d.Status.IsUp(), d.LeavesDown, d.Stale, d.Pending != nil && !d.Pending.TimedOut)
 }
 
+// ownRepairEnds is how long --auto leaves an LSP to a router that is signalling a new instance of it, or zero.
+func ownRepairEnds(d lspview.LSPDetail) time.Time {
+	const patience = 30 * time.Second
+	for _, in := range d.OtherInstances {
+		if in.New && !in.Status.Failed() {
+			return in.Since.Add(patience)
+		}
+	}
+	return time.Time{}
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
 func (s *repairSearch) addLSP(key lspview.Key, reason string) {
 	d := s.detail(key)
 	if !d.Delegated || d.Stale || s.seen[key.RowID()] {
@@ -103,7 +137,7 @@ func (s *repairSearch) addLSP(key lspview.Key, reason string) {
 		}
 	}
 	intent := Intent{Action: Reroute, Name: d.Name, PCC: string(key.PCC), PLSPID: key.PLSPID}
-	s.needs = append(s.needs, repairNeed{subject: key.RowID(), reason: reason, intent: intent, state: stateOf(d)})
+	s.needs = append(s.needs, repairNeed{subject: key.RowID(), reason: reason, intent: intent, state: stateOf(d), notBefore: ownRepairEnds(d)})
 }
 
 // addGroup passes over a group with a request in flight: halfway through a repair it may well be violated.
@@ -113,12 +147,15 @@ func (s *repairSearch) addGroup(g lspview.Group, reason string) {
 	}
 	s.seen[g.RowID()] = true
 	state := string(g.Status)
+	var notBefore time.Time
 	for _, m := range g.Members {
 		d := s.detail(m.Key)
 		state += stateOf(d)
+		notBefore = later(notBefore, ownRepairEnds(d))
 		if d.Pending != nil && !d.Pending.TimedOut {
 			return
 		}
 	}
-	s.needs = append(s.needs, repairNeed{subject: g.RowID(), reason: reason, intent: Intent{Action: GroupRepair, Group: Group{Name: g.RowID()}, FewestMoves: true}, state: state})
+	s.needs = append(s.needs, repairNeed{subject: g.RowID(), reason: reason, intent: Intent{Action: GroupRepair, Group: Group{Name: g.RowID()}, FewestMoves: true},
+		state: state, notBefore: notBefore})
 }

@@ -643,3 +643,33 @@ func TestDeletingWhatWeDidNotCreateIsWarnedOfAndSoIsItsUndo(t *testing.T) {
 		equal(t, "the notice with no LSP", p.ExitNotice(), "")
 	})
 }
+
+func TestAllThatIsMissingComesBackInOnePlan(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		s := newSite(t, "")
+		all := change.Intent{Action: change.ReapplyAll}
+		equal(t, "an empty plan", s.plan(all).Empty, true)
+		s.do(change.Intent{Action: change.GroupCreate, PCC: "ams", Group: change.Group{Name: "g"}, Members: []change.Member{{Name: "a", To: "vie"}, {Name: "b", To: "vie"}}})
+		s.do(from("ams", create("film", "mad", "lis")))
+		s.awayFor(2*time.Minute, change.Config{})
+		equal(t, "missing", must(s.store.Summary(t.Context())).LSPsMissing, 3)
+		equal(t, "a plan for another router", s.plan(from("lon", all)).Empty, true)
+		s.mark("ams--par", topology.Drained)
+		equal(t, "the title", s.do(all).Title, "bring back 3 missing LSPs")
+		pass(10 * time.Second)
+		s.hasDrift()
+		equal(t, "the group", s.group("g").Status, lspview.Satisfied)
+	})
+}
+
+func TestUndoSaysThatItLeavesALaterMark(t *testing.T) {
+	bubble(t, "", func(t *testing.T) {
+		s := newSite(t, "")
+		s.NoteMark("fra")
+		pass(time.Second)
+		s.do(from("ams", create("film", "mad")))
+		equal(t, "warnings", len(s.plan(change.Intent{Action: change.Undo}).Warnings), 0)
+		s.NoteMark("ber--prg")
+		warns(t, s.plan(change.Intent{Action: change.Undo}), "ber--prg stays as it was marked")
+	})
+}

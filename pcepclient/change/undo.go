@@ -41,7 +41,7 @@ func planUndo(d *draft, in Intent) error {
 	for _, r := range past.later {
 		for _, delta := range r.Deltas {
 			// To reapply is to bring back what was there, so it is no new work.
-			if step := r.Entry.Steps[delta.Step]; (step.tookEffect() || isUnconfirmed(step)) && r.Entry.Action != Reapply {
+			if step := r.Entry.Steps[delta.Step]; (step.tookEffect() || isUnconfirmed(step)) && !r.Entry.Action.reapplies() {
 				u.later[refOf(delta.lsp())] = append(u.later[refOf(delta.lsp())], laterStep{&r.Entry, delta.Delta})
 			}
 		}
@@ -56,6 +56,9 @@ func planUndo(d *draft, in Intent) error {
 	}
 	if err := u.revertAll(); err != nil {
 		return fmt.Errorf("cannot undo change %d: %w", past.Entry.ID, err)
+	}
+	if past.markedSince != "" {
+		d.preview.warnf("undo does not reverse a mark: %s stays as it was marked, and this undoes the change before that", past.markedSince)
 	}
 	if passed := past.passed; passed != nil {
 		const format = "your latest change, %d (%s), was %s and has nothing to undo"

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/pcepcon/pcepcon/lspview"
 )
@@ -67,6 +68,20 @@ type undoTarget struct {
 	later []record
 	// passed is a later change of the operator's that was passed over, since it cannot be undone.
 	passed *Entry
+	// markedSince names a node or link that was marked by hand after the change, if the operator named no change.
+	markedSince string
+}
+
+type handMark struct {
+	place string
+	at    time.Time
+}
+
+// NoteMark says that the operator has marked a node or link. An undo then warns that it does not reverse that.
+func (p *Planner) NoteMark(place string) {
+	p.changes.mu.Lock()
+	defer p.changes.mu.Unlock()
+	p.changes.lastMark = handMark{lspview.Inert(place), time.Now()}
 }
 
 // toReverse finds the change that an undo or a redo is about.
@@ -84,6 +99,9 @@ func (l *changeLog) toReverse(in Intent) (target undoTarget, err error) {
 	}
 	if err != nil {
 		return target, err
+	}
+	if in.Action == Undo && in.Change == 0 && l.lastMark.at.After(r.Entry.Time) {
+		target.markedSince = l.lastMark.place
 	}
 	target.record, target.later = *r, l.inForceAfter(r.Entry.ID)
 	return target, r.whyNotUndoable()

@@ -38,7 +38,7 @@ func (s *repairSearch) addWithdrawn(topo *topology.Topology) {
 			wait = flapHoldDown
 		}
 		for i := range s.needs[first:] {
-			s.needs[first+i].notBefore = link.Withdrawn.Add(wait)
+			s.needs[first+i].notBefore = later(s.needs[first+i].notBefore, link.Withdrawn.Add(wait))
 		}
 	}
 }

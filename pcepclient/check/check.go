@@ -71,8 +71,10 @@ type Report struct {
 	Running string  `json:"running,omitempty"`
 	Habits  []Habit `json:"habits"`
 	// Settings is an entry for routers: in the configuration, as YAML.
-	Settings    string `json:"settings"`
-	Interrupted bool   `json:"interrupted,omitempty"`
+	Settings string `json:"settings"`
+	// NeedsSettings says that Settings has something that the router does not work without.
+	NeedsSettings bool `json:"needs_settings,omitempty"`
+	Interrupted   bool `json:"interrupted,omitempty"`
 	// LeftBehind says what could not be removed.
 	LeftBehind string `json:"left_behind,omitempty"`
 }
@@ -165,7 +167,9 @@ func (c *Check) Run(ctx context.Context, progress func(Report)) (Report, error) 
 		}
 		c.report.Steps = append(c.report.Steps, Step{s.name, v.result, lspview.Inert(v.detail), s.section[c.scratch.kind], c.log.messages[s.name]})
 	}
-	c.report.Running, c.report.Habits, c.report.Settings = "", c.log.habits(), c.settings()
+	needed := c.neededSettings()
+	c.report.Running, c.report.Habits = "", c.log.habits()
+	c.report.Settings, c.report.NeedsSettings = c.routerEntry(needed), len(needed) > 0
 	return c.Report(), c.saveCapture(opens)
 }
 
@@ -184,16 +188,21 @@ func (c *Check) Report() Report {
 	return r
 }
 
-func (c *Check) settings() string {
+func (c *Check) neededSettings() []string {
+	settings := settingsFor(c.form)
+	if slices.Contains(c.report.Failed(), stepFlow) {
+		settings = append(settings, "capabilities: {flowspec: false}")
+	}
+	return settings
+}
+
+func (c *Check) routerEntry(settings []string) string {
 	lines := []string{"routers:", "  - address: " + c.session.RemoteAddr.Addr().String()}
 	if c.session.Profile != "" {
 		lines = append(lines, "    profile: "+c.session.Profile)
 	}
-	for _, setting := range settingsFor(c.form) {
+	for _, setting := range settings {
 		lines = append(lines, "    "+setting)
-	}
-	if slices.Contains(c.report.Failed(), stepFlow) {
-		lines = append(lines, "    capabilities: {flowspec: false}")
 	}
 	return strings.Join(lines, "\n") + "\n"
 }

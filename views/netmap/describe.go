@@ -81,7 +81,7 @@ func describeLink(l link) styled.Line {
 		}
 	}
 	parts = append(parts, styled.Plain.Text(words.Count(l.row.LSPs, "LSP", "LSPs")), styled.Plain.Textf("metric %d", l.row.Metric))
-	if l.row.Bandwidth > 0 {
+	if l.row.Bandwidth > 0 || l.row.NoCapacity {
 		parts = append(parts, styled.Plain.Text(topology.FormatBandwidth(l.row.Bandwidth)+", "+percent(l.row.ReservedShare)+"% reserved"))
 	}
 	return styled.Join(between, parts...)

@@ -82,6 +82,9 @@ func (k *topologyKeeper) Mark(_ context.Context, mark controls.Mark) (err error)
 		marked, err = withMark(current, mark)
 		return cmp.Or(marked, current)
 	})
+	if err == nil && k.pce.planner != nil {
+		k.pce.planner.NoteMark(mark.Node + mark.Link)
+	}
 	if stored := k.pce.marks; stored != nil && (err == nil || stored.dropWaiting(mark)) {
 		return stored.update()
 	}

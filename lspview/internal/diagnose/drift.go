@@ -9,21 +9,26 @@ import (
 )
 
 type driftList struct {
-	all    []model.Drift
-	byName map[string][]model.Drift
+	all     []model.Drift
+	byName  map[string][]model.Drift
+	missing int // Of those that this PCE created.
 }
 
 // SetDrift replaces the list of LSPs that are not as they were last asked to be. It keeps the slice.
 func (d *Diagnoser) SetDrift(all []model.Drift) {
-	list := &driftList{all, map[string][]model.Drift{}}
+	list := &driftList{all: all, byName: map[string][]model.Drift{}}
 	for _, drift := range all {
 		list.byName[drift.Name] = append(list.byName[drift.Name], drift)
+		list.missing += model.OneIf(drift.Kind == model.DriftMissing && drift.Created)
 	}
 	d.drift.Store(list)
 }
 
 // Drift returns that list, which must not be written to.
 func (d *Diagnoser) Drift() []model.Drift { return cmp.Or(d.drift.Load(), &driftList{}).all }
+
+// Missing counts the LSPs in that list that this PCE created, and that are gone.
+func (d *Diagnoser) Missing() int { return cmp.Or(d.drift.Load(), &driftList{}).missing }
 
 // driftOf returns that of the LSPs of one name. router may be empty.
 func (d *Diagnoser) driftOf(router, name string) []model.Drift {
@@ -69,7 +74,7 @@ func describeDrift(d model.Drift) (what, cure string) {
 	switch {
 	case d.Kind == model.DriftMissing && d.Created:
 		return lsp + " is gone: this PCE created it, and it was not in the router's sync",
-			"A router deletes what a PCE created when it restarts, or has been without that PCE for too long. To create it again, accept the proposal or use reapply." + orForget
+			"A router deletes what a PCE created when it restarts, or has been without that PCE for too long. To create it again, accept the proposal or use reapply; reapply --all brings back every such LSP." + orForget
 	case d.Kind == model.DriftMissing:
 		return lsp + " is gone: this PCE had changed it, and it was not in the router's sync", "This PCE did not create it, so it cannot bring it back." + orForget
 	case d.Kind == model.DriftOrphan:

@@ -41,9 +41,8 @@ type feed struct {
 	hazards []hazard
 }
 
-// compareFeeds compares, leaf by leaf, the paths of the members that have it. It returns the leaves
-// that one failure cuts off from them all, and for a per-leaf group what any two of the paths share.
-func (check groupCheck) compareFeeds() (exposed []model.Exposure, shared []model.Shared) {
+// feedsByLeaf has, for each leaf, one feed of every member that has it.
+func (check groupCheck) feedsByLeaf() map[network.Place][]feed {
 	byLeaf := map[network.Place][]feed{}
 	for i := range check.LSPs {
 		if check.Members[i].Missing {
@@ -56,6 +55,13 @@ func (check groupCheck) compareFeeds() (exposed []model.Exposure, shared []model
 			}
 		}
 	}
+	return byLeaf
+}
+
+// compareFeeds compares, leaf by leaf, the paths of the members that have it. It returns the leaves
+// that one failure cuts off from them all, and for a per-leaf group what any two of the paths share.
+func (check groupCheck) compareFeeds() (exposed []model.Exposure, shared []model.Shared) {
+	byLeaf := check.feedsByLeaf()
 	w, sharers := &network.Walker{Network: check.Net}, map[hazard][]int{}
 	for leaf, feeds := range byLeaf {
 		if len(feeds) < 2 {
@@ -169,5 +175,5 @@ func describeExposed(exposed []model.Exposure) string {
 	if len(exposed) == 1 {
 		return fmt.Sprintf("losing %s cuts %s off from every member", words.List(first.At, len(first.At), "or"), first.Leaf)
 	}
-	return fmt.Sprintf("one failure can cut each of %s off from every member, such as that of %s for %s", words.List(leaves, len(exposed), "and"), first.At[0], first.Leaf)
+	return fmt.Sprintf("one failure can cut each of %s off from every member: for example, losing %s cuts off %s", words.List(leaves, len(exposed), "and"), first.At[0], first.Leaf)
 }

@@ -71,6 +71,7 @@ type outages struct {
 	net      network.Network
 	all      []*outage
 	affected map[model.Key]*affectedLSP
+	standIns standIns
 	problems problems
 
 	withdrawals    map[topology.LinkID]*withdrawal
@@ -111,11 +112,16 @@ func (d *Diagnoser) findOutages(ctx context.Context, net network.Network) (*outa
 	if err := d.findWithdrawals(ctx, o); err != nil {
 		return nil, err
 	}
+	standIns, err := d.findStandIns(ctx, net)
+	if err != nil {
+		return nil, err
+	}
+	o.standIns = standIns
 	var paths []*downPath
 	broken := func(l *snapshot.LSP) bool {
-		return l.AnyDown() && !l.Is(model.FlagStale) && len(paths) < maxDownPaths && !downByItsRouter(l)
+		return l.AnyDown() && !l.Is(model.FlagStale) && len(paths) < maxDownPaths && !downByItsRouter(l) && !standIns.isIdle(l)
 	}
-	err := d.reader.EachLSP(ctx, net, broken, func(l *snapshot.LSP) { paths = append(paths, o.addDownPaths(l)...) })
+	err = d.reader.EachLSP(ctx, net, broken, func(l *snapshot.LSP) { paths = append(paths, o.addDownPaths(l)...) })
 	if err != nil || len(o.suspects) == 0 {
 		return o, err
 	}

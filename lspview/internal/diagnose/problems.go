@@ -92,9 +92,9 @@ func (d *Diagnoser) listLSPProblems(ctx context.Context, all *outages) error {
 		return err
 	}
 	hasRow := func(l *snapshot.LSP) bool {
-		return l.AnyDown() && !l.Is(model.FlagStale) && all.unexplained(l) > 0 && p.room(problemKind(l))
+		return l.AnyDown() && !l.Is(model.FlagStale) && all.unexplained(l) > 0 && p.room(all.problemKind(l))
 	}
-	return d.reader.EachLSP(ctx, all.net, hasRow, func(l *snapshot.LSP) { p.rows = append(p.rows, lspProblem(l, all.unexplained(l))) })
+	return d.reader.EachLSP(ctx, all.net, hasRow, func(l *snapshot.LSP) { p.rows = append(p.rows, all.lspProblem(l)) })
 }
 
 // unexplained counts the down paths of an LSP that no outage accounts for.
@@ -108,9 +108,12 @@ func (o *outages) unexplained(l *snapshot.LSP) int {
 	return down
 }
 
-func problemKind(l *snapshot.LSP) string {
-	if l.Kind == model.P2MP {
+func (o *outages) problemKind(l *snapshot.LSP) string {
+	switch {
+	case l.Kind == model.P2MP:
 		return "tree"
+	case o.standIns.isIdle(l):
+		return "standby"
 	}
 	return "lsp"
 }
@@ -139,8 +142,9 @@ func (o *outage) problem(net network.Network) model.Problem {
 	return row
 }
 
-func lspProblem(l *snapshot.LSP, down int) model.Problem {
-	row := model.Problem{ID: "lsp " + l.Key.RowID(), Severity: model.Critical, Kind: problemKind(l), LSPs: 1, Since: l.Since.At.Time(), Why: model.WhyQuery{LSP: l.Key.Ref()}}
+func (o *outages) lspProblem(l *snapshot.LSP) model.Problem {
+	down := o.unexplained(l)
+	row := model.Problem{ID: "lsp " + l.Key.RowID(), Severity: model.Critical, Kind: o.problemKind(l), LSPs: 1, Since: l.Since.At.Time(), Why: model.WhyQuery{LSP: l.Key.Ref()}}
 	row.Text = fmt.Sprintf("%s on %s is down", l.Title(), l.RouterLabel())
 	if l.LeavesDown > 0 {
 		row.Leaves = down
@@ -156,6 +160,7 @@ func lspProblem(l *snapshot.LSP, down int) model.Problem {
 			row.Text += ": " + failure.String()
 		}
 	}
+	o.standIns.soften(&row, l)
 	return row
 }
 

@@ -39,11 +39,13 @@ type repairCheck struct {
 	capacities []topology.Direction
 
 	limits       map[string]*pathLimits
-	questions    []repairQuestion                           // In the order of the LSPs.
-	ends         map[repairQuestion]map[topology.NodeID]int // How many lost paths end at each node.
+	questions    []repairQuestion                                 // In the order of the LSPs.
+	ends         map[repairQuestion]map[topology.NodeID]lostPaths // By the node at which they end.
 	searchesLeft int
 	unchecked    map[network.Failure]bool
 }
+
+type lostPaths struct{ all, leaves int }
 
 type repairQuestion struct {
 	lost   network.Failure
@@ -63,7 +65,7 @@ func newRepairCheck(failures *network.Failures, t *topology.Topology, constrain 
 	delete(byCapacity, 0) // That is no limit.
 	c := &repairCheck{
 		failures: failures, topo: t, constrain: constrain, searchesLeft: repairWork / (len(t.Links()) + searchOverhead),
-		limits: map[string]*pathLimits{}, ends: map[repairQuestion]map[topology.NodeID]int{}, unchecked: map[network.Failure]bool{},
+		limits: map[string]*pathLimits{}, ends: map[repairQuestion]map[topology.NodeID]lostPaths{}, unchecked: map[network.Failure]bool{},
 	}
 	for _, capacity := range slices.Sorted(maps.Keys(byCapacity)) {
 		c.capacities = append(c.capacities, byCapacity[capacity])
@@ -99,17 +101,18 @@ func (c *repairCheck) limitsOf(l *snapshot.LSP) *pathLimits {
 }
 
 // add notes a path that a failure leaves with no feed.
-func (c *repairCheck) add(lost network.Failure, limits *pathLimits, end topology.NodeID) {
-	q := repairQuestion{lost, limits}
+func (c *repairCheck) add(lost network.Failure, path carriedPath) {
+	q := repairQuestion{lost, path.limits}
 	if c.ends[q] == nil {
-		if limits == tooManyLimits || len(c.questions) >= c.searchesLeft {
+		if path.limits == tooManyLimits || len(c.questions) >= c.searchesLeft {
 			c.unchecked[lost] = true
 			return
 		}
 		c.questions = append(c.questions, q)
-		c.ends[q] = map[topology.NodeID]int{}
+		c.ends[q] = map[topology.NodeID]lostPaths{}
 	}
-	c.ends[q][end]++
+	before := c.ends[q][path.end]
+	c.ends[q][path.end] = lostPaths{before.all + 1, before.leaves + model.OneIf(path.isLeaf)}
 }
 
 // search adds to each row the paths that are beyond repair.
@@ -122,7 +125,8 @@ func (c *repairCheck) search(ctx context.Context, rows []model.Risk) {
 		}
 		for _, end := range doubtful {
 			if len(c.unreachable(ctx, q, end)) > 0 {
-				rows[q.lost].BeyondRepair += c.ends[q][end]
+				rows[q.lost].BeyondRepair += c.ends[q][end].all
+				rows[q.lost].LeavesBeyondRepair += c.ends[q][end].leaves
 			}
 		}
 	}

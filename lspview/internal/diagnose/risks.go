@@ -143,7 +143,8 @@ func (c *riskCount) addUnprotected(f network.Failure, path carriedPath) {
 	}
 	if !c.Connects(f, path.root, path.end) {
 		row.BeyondRepair++
+		row.LeavesBeyondRepair += model.OneIf(path.isLeaf)
 	} else if path.limits != nil {
-		c.repairs.add(f, path.limits, path.end)
+		c.repairs.add(f, path)
 	}
 }

@@ -188,6 +188,9 @@ func (d *Diagnoser) listLinks(ctx context.Context) (linkList, error) {
 		row := model.Link{Index: int(id), Name: named.name, A: o.net.NodeName(link.A.Node), B: o.net.NodeName(link.B.Node),
 			Metric: link.Metric, Bandwidth: link.Bandwidth, Reserved: fuller, ReservedShare: share,
 			SRLGs: slices.Clone(link.SRLGs), State: link.State.String(), Suspect: slices.Contains(suspects, id), Usage: load.Usage}
+		if link.Bandwidth == topology.NoCapacity {
+			row.Bandwidth, row.NoCapacity = 0, true
+		}
 		row.TEMetric, row.Delay, row.IGPState = link.TEMetric, link.Delay, linkIGPState(net, id)
 		return row
 	}

@@ -49,6 +49,9 @@ func JudgeGroup(paths snapshot.GroupPaths) snapshot.Judgement {
 			j.Exposed, _ = t.compareFeeds()
 		}
 	}
+	if j.HasTrees && len(t.Members) > 1 {
+		j.Survival = t.survival(doubt, j.Exposed)
+	}
 	switch {
 	case len(j.Shared) > 0:
 		j.Verdict, j.Reason = model.Violated, t.describe(j.Shared)

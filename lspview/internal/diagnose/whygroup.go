@@ -13,7 +13,7 @@ func (d *Diagnoser) whyGroup(name string) (explanation, error) {
 	if err != nil {
 		return explanation{}, err
 	}
-	e := explanation{Subject: g.Title, Healthy: g.Status() == model.Satisfied}
+	e := explanation{Subject: g.Title, Group: g.Key.RowID(), Healthy: g.Status() == model.Satisfied}
 	var reports []model.MessageID // Those that gave the members their present paths.
 	var names []string
 	for _, l := range members {

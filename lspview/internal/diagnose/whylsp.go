@@ -34,7 +34,7 @@ func (d *Diagnoser) whyLSP(ctx context.Context, ref model.Ref, leaf string) (exp
 		return explanation{}, err
 	}
 	q := lspQuestion{net: l.Net, lsp: &l.LSP, leaf: l.Leaf}
-	q.Subject = l.Title()
+	q.Subject, q.LSP = l.Title(), l.Key.Ref()
 	if l.Leaf.IsValid() {
 		q.Subject = l.Net.Label(l.Leaf) + " of " + l.Title()
 	}
@@ -46,6 +46,7 @@ func (d *Diagnoser) whyLSP(ctx context.Context, ref model.Ref, leaf string) (exp
 			return explanation{}, err
 		}
 		q.tellCauses(all)
+		q.tellStandIn(all.standIns)
 	}
 	q.tellFailure()
 	q.tellProtection()

@@ -28,6 +28,12 @@ type Explanation struct {
 	Suspects []string `json:"suspects,omitempty"`
 	// Drift is set for an LSP that is not as it was last asked to be.
 	Drift DriftKind `json:"drift,omitempty"`
+
+	// LSP or Group is what a repair would be made to. Of several LSPs it is the first that is not well.
+	LSP   Ref    `json:"lsp,omitzero"`
+	Group string `json:"group,omitempty"`
+	// MissingLeaf is a site that was asked about, and that LSP does not lead to.
+	MissingLeaf string `json:"missing_leaf,omitempty"`
 }
 
 // Finding is a sentence or two, with the messages that show it.

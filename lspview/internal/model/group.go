@@ -114,6 +114,15 @@ type Group struct {
 	Members      []Member     `json:"members"`
 	Shared       []Shared     `json:"shared"`
 	Exposed      []Exposure   `json:"exposed"`
+	// Survival is given for a group of several trees.
+	Survival Survival `json:"survival,omitzero"`
+}
+
+// Survival says whether every leaf of a group outlives the loss of any one link, node or SRLG.
+// Unlike the group's verdict it covers all three, whatever the group asks to be disjoint by.
+type Survival struct {
+	Status Verdict `json:"status"`
+	Detail string  `json:"detail"`
 }
 
 // Member is one LSP of a group.

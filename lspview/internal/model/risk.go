@@ -12,8 +12,10 @@ type Risk struct {
 	UnprotectedPaths int `json:"unprotected_paths"`
 	// BeyondRepair counts those of both to which the topology has no other way from their roots
 	// within their own constraints.
-	BeyondRepair int    `json:"beyond_repair"`
-	Repair       Repair `json:"repair"`
+	BeyondRepair int `json:"beyond_repair"`
+	// LeavesBeyondRepair counts the leaves among those.
+	LeavesBeyondRepair int    `json:"leaves_beyond_repair"`
+	Repair             Repair `json:"repair"`
 }
 
 // RowID is the risk's anchor in a [Window].

@@ -86,6 +86,8 @@ type Opened struct {
 	Security    string   // Such as "tcp-md5" or "tls".
 	TLS         *TLS
 	Profile     string // The encoding profile in use.
+	// ProfileConfigured is false for a profile that was recognised by the router's Open.
+	ProfileConfigured bool
 }
 
 // TLS is what a session's handshake agreed, and the certificate that the router showed (RFC 8253 §3.5).
@@ -115,6 +117,8 @@ type Session struct {
 	Security   string         `json:"security,omitempty"`
 	TLS        *TLS           `json:"tls,omitempty"` // Shared, so not to be written to.
 	Profile    string         `json:"profile,omitempty"`
+	// ProfileConfigured is false for a profile that was recognised by the router's Open.
+	ProfileConfigured bool `json:"profile_configured,omitempty"`
 
 	Local      End    `json:"local"`
 	Peer       End    `json:"peer"`
@@ -225,6 +229,8 @@ type Summary struct {
 	Groups          int `json:"groups"`
 	GroupsViolated  int `json:"groups_violated"`
 	RequestsPending int `json:"requests_pending"`
+	// LSPsMissing counts those that this PCE created, and that were not in their router's sync.
+	LSPsMissing int `json:"lsps_missing,omitempty"`
 
 	Speaker
 	// TopologyStale is when the topology's BGP-LS feed was lost, or zero.

@@ -49,7 +49,9 @@ type Link struct {
 	TEMetric  uint32  `json:"te_metric,omitempty"`
 	Delay     uint32  `json:"delay,omitempty"` // Microseconds.
 	Bandwidth float64 `json:"bandwidth_bps,omitempty"`
-	Reserved  float64 `json:"reserved_bps,omitempty"` // By the LSPs on it, in the fuller direction.
+	// NoCapacity marks a link whose bandwidth is given as zero. Otherwise zero sets no limit.
+	NoCapacity bool    `json:"no_capacity,omitempty"`
+	Reserved   float64 `json:"reserved_bps,omitempty"` // By the LSPs on it, in the fuller direction.
 	// ReservedShare is what is reserved divided by the capacity, in the direction where that is more.
 	ReservedShare float64  `json:"reserved_share,omitempty"`
 	SRLGs         []uint32 `json:"srlgs,omitempty"`

@@ -59,7 +59,7 @@ func (rd *Reader) sessionRow(r *db.Router) model.Session {
 	row := model.Session{
 		PCC: r.PCC, Node: r.NodeName, State: r.State(), Synced: r.Synced(), Since: r.Since,
 		RemoteAddr: f.Remote, LocalAddr: f.Local, RouterID: r.ID(rd.db.Net),
-		Security: model.CleanName(f.Opened.Security), TLS: f.Opened.TLS, Profile: model.CleanName(f.Opened.Profile),
+		Security: model.CleanName(f.Opened.Security), TLS: f.Opened.TLS, Profile: model.CleanName(f.Opened.Profile), ProfileConfigured: f.Opened.ProfileConfigured,
 		Local: db.CloneEnd(f.Opened.Local), Peer: db.CloneEnd(f.Opened.Peer), Configured: f.Opened.Configured,
 		Sync: r.Sync.Kind, SyncReports: r.Sync.Reports, SyncTime: r.Sync.Took, DBVersion: r.DBVersion,
 		Counts: r.Counts, P2MP: f.P2MP, Oddities: slices.Clone(f.Oddities), Overloaded: f.Overloaded && r.Up,
@@ -125,6 +125,14 @@ func (rd *Reader) groupRow(g *db.Group) model.Group {
 	if !slices.EqualFunc(members, g.Judged, func(m model.Member, key model.Key) bool { return m.Key == key }) {
 		row.Status, row.Reason = model.Unknown, "its members have just changed"
 		return row
+	}
+	row.Survival = g.Survival
+	// A change of status alone does not have the group judged again.
+	isWhole := func(m model.Member) bool { return m.Status.IsUp() && m.LeavesUp == m.LeafCount }
+	for _, m := range members {
+		if row.Survival.Status == model.Satisfied && !isWhole(m) {
+			row.Survival = model.Survival{Status: model.Unknown, Detail: m.Name + " is not wholly up, so a leaf may have only one feed now"}
+		}
 	}
 	for _, e := range g.Exposed {
 		row.Exposed = append(row.Exposed, model.Exposure{Leaf: e.Leaf, At: slices.Clone(e.At)})

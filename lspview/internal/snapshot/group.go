@@ -33,6 +33,7 @@ type Judgement struct {
 	Reason   string
 	Shared   []model.Shared
 	Exposed  []model.Exposure
+	Survival model.Survival // Of the paths, whether or not they are up.
 	HasTrees bool
 	Judged   []model.Key // The members, as the indexes in shared count them.
 }

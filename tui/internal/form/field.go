@@ -16,6 +16,8 @@ type field struct {
 	label, hint string
 	// Enter visits every main field. A required one needs text or a fallback.
 	main, required bool
+	// picked says that the map has filled it in, so that enter passes it by.
+	picked bool
 	// fallback is the value of the field while it is empty. placeholder only
 	// says what will happen then.
 	fallback, placeholder string

@@ -33,6 +33,7 @@ func (f *field) otherwise(placeholder string) *field {
 
 // holding starts the field with the names of some nodes.
 func (f *field) holding(nodes []string) *field {
+	f.picked = len(nodes) > 0
 	for _, name := range nodes {
 		f.text = strings.TrimSpace(f.text + " " + AsWord(name))
 	}
@@ -234,7 +235,7 @@ func groupField(k *known) *field {
 
 func disjointnessFields() []*field {
 	return []*field{
-		planned("Disjoint by", "what the members must not share",
+		planned("Disjoint by", "what the members must not share; node-srlg guards against every single failure",
 			func(in *change.Intent, text string) { in.Group.Type = text }, "link", "node", "srlg", "node-srlg").otherwise("link"),
 		yesNo("Per leaf", "yes keeps apart only the paths to each leaf, as for live-live trees", func(in *change.Intent) { in.Group.PerLeaf = true }),
 		yesNo("Strict", "yes leaves a member without a path rather than let it share", func(in *change.Intent) { in.Group.Strict = true }),

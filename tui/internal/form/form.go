@@ -158,7 +158,7 @@ func (m *Model) enter() tea.Cmd {
 }
 
 func (m *Model) mainFieldsFollow() bool {
-	return slices.ContainsFunc(m.fields[m.focus+1:], func(f *field) bool { return f.main })
+	return slices.ContainsFunc(m.fields[m.focus+1:], func(f *field) bool { return f.main && !f.picked })
 }
 
 // stopsAt puts the focus on a field that is wrong or missing, and says why.

@@ -24,6 +24,8 @@ const (
 	CreateGroup
 	JoinGroup
 	CreatePair
+	// CheckRouter gives only an intent's Leaves.
+	CheckRouter
 )
 
 var layouts = [...]func(Context, *known) layout{
@@ -36,6 +38,7 @@ var layouts = [...]func(Context, *known) layout{
 	CreateGroup:      createGroup,
 	JoinGroup:        joinGroup,
 	CreatePair:       createPair,
+	CheckRouter:      checkRouter,
 }
 
 func identityFields(c Context, kind lspview.Kind, k *known) []*field {
@@ -43,10 +46,9 @@ func identityFields(c Context, kind lspview.Kind, k *known) []*field {
 	if n := len(c.Picked); n > 0 && kind == lspview.P2P {
 		name.fallback = AsWord(c.PCC) + "-to-" + AsWord(c.Picked[n-1])
 	}
-	return []*field{
-		name,
-		routerField("Router", c.PCC, kind, k, func(in *change.Intent, text string) { in.PCC = text }),
-	}
+	router := routerField("Router", c.PCC, kind, k, func(in *change.Intent, text string) { in.PCC = text })
+	router.picked = len(c.Picked) > 0
+	return []*field{name, router}
 }
 
 func createTree(c Context, k *known) layout {
@@ -64,6 +66,13 @@ func createLSP(c Context, k *known) layout {
 		attributeFields(lspview.Attributes{}), policyFields(lspview.Attributes{}), constraintFields(k, c.Picked[:last]...),
 		[]*field{groupField(k), rootField(k), protectionField(lspview.Attributes{})},
 	)}
+}
+
+func checkRouter(c Context, k *known) layout {
+	leaves := leavesField(k, anyLeaf, fillLeaves)
+	leaves.hint = "two or more routers for the scratch tree to lead to, with spaces between; best are some whose paths share a hop"
+	leaves.check = nil // A leaf may be given twice, the second time with the path to move it to.
+	return layout{title: "Check router " + c.PCC, fields: []*field{leaves}}
 }
 
 // onLSP starts the layout of a form about the selected LSP.
