@@ -77,7 +77,8 @@ func (s *site) start(config change.Config) {
 		(<-s.arrivals).Close()
 	}
 	config.StateDir = s.dir
-	ctx, cancel := context.WithCancel(s.t.Context())
+	// Only the speaker closes its listener. If the test's end did, the speaker might report that as a failure.
+	ctx, cancel := context.WithCancel(context.WithoutCancel(s.t.Context()))
 	s.pce = startPCE(s.t, settings{planner: config, listener: turn{s.listener, s.arrivals, ctx, cancel}})
 	s.store.SetTopology(s.scenario.Topology())
 	s.awaitSync()
