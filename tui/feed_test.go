@@ -14,7 +14,7 @@ func TestKeysDoNotWaitForADiagnosis(t *testing.T) {
 	alone(t, func(c *console, store *lspview.Store) {
 		report, random := manyLSPs(20, 1000)(store), rand.New(rand.NewPCG(1, 2))
 		c.pass(time.Second)
-		c.press("6").sees(`being diagnosed`, `diagnosing…`, `!Nothing is known`)
+		c.press("6").sees(`being diagnosed`, `Problems +diagnosing…`, `!Nothing is known`)
 		c.press("jG/x<esc>2").sees(`> lsp-0-0 .*\n +lsp-0-1 .*\n +lsp-0-10 `, `1 of 20,000`)
 		c.press("G").sees(`> lsp-9-999 `)
 		c.press("6").pass(time.Second)

@@ -158,6 +158,9 @@ func (l *list[R]) caption(matched, total int, unit string) styled.Line {
 	if l.by.filter != "" {
 		count = words.Number(matched) + "/" + count
 	}
+	if l.page.Pending { // there may be more
+		count = ""
+	}
 	order := unless(l.by.sort == "", "by "+l.by.sort+" ↑")
 	if key, reversed := strings.CutPrefix(l.by.sort, "-"); reversed {
 		order = "by " + key + " ↓"

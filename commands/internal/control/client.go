@@ -108,7 +108,7 @@ func (a *answer) Read(p []byte) (int, error) {
 	a.watchdog.Reset(maxSilence)
 	defer a.watchdog.Stop()
 	n, err := a.response.Body.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = a.explain(err)
 	}
 	return n, err
