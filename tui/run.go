@@ -1,9 +1,9 @@
 // Package tui is the console: pages, focus, keys, the command bar and dialogs.
 //
-// The model joins parts that each own their state; docs/architecture.md lists them. A page asks for the rows that it shows
-// through feeds, which read in commands, so Update and View never wait. Every
-// key is an entry of the action table, which also gives the footer, the help
-// page and docs/keys.md.
+// The model joins parts that each own their state. A page asks for the rows that it
+// shows through feeds, which read in commands, so Update and View never wait. Every
+// key is an entry of the action table, which also gives the footer, the help page and
+// docs/keys.md. Only that table and the command bar's dispatch see the whole model.
 package tui
 
 import (
