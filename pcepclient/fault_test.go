@@ -176,7 +176,7 @@ func TestFaultPeerNeverEndsItsFragments(t *testing.T) {
 			_, _ = conn.Write(treeReport(id+2, F, tail))
 		}
 		p.pass(5 * time.Second)
-		contains(t, "reason", p.session(head).LastDownReason, "others are unfinished")
+		contains(t, "reason", p.session(head).LastDownReason, "other messages are unfinished")
 		equal(t, "LSPs", p.names(), "")
 	})
 }

@@ -30,7 +30,7 @@ func (f Fault) String() string {
 	if f.Kind == Loop {
 		return "the path to " + f.Leaf.String() + " loops back to " + f.At.String()
 	}
-	return "the paths to " + f.Other.String() + " and " + f.Leaf.String() + " part and remerge at " + f.At.String()
+	return "the paths to " + f.Other.String() + " and " + f.Leaf.String() + " split and remerge at " + f.At.String()
 }
 
 // Faults returns each leaf's first loop or remerge, as far as addresses prove

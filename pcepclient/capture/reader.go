@@ -95,7 +95,7 @@ func isPcap(b []byte) bool {
 func unreadable(b []byte) string {
 	switch {
 	case hasPrefix(b, "PK\x03\x04", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "BZh", "7z\xbc\xaf", "\x04\x22\x4d\x18", "\x1f\x8b"):
-		return "an archive or compressed file; unpack it first (only gzip is read as it is)"
+		return "an archive or compressed file; unpack it first (only gzip can be read directly)"
 	case hasPrefix(b, "snoop\x00", "GMBU", "\x34\xcd\xb2\xa1", "\xa1\xb2\xcd\x34"):
 		return "a capture in another format; convert it with editcap -F pcapng"
 	}

@@ -72,7 +72,7 @@ func keepEarlier(path string) error {
 	_, _ = io.ReadFull(file, start) // a short file matches no format
 	_ = file.Close()
 	if !isPcap(start) && !isPcapng(start) {
-		return fmt.Errorf("%s is there already and is not a capture; choose another name", path)
+		return fmt.Errorf("%s already exists and is not a capture; choose another name", path)
 	}
 	extension := filepath.Ext(path)
 	stem := strings.TrimSuffix(path, extension) + info.ModTime().Format("-20060102-150405")

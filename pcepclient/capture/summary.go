@@ -63,7 +63,7 @@ func (r *Reader) sumUp(p *packets, tcp *reassembler) {
 		r.warnf("only one direction was captured, %s > %s; the other may take another path, or be filtered out", seen.From, seen.To)
 	}
 	if unlisted := tcp.oneWayCount - len(tcp.oneWay); unlisted > 0 {
-		r.warnf("only one direction was captured of %d more connections", unlisted)
+		r.warnf("%d more connections were captured in only one direction", unlisted)
 	}
 }
 

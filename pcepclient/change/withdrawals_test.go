@@ -145,7 +145,7 @@ func TestAnUpdateMakesStaleOnlyThePlansThatItTouches(t *testing.T) {
 		n.isStale(typed, "r2--r4 is withdrawn")
 		n.expect(n.approve(apart), change.Confirmed)
 		n.igp(bt.Both(2, 3, 1)...)
-		n.isStale(segments, "lead another way")
+		n.isStale(segments, "lead over other links")
 	})
 }
 

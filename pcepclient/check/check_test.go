@@ -249,7 +249,7 @@ func TestASilentRouterMayYetCreateTheLSP(t *testing.T) {
 			b.t.Fatal(err)
 		}
 		report := must(must(check.New(b.t.Context(), b.store, b.planner, usual)).Run(b.t.Context(), func(check.Report) {}))
-		b.says(report, "create fail: no answer", "may yet create")
+		b.says(report, "create fail: no answer", "may still create")
 	})
 }
 

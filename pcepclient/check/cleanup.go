@@ -20,7 +20,7 @@ func (c *Check) delete(ctx attemptContext) verdict {
 	case v.result == Fail:
 		left = append(left, fmt.Sprintf("the scratch LSP could not be removed from %s. Try %s.", c.report.Router, cure))
 	case v.result == Skipped && c.scratch.inDoubt:
-		left = append(left, fmt.Sprintf("%s never answered, and may yet create the scratch LSP. If it does, use %s.", c.report.Router, cure))
+		left = append(left, fmt.Sprintf("%s never answered, and may still create the scratch LSP. If it does, use %s.", c.report.Router, cure))
 	}
 	if err := c.forgetGroup(ctx); err != nil {
 		left = append(left, fmt.Sprintf("the scratch group could not be removed (%v). Try 'pcepcon group delete %s'.", err, c.scratch.name))

@@ -98,7 +98,7 @@ func howOften(reports []wire.Entry, has func(wire.Entry) bool) string {
 
 func attributes(reports []wire.Entry) string {
 	if slices.ContainsFunc(reports, func(e wire.Entry) bool { return count[*wire.LSPA](e) > 1 }) {
-		return "twice: those in use, and the constraints"
+		return "twice: the values in use, and the constraints"
 	}
 	return howOften(reports, func(e wire.Entry) bool { return e.LSPA != nil || e.Bandwidth != nil })
 }

@@ -51,7 +51,7 @@ func (c *Check) planScratch(ctx context.Context) error {
 		s.kind = lspview.P2P
 	}
 	if len(c.options.Leaves) == 0 {
-		return usagef("say where the scratch LSP may lead, with --leaf")
+		return usagef("give the leaves of the scratch LSP with --leaf")
 	}
 	for _, text := range c.options.Leaves {
 		plan, err := c.operator.Plan(ctx, c.creation([]typedLeaf{{text: text}}))
@@ -64,7 +64,7 @@ func (c *Check) planScratch(ctx context.Context) error {
 		addr := plan.Steps[0].After[0].Address
 		switch repeats := slices.ContainsFunc(s.leaves, func(leaf typedLeaf) bool { return leaf.addr == addr }); {
 		case repeats && (s.moveTo != "" || !strings.Contains(text, "=")):
-			return usagef("%s is named twice; only one leaf may be, and with the path to move it to", text)
+			return usagef("%s is named twice; repeat only one leaf, as LEAF=HOP,HOP with the path to move it to", text)
 		case repeats:
 			s.moveTo = text
 		case s.kind == lspview.P2MP || len(s.leaves) == 0:

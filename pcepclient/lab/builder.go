@@ -68,7 +68,7 @@ func build(name string, f *file, t *topology.Topology) (*Scenario, error) {
 func (b *builder) checkTimedEvent(e timedEvent) error {
 	switch {
 	case e.At < 0:
-		return errors.New("at cannot be negative")
+		return errors.New("the time in 'at' cannot be negative")
 	case e.LSP != "" && e.Router == "" && b.byName[e.LSP] == nil:
 		return fmt.Errorf("the lab has no LSP called %q; for one that a PCE will create, name its router too", e.LSP)
 	}

@@ -28,7 +28,7 @@ func (e *lspEntry) check() error {
 	case e.Router == "":
 		return errors.New("it needs a router")
 	case (e.To == "") == (len(e.Leaves) == 0):
-		return errors.New("it needs either leaves, for a tree, or to, for a point-to-point LSP")
+		return errors.New("it needs either 'leaves', for a tree, or 'to', for a point-to-point LSP")
 	case !known:
 		return fmt.Errorf("setup %q is not rsvp, sr or srv6", e.Setup)
 	case setup != wire.SetupRSVP && e.To == "":
@@ -122,7 +122,7 @@ func (b *builder) readEnds(node topology.NodeID, l *lsp, e lspEntry) ([]tree.Lea
 		return nil, err
 	}
 	if !l.p2mp && len(leaves) > 1 {
-		return nil, errors.New("to takes one destination")
+		return nil, errors.New("'to' takes one destination")
 	}
 	b.leaves += len(leaves)
 	if b.leaves > maxLeaves {
@@ -243,7 +243,7 @@ func (b *builder) addGroup(e groupEntry) error {
 	}
 	for _, name := range e.Shortest {
 		if !hasName(e.Members, name) {
-			return fmt.Errorf("shortest names %q, which is not a member", name)
+			return fmt.Errorf("'shortest' names %q, which is not a member", name)
 		}
 	}
 	if e.Name != "" && !e.PerLeaf {

@@ -112,7 +112,7 @@ func (c *conn) readEnds(l *lsp, q request) *fault {
 		destination = cmp.Or(policy.Endpoint, r.net.endOf(r.node, hops.Path(q.ERO)))
 	}
 	if !destination.IsValid() {
-		return unacceptable("nothing says where the LSP ends")
+		return unacceptable("the request gives no destination")
 	}
 	l.root = source
 	if !source.IsValid() || source.IsUnspecified() {

@@ -81,9 +81,9 @@ func (c *conn) checkForms(l *lsp, q request) *fault {
 	case accepts == routerDefaults.Accepts || l.setup != wire.SetupRSVP:
 		return nil
 	case !accepts.SERO && hops.Compressed(q.Groups):
-		return unacceptable("the router takes no SERO")
+		return unacceptable("the router does not accept SEROs")
 	case !accepts.SharedEndPoints && slices.ContainsFunc(q.Groups, func(g wire.LeafGroup) bool { return len(g.Leaves) > 1 }):
-		return unacceptable("the router takes one leaf in each END-POINTS object")
+		return unacceptable("the router accepts only one leaf in each END-POINTS object")
 	case !accepts.IPv6Trees && l.p2mp && l.root.Is6():
 		return unacceptable("the router has no IPv6 trees")
 	}
@@ -94,7 +94,7 @@ func (c *conn) checkForms(l *lsp, q request) *fault {
 		}
 	}
 	if i := slices.IndexFunc(all, func(hop tree.Hop) bool { return !c.router.acceptsHop(hop) }); i >= 0 {
-		return unacceptable("the router takes no hop of the kind of %s", all[i])
+		return unacceptable("the router does not accept hops such as %s", all[i])
 	}
 	return nil
 }

@@ -68,7 +68,7 @@ func (c *conn) checkOpen(open *wire.Open) error {
 	default:
 		return nil
 	}
-	return &session.End{Text: "the PCE's Open earns " + code.String(), Code: code}
+	return &session.End{Text: "the PCE's Open is refused with " + code.String(), Code: code}
 }
 
 func (c *conn) agreed(setup wire.SetupType) bool {

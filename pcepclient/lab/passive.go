@@ -178,7 +178,7 @@ func (c *conn) receiveReply(reply request) {
 func (c *conn) unknownReply(reply request) {
 	c.refuse(reply, refusal(wire.ErrUnknownRequest))
 	if c.unknown.Add(time.Now()) {
-		c.close(&session.End{Text: "too many replies to no request", Reason: wire.CloseUnknownRequests})
+		c.close(&session.End{Text: "too many replies to unknown requests", Reason: wire.CloseUnknownRequests})
 	}
 }
 

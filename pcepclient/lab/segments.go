@@ -17,7 +17,7 @@ func (r *routerSpec) checkSegments(setup wire.SetupType, path tree.Path) *fault 
 	case kind == tree.KindSRv6 && setup != wire.SetupSRv6:
 		return refusal(wire.ErrSRv6NotAdvertised)
 	case (kind == tree.KindSR) != (setup == wire.SetupSR), kind != tree.KindSRv6 && setup == wire.SetupSRv6:
-		return unacceptable("the hops are not those of %s", setup)
+		return unacceptable("the hops are not valid for %s", setup)
 	case kind == tree.KindSR && len(path) > int(r.MSD):
 		return refusalf(wire.ErrTooManySegments, "%d segments, and the MSD is %d", len(path), r.MSD)
 	case kind == tree.KindSRv6 && len(path) > int(r.MSD):

@@ -128,8 +128,8 @@ func TestDiscoveryIgnoresRepeatsAndUnknowns(t *testing.T) {
 
 func TestBadDiscovery(t *testing.T) {
 	for written, want := range map[string]string{
-		"":                      "no PCE discovery TLV",
-		"20020004":              "no PCE discovery TLV",
+		"":                      "not a PCE discovery TLV",
+		"20020004":              "not a PCE discovery TLV",
 		"0006 0010 0001":        "only 2 bytes follow",
 		"05 07 0105 01c0000264": "must both be there",
 		"05 07 0105 02c0000264": "at byte 2: sub-TLV 1 cannot have the value",

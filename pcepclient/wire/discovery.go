@@ -216,7 +216,7 @@ func DecodeDiscovery(b []byte) (*Discovery, IGP, error) {
 		p = ISIS
 	}
 	if len(b) < 2 || p.field(b) != p.tlvType() {
-		return nil, p, errors.New("this is no PCE discovery TLV: one for OSPF starts with 0006, and one for IS-IS with 05")
+		return nil, p, errors.New("this is not a PCE discovery TLV: one for OSPF starts with 0006, and one for IS-IS with 05")
 	}
 	_, subs, rest, err := p.cutTLV(b)
 	if err != nil {

@@ -59,7 +59,7 @@ func TestNotes(t *testing.T) {
 	const tree = "{object: P2MP-END-POINTS, leaf_type: add, source: 192.0.2.1, leaves: [192.0.2.2]}"
 	for form, want := range map[string]string{
 		"Open, objects: []": "byte 0: an Open holds exactly one valid OPEN object (RFC 5440 §6.2)",
-		"Open, objects: [{object: OPEN, tlvs: [{tlv: SR-PCE-CAPABILITY}]}]": "byte 12: the SR capability stands in OPEN, not inside TLV 34 (RFC 8664 §4.1.2)",
+		"Open, objects: [{object: OPEN, tlvs: [{tlv: SR-PCE-CAPABILITY}]}]": "byte 12: the SR capability is directly in the OPEN object, not inside TLV 34 (RFC 8664 §4.1.2)",
 		"99": "byte 0: message type 99 is not registered (RFC 5440 §6.9)",
 		"Close, objects: [{object: CLOSE, reserved: 1}]":                                       "byte 8: a reserved field is 0x1, not zero; it is ignored",
 		"PCErr, objects: [{object: PCEP-ERROR}, " + srp + "]":                                  "byte 12: the refused request is named after its error, not before (RFC 8231 §6.3)",
@@ -89,7 +89,7 @@ func TestAnEditedForm(t *testing.T) {
 	if g := e.Groups[0]; e.LSP.Name() != "television" || e.LSP.Status != StatusActive || !e.LSP.Flags.Has(LSPDelegate) || g.Type != LeafModify || len(g.Leaves) != 1 {
 		t.Errorf("got %s", Summary(messages[0]))
 	}
-	if len(warnings) != 1 || !strings.HasPrefix(warnings[0], "message 1, byte 56: the number of paths, 2, is not that of the leaves, 1") {
+	if len(warnings) != 1 || !strings.HasPrefix(warnings[0], "message 1, byte 56: the number of paths (2) differs from the number of leaves (1)") {
 		t.Errorf("warnings %q", warnings)
 	}
 }

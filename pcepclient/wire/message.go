@@ -87,7 +87,7 @@ func checkHeader(b []byte) *Error {
 	}
 	switch {
 	case len(b) < HeaderSize:
-		return fault(0, ErrMalformedObject, "only %d of its 4 bytes are there", len(b))
+		return fault(0, ErrMalformedObject, "only %d of its 4 bytes are present", len(b))
 	case b[0]>>5 != Version:
 		return fault(0, ErrVersion, "version is %d, not 1", int(b[0]>>5))
 	case uint16At(b, 2) < HeaderSize:

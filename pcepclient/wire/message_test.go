@@ -17,7 +17,7 @@ var malformed = []struct {
 	bytes, want string
 	code        ErrorCode
 }{
-	{"2002", "common header at byte 0: only 2 of its 4 bytes are there", ErrMalformedObject},
+	{"2002", "common header at byte 0: only 2 of its 4 bytes are present", ErrMalformedObject},
 	{"40020004", "common header at byte 0: version is 2, not 1", ErrVersion},
 	{"20020003", "common header at byte 2: length 3 is less than the header itself", ErrMalformedObject},
 	{"200a0010 20100008 00001000", "PCRpt at byte 2: its length is 16, but there are 12 bytes", ErrMalformedObject},

@@ -86,7 +86,7 @@ func (n *noter) field(i int, f *node) {
 		}
 	case shapeFloat:
 		if v := float64(math.Float32frombits(uint32(f.value))); v < 0 || math.IsNaN(v) || math.IsInf(v, 0) {
-			n.at(i, "", "%v is not a usable amount", v)
+			n.at(i, "", "%v is negative or not a finite number", v)
 		}
 	case shapeElement:
 		n.element(i, f.element)
@@ -99,16 +99,16 @@ func (n *noter) element(i int, element Element) {
 		if e.misshapen() {
 			n.at(i, "RFC 5440 §7.2", "%d bytes are not a valid body for %s type %d; they are kept as they are", len(e.Body), e.Class, e.Type)
 		} else {
-			n.at(i, "RFC 5440 §7.2", "object class %d type %d is not one that is read here; it is kept as bytes", e.Class, e.Type)
+			n.at(i, "RFC 5440 §7.2", "object class %d type %d is not supported; it is kept as bytes", e.Class, e.Type)
 		}
 	case *RawTLV:
 		if int(e.Type) < len(tlvNames) && tlvNames[e.Type] != "" {
-			n.at(i, "RFC 5440 §7.1", "TLV %d (%s) of length %d is not read in this place; it is kept as bytes", e.Type, e.Type, len(e.Value))
+			n.at(i, "RFC 5440 §7.1", "TLV %d (%s) of length %d is not expected here; it is kept as bytes", e.Type, e.Type, len(e.Value))
 		} else {
 			n.at(i, "RFC 5440 §7.1", "TLV %d is unknown; it is kept as bytes", e.Type)
 		}
 	case *RawSubobject:
-		n.at(i, "RFC 5440 §7.9", "subobject type %d of length %d is not one that is read here; it is kept as bytes", e.Type, len(e.Body)+2)
+		n.at(i, "RFC 5440 §7.9", "subobject type %d of length %d is not supported; it is kept as bytes", e.Type, len(e.Body)+2)
 	case *IPPrefix:
 		if int(e.Bits) > e.Addr.BitLen() {
 			n.at(i, "RFC 5440 §7.9", "prefix length %d is longer than the address", e.Bits)
@@ -134,7 +134,7 @@ func (n *noter) element(i int, element Element) {
 		}
 	case *SetupCapability:
 		if e.paddingCounted {
-			n.at(i, "RFC 8408 §3", "the length counts the final padding")
+			n.at(i, "RFC 8408 §3", "the length includes the final padding")
 		}
 		if len(e.Types) == 0 {
 			n.at(i, "RFC 8408 §3", "no path setup type is listed")
@@ -175,6 +175,6 @@ func (n *noter) name(i int, name string) {
 	case strings.ContainsFunc(plain, func(r rune) bool { return r < ' ' || r > '~' }):
 		n.at(i, "RFC 8231 §7.3.2", "the name is not printable ASCII")
 	case plain != name:
-		n.at(i, "RFC 8231 §7.3.2", "the name's length counts a trailing NUL")
+		n.at(i, "RFC 8231 §7.3.2", "the name's length includes a trailing NUL")
 	}
 }

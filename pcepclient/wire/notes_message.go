@@ -58,7 +58,7 @@ func (n *noter) open(o *Open) {
 	}
 	c := o.Capabilities()
 	if c.BareSR {
-		n.about(Find[*SRCapability](o.TLVs), "RFC 8664 §4.1.2", "the SR capability stands in OPEN, not inside TLV 34")
+		n.about(Find[*SRCapability](o.TLVs), "RFC 8664 §4.1.2", "the SR capability is directly in the OPEN object, not inside TLV 34")
 	}
 	if c.Supports(SetupSR) && c.SR == nil {
 		n.about(o, "RFC 8664 §5.1", "SR is listed without its capability sub-TLV")
@@ -117,7 +117,7 @@ func (n *noter) report(e *Entry) {
 	}
 	if e.LSP.PLSPID == 0 {
 		if !e.EndOfSync() {
-			n.about(e.LSP, "RFC 8231 §5.6", "PLSP-ID 0 marks the end of sync, and goes with a clear S flag")
+			n.about(e.LSP, "RFC 8231 §5.6", "PLSP-ID 0 marks the end of sync, so the S flag must be clear")
 		}
 		return
 	}
@@ -165,7 +165,7 @@ func (n *noter) groups(t MessageType, e *Entry) {
 			compressed = compressed || slices.ContainsFunc(routes, secondary)
 			empty := len(routes) == 0 || len(routes) == 1 && len(routes[0].Subobjects) == 0
 			if !empty && len(g.Leaves) > 0 && len(routes) != len(g.Leaves) {
-				n.about(routes[0], "RFC 8306 §3.2", "the number of paths, %d, is not that of the leaves, %d", len(routes), len(g.Leaves))
+				n.about(routes[0], "RFC 8306 §3.2", "the number of paths (%d) differs from the number of leaves (%d)", len(routes), len(g.Leaves))
 			}
 		}
 	}

@@ -51,7 +51,7 @@ func (l *lsp) whyCutOff(leaves []graph.Node) string {
 		{newLSP(l.network, bare).kept.weights, "every path from %s to %s crosses something down or drained"},
 		{newLSP(l.network, unreserved).kept.weights, "every path from %s to %s crosses something that the constraints rule out"},
 		{newLSP(l.network, constrained).kept.weights, "every path from %s to %s crosses a link with too little bandwidth free"},
-		{l.kept.weights, "no path from %s to %s can join the routes that must stay without a remerge or a forbidden branch"},
+		{l.kept.weights, "no path from %s to %s can join the rest of the tree without a remerge or a forbidden branch"},
 	} {
 		dist := l.search.From(test.weights, l.root)
 		isCutOff := func(v graph.Node) bool { return dist[v] == graph.Closed }
@@ -75,9 +75,9 @@ func (l *lsp) whyOutOfBounds(leaves []graph.Node, proved bool) string {
 		conditions = append(conditions, "avoids what is excluded between its hops")
 	}
 	if l.demand.Segments != 0 && l.demand.MaxSIDs > 0 {
-		conditions = append(conditions, fmt.Sprintf("can be pinned with the topology's SIDs at a depth of %d", l.demand.MaxSIDs))
+		conditions = append(conditions, fmt.Sprintf("can be written with at most %d of the topology's SIDs", l.demand.MaxSIDs))
 	} else if l.demand.Segments != 0 {
-		conditions = append(conditions, "can be pinned with the topology's SIDs")
+		conditions = append(conditions, "can be written with the topology's SIDs")
 	}
 	format := "no path from %s to %s %s"
 	if !proved {
@@ -99,7 +99,7 @@ func (s *solver) whyCut(c clique, leaves []graph.Node, cut []resource) string {
 	if len(c.members) == 2 && len(cut) == 1 {
 		return fmt.Sprintf("%s must both use %s", c.describePaths(leaves), s.describe(cut[0]))
 	}
-	return fmt.Sprintf("%s do not all fit through the cut at %s", c.describePaths(leaves), list(cut, s.describe))
+	return fmt.Sprintf("%s do not all fit through the bottleneck at %s", c.describePaths(leaves), list(cut, s.describe))
 }
 
 func (s *solver) whyCrossing(c clique, leaves []graph.Node) string {
@@ -144,7 +144,7 @@ func (s *solver) whyImpossible(ctx context.Context, alone []*routing) string {
 			members = append(members, u.member)
 		}
 	}
-	return fmt.Sprintf("%s contend for %s, and every way round that ends in another conflict",
+	return fmt.Sprintf("%s compete for %s, and every other path leads to another conflict",
 		list(members, func(i int) string { return s.members[i].qualifiedName() }), subject)
 }
 
@@ -184,7 +184,7 @@ func (s *solver) whyBlocked(ctx context.Context, i int, alone []*routing) string
 			cut, others = union(cut, []resource{c.what}), union(others, []int{c.by})
 		}
 	}
-	return fmt.Sprintf("the way of %s from %s to %s is cut at %s, which %s must use", m.name, s.nodeName(m.root), s.nodeName(m.leaves[lost]),
+	return fmt.Sprintf("the path of %s from %s to %s is blocked at %s, which %s must use", m.name, s.nodeName(m.root), s.nodeName(m.leaves[lost]),
 		list(cut, s.describe), list(others, func(j int) string { return s.members[j].qualifiedName() }))
 }
 

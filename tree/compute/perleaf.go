@@ -153,7 +153,7 @@ func (s *solver) whyUnprotectable() (reason string) {
 	}
 	for i, cut := range cuts {
 		if i == mostCuts {
-			return joinReasons(reason, "more leaves lie behind other cuts")
+			return joinReasons(reason, "more leaves cannot be protected either")
 		}
 		reason = joinReasons(reason, fmt.Sprintf("%s cannot be protected: every path there uses %s", list(behind[cut], s.nodeName), cut))
 	}

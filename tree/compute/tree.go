@@ -68,7 +68,7 @@ func (l *lsp) placeAlone(ctx context.Context, how thoroughness) aloneResult {
 	switch {
 	case len(missed) == 0:
 	case s.isImpossible():
-		reason = joinReasons(reason, "each leaf has a path, but no one tree to them all meets the constraints")
+		reason = joinReasons(reason, "each leaf has a path, but no single tree to all of them meets the constraints")
 	default:
 		reason, proved = joinReasons(reason, "the search ended before it found a tree to every leaf that meets the constraints"), false
 	}

@@ -89,7 +89,7 @@ func parsePrefix(text string) (netip.Prefix, error) {
 	case err != nil:
 		return prefix, fmt.Errorf("%q is not an address, a prefix or *", text)
 	case prefix != prefix.Masked():
-		return prefix, fmt.Errorf("%s has bits set beyond its length; write %s", prefix, prefix.Masked())
+		return prefix, fmt.Errorf("%s has host bits set; write %s", prefix, prefix.Masked())
 	}
 	return prefix, nil
 }

@@ -75,7 +75,7 @@ func (o LeafOptions) findLayout(name string, rows []row) (l layout, err error) {
 		l.path, err = l.pathByTitle()
 	}
 	if err == nil && l.path != noColumn && (l.path == l.leaf || l.leaf == noColumn) {
-		err = fmt.Errorf("the leaves need a column of their own, beside the hops in %s; pick it with --leaf-column", l.describe(l.path))
+		err = fmt.Errorf("the hops are in %s, and the leaves need another column; pick it with --leaf-column", l.describe(l.path))
 	}
 	if err != nil {
 		return l, &Error{File: name, Line: max(l.titles.line, rows[0].line), Err: err}

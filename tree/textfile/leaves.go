@@ -46,7 +46,7 @@ func (o LeafOptions) Read(name string, data []byte) (entries []Entry, notes []st
 	}
 	const mostHeadings = 100
 	limit := max(o.Limit, maxLeaves)
-	tooMany := Errorf(name, 0, "it holds more than %d leaves, which is past limits.tree_leaves", limit)
+	tooMany := Errorf(name, 0, "it holds more than %d leaves, which is over limits.tree_leaves", limit)
 	t, ok := readTable(text, limit+mostHeadings)
 	if !ok {
 		return nil, nil, tooMany

@@ -72,5 +72,5 @@ func TestLeavesAreCountedWhileTheyAreRead(t *testing.T) {
 		t.Error("three cells pass a limit of two")
 	}
 	_, err := Leaves("f", []byte(strings.Repeat("1 ", maxLeaves+1)))
-	expectError(t, "one line", err, fmt.Sprintf("f: it holds more than %d leaves, which is past limits.tree_leaves", maxLeaves))
+	expectError(t, "one line", err, fmt.Sprintf("f: it holds more than %d leaves, which is over limits.tree_leaves", maxLeaves))
 }

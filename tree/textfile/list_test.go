@@ -97,7 +97,7 @@ func TestAListIsCountedBeforeItIsDecoded(t *testing.T) {
 func TestAliasesInRunsCountTowardTheLimit(t *testing.T) {
 	text := longList([3]string{"big: &big [" + strings.Repeat("1, ", 999) + "1]\nlist:\n", "- [%d, *big]\n", ""}, 2000)
 	_, err := ParseLazily("f", text)
-	expectError(t, "many aliases", err, "f:1: aliases stand for more than the limit")
+	expectError(t, "many aliases", err, "f:1: YAML aliases expand to more than the limit")
 }
 
 func TestTooManyValuesOutsideListsAreRefused(t *testing.T) {

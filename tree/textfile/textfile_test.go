@@ -115,7 +115,7 @@ var yamlMistakes = map[string]string{
 	"// made by hand\n{}":                                            `f:1: not valid JSON`,
 	"name: &a [*a]":                                                  `f:1: nested deeper than the limit`,
 	strings.Repeat("[", 99) + strings.Repeat("]", 99):                `f:1: nested deeper than the limit`,
-	aliasBomb(): `f:2: aliases stand for more than the limit`,
+	aliasBomb(): `f:2: YAML aliases expand to more than the limit`,
 }
 
 func TestYAMLMistakesNameTheirLineAndCause(t *testing.T) {

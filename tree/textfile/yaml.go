@@ -288,7 +288,7 @@ func (c *limitCheck) walk(n *yaml.Node, depth int, inAlias bool) error {
 		c.aliased++
 	}
 	if c.aliased > maxAliased {
-		return Errorf(c.name, n.Line, "aliases stand for more than the limit of %d values", maxAliased)
+		return Errorf(c.name, n.Line, "YAML aliases expand to more than the limit of %d values", maxAliased)
 	}
 	if n.Kind == yaml.AliasNode {
 		return c.walk(n.Alias, depth+1, true)

@@ -125,7 +125,7 @@ func readOwnKeys[T any](d *loader, rest attributes, into *T, what string) {
 		changed := *into
 		pair := &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{scalar(written), valueOf(key, values)}}
 		if err := d.ignored.Decode(d.File, pair, &changed, what); err != nil {
-			d.ignore(written+" with a value that is not ours", what)
+			d.ignore(written+" with a value that pcepcon cannot use", what)
 		} else {
 			*into = changed
 		}

@@ -256,7 +256,7 @@ func (t *Topology) ChangeOnPath(old *Topology, root NodeID, path tree.Path) stri
 		expected.Links = append(expected.Links, id)
 	}
 	if now, _ := t.Resolve(expected.Nodes[0], path); !now.Equal(expected) {
-		return "its hops lead another way"
+		return "its hops now lead over other links"
 	}
 	return ""
 }

@@ -71,7 +71,7 @@ func (d *loader) readContainerlab(root *yaml.Node) error {
 	}
 	d.LinkEntries = links.Len()
 	if outside := d.LinkEntries - len(d.links) - d.relisted; outside > 0 {
-		d.assume("%s an end outside the lab: left out.", have(outside, "link"))
+		d.assume("%s one end outside the lab: left out.", have(outside, "link"))
 	}
 	return nil
 }

@@ -43,7 +43,7 @@ func (d *loader) readJunos(text string) error {
 	}
 	r.endLink()
 	if len(r.names) > 0 {
-		d.assume("%s a name and no number: not used.", have(len(r.names), "SRLG"))
+		d.assume("%s a name but no number: not used.", have(len(r.names), "SRLG"))
 	}
 	return d.addObjects(r.objects)
 }

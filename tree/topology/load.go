@@ -48,7 +48,7 @@ func Parse(name string, data []byte) (*Topology, error) {
 	// A file that is sound without its variables, or without keys that another program may mean differently, still loads.
 	second := newLoader(origin)
 	second.cautious = true
-	second.assume("Variables, and the keys for SIDs and addresses, are not used, as they give this error: %v.", err)
+	second.assume("Variables, SIDs and addresses are ignored, because they cause this error: %v.", err)
 	if t, secondErr := second.load(text); secondErr == nil {
 		return t, nil
 	}
@@ -100,7 +100,7 @@ func (d *loader) readYAML(text string) error {
 	case root.Kind == yaml.SequenceNode && len(root.Content) > 0 && textfile.Lookup(root.Content[0], "links") != nil:
 		return d.readPola(root)
 	case root.Kind != yaml.MappingNode && root.ShortTag() != "!!null":
-		return d.errorf(root.Line, "this is no topology that we know: not our YAML or JSON, GraphML, GML, SNDlib, containerlab or a Pola TED")
+		return d.errorf(root.Line, "unknown topology format; 'pcepcon topology --help' lists those that can be read")
 	}
 	return d.readNative(root)
 }

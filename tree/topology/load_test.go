@@ -71,7 +71,7 @@ func TestWhatIsAssumedIsSaid(t *testing.T) {
 	topo := mustParse(t, `graph [ node [ id 1 label "x" lat 0 lon 0 ] node [ id 2 label "x" lat 0 lon 1 ] node [ id 3 label "a`+"\x1b"+`[0m" ] node [ id 4 ]
 		edge [ source 1 target 2 ] edge [ source 2 target 1 dist 10 ] edge [ source 3 target 4 cost 2 ] ]`)
 	said := strings.Join(topo.Origin().Assumed, "\n")
-	for _, want := range []string{"2 nodes have a label that another has", "1 node has no label", "2 links have no metric", "2 links have no delay:",
+	for _, want := range []string{"2 nodes have a duplicate label", "1 node has no label", "2 links have no metric", "2 links have no delay:",
 		"1 link has no delay, length", "4 nodes have no router ID", "2 parallel links have no interface addresses"} {
 		if !strings.Contains(said, want) {
 			t.Errorf("%q is missing from:\n%s", want, said)
@@ -92,7 +92,7 @@ func TestAOneWayLinkOfATEDIsDown(t *testing.T) {
 
 var mistakes = map[string]string{
 	"":                                      "f: there are no nodes in it",
-	"just some words":                       "f:1: this is no topology that we know",
+	"just some words":                       "f:1: unknown topology format",
 	"version: 2\nareas: []":                 "f:1: this file has format version 2",
 	"nodes:\n- name: a\n- name: a":          `f:3: node "a" was already given on line 2`,
 	"nodes:\n- name: a\n- sid: 16001":       "f:3: a node has no name",

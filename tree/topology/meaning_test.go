@@ -126,7 +126,7 @@ func TestKeysThatAreIgnoredAreCounted(t *testing.T) {
 	for text, want := range map[string]string{
 		`Creator "x" graph [ name "n" node [ id 1 state "Ohio" graphics [ x 1 ] lat 500 lon 1 ] node [ id 2 ] edge [ source 1 target 2 cost 2 weight 3 srlgs "[]" ] ]`: "" +
 			"creator in the file (1)|graphics in nodes (1)|lat in nodes (1)|lon in nodes (1)|name in the graph (1)|" +
-			"state with a value that is not ours in nodes (1)|weight in edges (1)",
+			"state with a value that pcepcon cannot use in nodes (1)|weight in edges (1)",
 		`<graphml><key id="c" for="edge" attr.name="Capacity"><default>1</default></key><graph><data key="y">1</data><node id="a"/>
 		<edge source="a" target="a" weight="5"/><edge source="a" target="a"/></graph></graphml>`: "capacity in edges (2)|weight= in edges (1)|y in the graph (1)",
 		"graph [ node [ id 1 sid 16001 ] node [ id 2 sid 16001 ] ]": "sid in nodes (2)",

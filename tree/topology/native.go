@@ -178,7 +178,7 @@ func (d *loader) numberAdminGroups() error {
 		d.links[g.link].AdminGroups |= masks[g.name]
 	}
 	if len(chosen) > 0 {
-		d.assume("Admin groups have names and no bits: taken as %s.", strings.Join(chosen, ", "))
+		d.assume("Admin groups have names but no bit numbers: taken as %s.", strings.Join(chosen, ", "))
 	}
 	return nil
 }

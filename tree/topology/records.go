@@ -148,7 +148,7 @@ func (d *loader) nameNodes() {
 		uses[n.Name]++
 	}
 	if repeated > 0 {
-		d.assume("%s a label that another has too: named LABEL_ID, with the id from the file.", have(repeated, "node"))
+		d.assume("%s a duplicate label: named LABEL_ID, with the id from the file.", have(repeated, "node"))
 	}
 	if unlabelled > 0 {
 		d.assume("%s no label: named by the id from the file, as node_ID where that is a number.", have(unlabelled, "node"))

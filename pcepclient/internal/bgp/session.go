@@ -210,7 +210,7 @@ func (s *session) read(b []byte) error {
 	_, err := io.ReadFull(s.in, b)
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return &Notification{Code: codeHoldTimer, Cause: fmt.Sprintf("nothing came for %v", s.hold)}
+		return &Notification{Code: codeHoldTimer, Cause: fmt.Sprintf("no message from the peer for %v", s.hold)}
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return ErrClosed
 	}

@@ -196,7 +196,7 @@ func (p *peer) noteOddity(text string, at time.Time) {
 	i := slices.IndexFunc(*oddities, func(o lspview.Oddity) bool { return o.Text == text })
 	if i < 0 && len(*oddities) == maxOddities {
 		i = maxOddities - 1
-		(*oddities)[i].Text = "other things are ignored too"
+		(*oddities)[i].Text = "more was ignored, and is not listed"
 	} else if i < 0 {
 		i, *oddities = len(*oddities), append(*oddities, lspview.Oddity{Text: text})
 	}

@@ -104,7 +104,7 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry, messag
 		a.started++
 		s = &series{key: k, order: a.started, id: k.id, deadline: now.Add(a.limits.Timeout)}
 		if len(a.waiting) >= maxSeries {
-			failure := a.fail(s, fmt.Sprintf("%d others are unfinished", maxSeries))
+			failure := a.fail(s, fmt.Sprintf("%d other messages are unfinished", maxSeries))
 			failure.Fatal = true // we can no longer tell a last fragment from a whole entry
 			return nil, failure
 		}
@@ -117,7 +117,7 @@ func (a *Assembler) Add(now time.Time, t wire.MessageType, e *wire.Entry, messag
 	if t == wire.MsgReport {
 		s.remember(e)
 		if s.overdue { // It may be a new report after all, so it must not go unremarked.
-			failure = a.fail(s, "what seems to be the rest of it came too late")
+			failure = a.fail(s, "its remaining fragments seem to have come too late")
 		}
 	}
 	if s.failed { // it is dropped for as long as it keeps coming
@@ -211,7 +211,7 @@ func (a *Assembler) Expire(now time.Time) []*Failure {
 			delete(a.waiting, s.key)
 		}
 		if !s.failed {
-			failures = append(failures, a.fail(s, fmt.Sprintf("its last part did not come within %s", a.limits.Timeout)))
+			failures = append(failures, a.fail(s, fmt.Sprintf("its last fragment did not arrive within %s", a.limits.Timeout)))
 		}
 		s.deadline, s.overdue = now.Add(lateTimeouts*a.limits.Timeout), true
 	}

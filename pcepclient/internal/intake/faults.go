@@ -27,7 +27,7 @@ func (s *Session) fault(e *wire.Entry) *wire.Error {
 	case e.LSP.Flags.Has(wire.LSPRemove):
 		return nil // Whatever else is wrong, the LSP is gone.
 	case !e.LSP.Flags.Has(wire.LSPCreate) && wire.Find[*wire.SpeakerEntityID](e.LSP.TLVs) != nil: // RFC 8281 §5.3.2
-		return refusal(wire.ErrUnexpectedEntityID, "a report names the PCE that created an LSP which no PCE created")
+		return refusal(wire.ErrUnexpectedEntityID, "a report names a PCE as the creator of an LSP that no PCE created")
 	}
 	if err := bindingFault(e.LSP); err != nil {
 		return err

@@ -150,7 +150,7 @@ func (s *Session) refuseOverLimit(err error) *session.End {
 // checkReceipt applies the rules that need the database.
 func (s *Session) checkReceipt(e *wire.Entry, r *lspview.Report, receipt *lspview.Receipt) *session.End {
 	if receipt.SetupMismatch { // RFC 8408 §5
-		if end := s.fatalBreach(e, wire.ErrSetupTypeMismatch, "an answer has another path setup type than its request"); end != nil {
+		if end := s.fatalBreach(e, wire.ErrSetupTypeMismatch, "an answer and its request have different path setup types"); end != nil {
 			return end
 		}
 	}
@@ -161,7 +161,7 @@ func (s *Session) checkReceipt(e *wire.Entry, r *lspview.Report, receipt *lspvie
 		s.breach(e, wire.ErrCannotRevoke, "the router took back an LSP that a PCE created")
 	}
 	if receipt.BadLeaves > 0 && !r.Sync { // RFC 8623 §5.6.3.3
-		s.breach(e, wire.ErrInconsistentEndPoints, "a report adds a leaf that the tree has, or removes one that it lacks")
+		s.breach(e, wire.ErrInconsistentEndPoints, "a report adds a leaf that is already in the tree, or removes one that is not")
 	}
 	if receipt.OtherRoot {
 		s.breach(e, wire.ErrInconsistentEndPoints, "an END-POINTS object names a root that is not the tree's")

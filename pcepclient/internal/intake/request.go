@@ -36,7 +36,7 @@ func (s *Session) pathRequest(raw []byte) *session.End {
 
 // unaskedReply refuses a PCRep: a PCE has no request outstanding (RFC 5440 §7.4.2).
 func (s *Session) unaskedReply(e *wire.Entry) *session.End {
-	if !s.breach(e, wire.ErrUnknownRequest, "a PCRep answers no request of ours") {
+	if !s.breach(e, wire.ErrUnknownRequest, "a PCRep came, but we sent no such request") {
 		return nil
 	}
 	return s.UnknownRequest(s.at)

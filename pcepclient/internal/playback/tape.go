@@ -191,9 +191,9 @@ func (t *Tape) Damage() string {
 	case 0:
 		return ""
 	case 1:
-		return "the capture is incomplete, so the state may be too: " + t.problem
+		return "the capture is incomplete, so the state shown may be wrong: " + t.problem
 	}
-	return fmt.Sprintf("the capture is incomplete in %d places, so the state may be too; the first: %s", t.problems, t.problem)
+	return fmt.Sprintf("the capture is incomplete in %d places, so the state shown may be wrong; the first: %s", t.problems, t.problem)
 }
 
 // BeforeShutdown counts the steps before the orderly closing with which the

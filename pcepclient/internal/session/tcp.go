@@ -108,7 +108,7 @@ func KeyFromVariable(name string) (string, error) {
 	key, set := os.LookupEnv(name)
 	if !set {
 		// The name is not repeated, in case the key itself was put there.
-		return "", errors.New("the environment variable that is to hold the key is not set")
+		return "", errors.New("the environment variable for the key is not set")
 	}
 	if err := checkKey(key); err != nil {
 		return "", fmt.Errorf("$%s: %w", name, err)

@@ -78,7 +78,7 @@ func (n *Network) join(ends between) error {
 		return nil
 	}
 	if max(len(n.onLAN[ends.from]), len(n.onLAN[ends.to])) == maxOnLAN {
-		return fmt.Errorf("a LAN has more than %d routers, or a router as many LANs", maxOnLAN)
+		return fmt.Errorf("a LAN has more than %d routers, or a router is on that many LANs", maxOnLAN)
 	}
 	n.onLAN[ends.from] = append(n.onLAN[ends.from], ends.to)
 	n.onLAN[ends.to] = append(n.onLAN[ends.to], ends.from)

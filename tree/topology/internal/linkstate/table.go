@@ -117,7 +117,7 @@ func (t *Table) index(e *entry, o Object) error {
 	}
 	ends := between{o.Local, o.Remote}
 	if len(t.entries[ends]) == maxAlike {
-		return fmt.Errorf("more than %d are about the same nodes", maxAlike)
+		return fmt.Errorf("more than %d objects describe the same nodes", maxAlike)
 	}
 	if err := t.join(ends); err != nil {
 		return err
