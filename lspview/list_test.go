@@ -219,7 +219,7 @@ func TestMessagesAreFoundByRouterTypeLSPAndSRPID(t *testing.T) {
 	r.connect("lon", r.p2p(1, "other", "dub"))
 	p.ask(Ask{Key: Key{PLSPID: 1}, SRPID: 42, Op: OpDelete})
 	p.send(p2mp(1, "", nil).answering(42).removed())
-	p.Flag(p.log(msgRequest, false, Subject{RequestID: 42}), "earned PCErr 6/3")
+	p.Flag(p.log(msgRequest, false, Subject{RequestID: 42}), "caused PCErr 6/3")
 	p.log(msgReply, true, Subject{RequestID: 42})
 	for filter, want := range map[string][]MessageID{
 		"pcc:lon": {2}, "type:pcrpt": {1, 2, 4}, "type:11": {3}, "lsp:sports": {1, 3, 4}, "srp:42": {3, 4}, "sent": {3, 6}, "errors": {5}, "6/3": {5},

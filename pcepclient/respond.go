@@ -110,7 +110,7 @@ func (c *conn) JoinedStrict(group lspview.GroupKey, plspID, srpID uint32) {
 		if srpID != 0 {
 			report.SRP = &wire.SRP{ID: srpID}
 		}
-		c.feed.Oddity(time.Now(), 0, "earned PCErr 26/7: strict group "+group.RowID()+" cannot be made disjoint: "+reason)
+		c.feed.Oddity(time.Now(), 0, "caused PCErr 26/7: strict group "+group.RowID()+" cannot be made disjoint: "+reason)
 		c.feed.RefuseMember(time.Now(), plspID, group, reason)
 		c.send(report.Refusal(wire.ErrCannotJoin))
 	})

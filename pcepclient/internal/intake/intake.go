@@ -178,7 +178,7 @@ func (s *Session) note(text string) { s.Feed.Oddity(s.at, s.id, text) }
 // breach deals with an entry that breaks a rule, and reports whether the rule was enforced.
 func (s *Session) breach(e *wire.Entry, code wire.ErrorCode, why string) bool {
 	if !s.Responder.Enforces(code) {
-		s.note(fmt.Sprintf("let pass without PCErr %d/%d: %s", code.Type(), code.Value(), why))
+		s.note(fmt.Sprintf("tolerated, with no PCErr %d/%d: %s", code.Type(), code.Value(), why))
 		return false
 	}
 	s.complain(e.Refusal(code), code, why)
@@ -194,7 +194,7 @@ func (s *Session) fatalBreach(e *wire.Entry, code wire.ErrorCode, why string) *s
 }
 
 func (s *Session) complain(refusal *wire.Message, code wire.ErrorCode, why string) {
-	text := fmt.Sprintf("earned PCErr %d/%d: %s", code.Type(), code.Value(), why)
+	text := fmt.Sprintf("caused PCErr %d/%d: %s", code.Type(), code.Value(), why)
 	if s.id != 0 {
 		s.Feed.Flag(s.id, text)
 	}
@@ -204,7 +204,7 @@ func (s *Session) complain(refusal *wire.Message, code wire.ErrorCode, why strin
 
 // closedUnlessLenient is closedWith for a rule that the configuration can waive.
 func closedUnlessLenient(code wire.ErrorCode, why string) *session.End {
-	return closedWith(code, why+"; lenient: true for the router keeps the session")
+	return closedWith(code, why+"; to keep the session, set lenient: true for this router")
 }
 
 func closedWith(code wire.ErrorCode, why string) *session.End {
