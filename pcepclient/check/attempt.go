@@ -26,7 +26,7 @@ func (c *Check) try(ctx attemptContext, in change.Intent) verdict {
 		plan, err := c.operator.Plan(ctx, in)
 		switch {
 		case len(sent) == 0 && err != nil:
-			return skip("it cannot be asked for: " + err.Error())
+			return skip("the request cannot be sent: " + err.Error())
 		case len(sent) == 0 && len(plan.Steps) == 0:
 			return skip("there is nothing to change")
 		case err != nil || len(plan.Steps) == 0 || sent[bytesOf(plan)]:
@@ -35,7 +35,7 @@ func (c *Check) try(ctx attemptContext, in change.Intent) verdict {
 		sent[bytesOf(plan)] = true
 		v, refused := c.attempt(ctx, plan)
 		if v.result == Pass && len(sent) > 1 {
-			v.detail = fmt.Sprintf("works with %s; before that, %s", strings.Join(settingsFor(form), " and "), first.detail)
+			v.detail = fmt.Sprintf("works with %s; the first try failed: %s", strings.Join(settingsFor(form), " and "), first.detail)
 			c.form = form
 		}
 		if v.result == Pass || len(sent) == 1 && !refused {
@@ -47,7 +47,7 @@ func (c *Check) try(ctx attemptContext, in change.Intent) verdict {
 		}
 	}
 	if len(sent) > 1 {
-		first.detail += fmt.Sprintf("; no other form worked, of %d tried", len(sent)-1)
+		first.detail += fmt.Sprintf("; other forms of the request failed too (%d tried)", len(sent)-1)
 	}
 	return first
 }
@@ -149,7 +149,7 @@ func (c *Check) attempt(ctx attemptContext, plan change.Plan) (v verdict, refuse
 	case len(reports) == 0:
 		return fail("%s", cmp.Or(result.Detail, "no answer")), false
 	case result.Result == change.Confirmed && result.Detail != "":
-		return fail("the router takes the request, but %s", result.Detail), creates
+		return fail("the router accepts the request, but %s", result.Detail), creates
 	}
 	return c.judgeState(ctx, plan.Steps[0], result), false
 }

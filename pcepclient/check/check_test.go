@@ -216,7 +216,7 @@ func TestOtherFormsAreTriedAndTheSettingsWork(t *testing.T) {
 				b := newBench(t, "accepts: {"+accepts+"}", config)
 				report := b.check(options)
 				b.passes(report)
-				b.says(report, "works with ", "before that, refused", settings)
+				b.says(report, "works with ", "the first try failed: refused", settings)
 				var pasted struct {
 					Routers []pcepclient.Router `yaml:"routers"`
 				}
@@ -239,7 +239,7 @@ func TestOtherFormsAreTriedAndTheSettingsWork(t *testing.T) {
 
 func TestARouterThatRefusesEveryForm(t *testing.T) {
 	onBench(t, "", "max_initiated: 1", func(b *bench) {
-		b.says(b.check(usual), "create fail: refused", "19/6", "no other form worked", "add skipped", "delete skipped")
+		b.says(b.check(usual), "create fail: refused", "19/6", "other forms of the request failed too", "add skipped", "delete skipped")
 	})
 }
 

@@ -162,7 +162,7 @@ func (c *conn) readLeaves(l *lsp, q request, into *change) *fault {
 		case named.Type != wire.LeafAdd && !exists:
 			return refusalf(wire.ErrInconsistentEndPoints, "%s is not a leaf of %s", named.Addr, l.name)
 		case named.Detached:
-			return unacceptable("the SERO to %s starts at no hop of the tree", named.Addr)
+			return unacceptable("the SERO to %s does not start on the tree", named.Addr)
 		case named.Type == wire.LeafRemove:
 			into.prune, count = append(into.prune, named.Addr), count-1
 		case named.Type == wire.LeafKeep, exists && len(named.Intended) == 0:
@@ -240,10 +240,10 @@ func checkAttributes(a *wire.Attributes) *fault {
 	case a.Bandwidth != nil && !isAmount(a.Bandwidth.BytesPerSecond):
 		return unacceptable("the bandwidth is %v", a.Bandwidth.BytesPerSecond)
 	case slices.ContainsFunc(a.Metrics, func(m *wire.Metric) bool { return !isAmount(m.Value) }):
-		return unacceptable("a metric is not an amount")
+		return unacceptable("a metric is negative or not a number")
 	case a.LSPA != nil && (a.LSPA.SetupPriority > weakestPriority || a.LSPA.SetupPriority < a.LSPA.HoldingPriority):
 		// Two such LSPs would preempt each other for ever (RFC 3209 §4.7.1).
-		return unacceptable("setup priority %d does not go with holding priority %d", a.LSPA.SetupPriority, a.LSPA.HoldingPriority)
+		return unacceptable("setup priority %d is not valid with holding priority %d", a.LSPA.SetupPriority, a.LSPA.HoldingPriority)
 	}
 	return nil
 }

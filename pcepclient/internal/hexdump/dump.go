@@ -106,7 +106,7 @@ func readDumps(lines []string) (paste Paste, err error) {
 		}
 	}
 	if s.repeats {
-		return paste, errors.New("the dump ends with a *, and not with the offset that says how many lines it stands for")
+		return paste, errors.New("the dump ends with a *, which stands for repeated lines; paste the offset on the next line too")
 	}
 	// All offsets are in one base. If none fits, the mistake is where the best one fails.
 	bases := []int{16, 10}
