@@ -79,7 +79,7 @@ func TestWhyNamesTheSettingThatCuresARefusal(t *testing.T) {
 		"set keepalive and":  {sends: [][]byte{CapableOpen(0), Message(MsgError, Error(1, 4))}},
 		"set tls":            {sends: [][]byte{Message(13)}},
 		"p2mp_report":        {pcepclient.Settings{Capabilities: pcepclient.Capabilities{P2MPReport: off}}, [][]byte{CapableOpen(0), Message(2), treeReport(1, S, tail)}},
-		"keeps the session":  {sends: [][]byte{CapableOpen(0), Message(2), Report(LSP(1, S|Up, Name("x")), ERO(tail))}},
+		"set lenient: true":  {sends: [][]byte{CapableOpen(0), Message(2), Report(LSP(1, S|Up, Name("x")), ERO(tail))}},
 	} {
 		t.Run(cure, func(t *testing.T) {
 			simulate(t, withSettings(c.settings), func(t *testing.T, p *pce) {

@@ -135,7 +135,7 @@ func (d *Diagnoser) explainSession(e *explanation, r *snapshot.Router) {
 		e.state(r.LastError.Messages, "The last error that it sent was: %s.", r.LastError.Text)
 	}
 	for _, o := range r.Oddities[:min(len(r.Oddities), 3)] {
-		e.state(model.Evidence(o.Message), "Tolerated %s: %s.", words.Count(o.Count, "time", "times"), o.Text)
+		e.state(model.Evidence(o.Message), "Seen %s: %s.", words.Count(o.Count, "time", "times"), o.Text)
 	}
 }
 
