@@ -7,10 +7,8 @@ import (
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview"
+	"github.com/pcepcon/pcepcon/pcepclient/wire"
 )
-
-// pcepPort is the one that IANA gives PCEP (RFC 5440 §9.1).
-const pcepPort = 4189
 
 // HowToConnect tells an operator who has no router yet where to point one, and
 // what is likely to be in its way.
@@ -21,7 +19,7 @@ func HowToConnect(s lspview.Summary) []string {
 		at, err := netip.ParseAddrPort(listener)
 		if err == nil && at.Addr().IsUnspecified() {
 			listener = fmt.Sprintf("port %d of any address of this host", at.Port())
-			takesPCEPPort = takesPCEPPort || at.Port() == pcepPort
+			takesPCEPPort = takesPCEPPort || at.Port() == wire.Port
 		}
 		onlyLoopback = onlyLoopback && at.Addr().IsLoopback()
 		places = append(places, listener)
