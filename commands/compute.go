@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -89,22 +88,16 @@ func (f *searchFlags) parseValues(d *compute.Demand, objective string) (err erro
 		}
 		d.Bounds = append(d.Bounds, bound)
 	}
-	if d.ExcludeAny, err = parseMask("--exclude-any", f.ExcludeAny); err != nil {
-		return err
+	if d.ExcludeAny, err = topology.ParseMask(cmp.Or(f.ExcludeAny, "0")); err != nil {
+		return fmt.Errorf("--exclude-any: %w", err)
 	}
-	if d.IncludeAny, err = parseMask("--include-any", f.IncludeAny); err != nil {
-		return err
+	if d.IncludeAny, err = topology.ParseMask(cmp.Or(f.IncludeAny, "0")); err != nil {
+		return fmt.Errorf("--include-any: %w", err)
 	}
-	d.IncludeAll, err = parseMask("--include-all", f.IncludeAll)
-	return err
-}
-
-func parseMask(flag, text string) (uint32, error) {
-	bits, err := strconv.ParseUint(cmp.Or(text, "0"), 0, 32)
-	if err != nil {
-		return 0, fmt.Errorf("%s: %q is not a 32-bit mask, such as 0x10", flag, text)
+	if d.IncludeAll, err = topology.ParseMask(cmp.Or(f.IncludeAll, "0")); err != nil {
+		return fmt.Errorf("--include-all: %w", err)
 	}
-	return uint32(bits), nil
+	return nil
 }
 
 // findNodes resolves lists of nodes joined by commas. A name may itself hold one, as "Washington, DC" does.

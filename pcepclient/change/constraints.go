@@ -27,9 +27,18 @@ func (c Constraints) applyTo(l *spec.LSP) error {
 			}
 			return err
 		}},
-		{c.ExcludeAny, func(text string) (err error) { editPriorities(l).ExcludeAny, err = parseMask(text); return err }},
-		{c.IncludeAny, func(text string) (err error) { editPriorities(l).IncludeAny, err = parseMask(text); return err }},
-		{c.IncludeAll, func(text string) (err error) { editPriorities(l).IncludeAll, err = parseMask(text); return err }},
+		{c.ExcludeAny, func(text string) (err error) {
+			editPriorities(l).ExcludeAny, err = topology.ParseMask(text)
+			return err
+		}},
+		{c.IncludeAny, func(text string) (err error) {
+			editPriorities(l).IncludeAny, err = topology.ParseMask(text)
+			return err
+		}},
+		{c.IncludeAll, func(text string) (err error) {
+			editPriorities(l).IncludeAll, err = topology.ParseMask(text)
+			return err
+		}},
 	}
 	for _, bound := range c.Bounds {
 		fields = append(fields, field{bound, func(text string) error {

@@ -54,16 +54,3 @@ func parseNumber(what, text string, least, most uint32) (uint32, error) {
 	}
 	return uint32(n), nil
 }
-
-// parseMask reads 32 affinity bits, in decimal or after 0x or 0b.
-func parseMask(text string) (uint32, error) {
-	digits, base := strings.ToLower(strings.TrimSpace(text)), 10
-	if strings.HasPrefix(digits, "0x") || strings.HasPrefix(digits, "0b") {
-		base = 0
-	}
-	n, err := strconv.ParseUint(digits, base, 32)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not an affinity mask: write 32 bits as 5, 0x5 or 0b101", text)
-	}
-	return uint32(n), nil
-}

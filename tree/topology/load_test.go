@@ -201,3 +201,16 @@ func TestAdminGroupsOutsideBracketsAreAMask(t *testing.T) {
 		t.Errorf("got %#x and %#x", mask, bit)
 	}
 }
+
+func TestAMaskWithLeadingZerosIsDecimal(t *testing.T) {
+	for text, want := range map[string]uint32{"010": 10, " 5 ": 5, "0X10": 16, "0b101": 5, "4294967295": 1<<32 - 1} {
+		if got, err := ParseMask(text); got != want || err != nil {
+			t.Errorf("%q: got %d, %v; want %d", text, got, err, want)
+		}
+	}
+	for _, text := range []string{"", "-1", "red", "4294967296"} {
+		if _, err := ParseMask(text); err == nil {
+			t.Errorf("%q was taken for a mask", text)
+		}
+	}
+}

@@ -74,3 +74,13 @@ func FormatBandwidth(bits float64) string {
 	}
 	return strconv.FormatFloat(rounded(bits), 'f', -1, 64) + units[0]
 }
+
+// ParseMask reads 32 affinity bits, in decimal or after 0x or 0b. A leading zero does not mean octal.
+func ParseMask(text string) (uint32, error) {
+	for _, base := range []int{10, 0} {
+		if n, err := strconv.ParseUint(strings.TrimSpace(text), base, 32); err == nil {
+			return uint32(n), nil
+		}
+	}
+	return 0, fmt.Errorf("%q is not an affinity mask: write 32 bits as 5, 0x5 or 0b101", text)
+}
