@@ -86,7 +86,7 @@ func (r *randomTree) leaf() (addr string, hops []string) {
 // spoil may turn a path into one that remerges, loops or has a loose hop.
 func (r *randomTree) spoil(hops []string, oneIn int) []string {
 	at := r.rand.IntN(len(hops))
-	switch r.rand.IntN(3 * oneIn) {
+	switch r.rand.IntN(4 * oneIn) {
 	case 0:
 		return slices.Concat([]string{"loose:" + hops[at]}, hops[at+1:])
 	case 1:
@@ -94,6 +94,9 @@ func (r *randomTree) spoil(hops []string, oneIn int) []string {
 	case 2:
 		_, other := r.leaf()
 		return slices.Concat(other, hops[at:])
+	case 3:
+		other, _ := r.leaf()
+		return slices.Concat(hops[:at], []string{other}, hops[at:])
 	}
 	return hops
 }
