@@ -19,6 +19,11 @@ func (s *Store) Excerpt(ctx context.Context, q ExcerptQuery) (LSPDetail, error) 
 	if err != nil {
 		return LSPDetail{}, err
 	}
+	// Picking out more than this would hold the lock for longer than copying them all.
+	const mostPicked = 1 << 14
+	if len(only) > mostPicked {
+		return s.LSP(ctx, LSPQuery{Ref: q.Ref})
+	}
 	return s.LSP(ctx, LSPQuery{Ref: q.Ref, Only: only, NoLeaves: len(only) == 0})
 }
 
