@@ -18,8 +18,16 @@ import (
 
 // applyFile is the file that Apply reads. Its two lists differ only in name.
 type applyFile struct {
-	Trees []wantedLSP `yaml:"trees"`
-	LSPs  []wantedLSP `yaml:"lsps"`
+	Trees textfile.List[wantedLSP] `yaml:"trees"`
+	LSPs  textfile.List[wantedLSP] `yaml:"lsps"`
+}
+
+// each decodes one LSP at a time, since all of them would take many times the size of the file.
+func (f applyFile) each(visit func(*wantedLSP) error) error {
+	if err := f.Trees.Each(visit); err != nil {
+		return err
+	}
+	return f.LSPs.Each(visit)
 }
 
 // wantedLSP is an LSP as it should be. What it leaves out stays as it is.
@@ -42,20 +50,29 @@ type wantedLSP struct {
 func planApply(d *draft, in Intent) error {
 	name := cmp.Or(in.DocumentName, "the file")
 	var file applyFile
-	if err := textfile.YAML(name, in.Document, &file); err != nil {
-		return usagef("%v", err)
+	err := textfile.YAML(name, in.Document, &file)
+	if err == nil { // A mistake in the file is found before anything is computed.
+		err = file.each(func(*wantedLSP) error { return nil })
 	}
-	wanted := slices.Concat(file.Trees, file.LSPs)
-	if len(wanted) == 0 {
+	if err != nil {
+		text, _ := textfile.Decode(name, in.Document)
+		return usagef("%v", textfile.BlameTab(text, err))
+	}
+	wanted := file.Trees.Len() + file.LSPs.Len()
+	if wanted == 0 {
 		return usagef("%s names no LSP; list them under trees:, each with a name, a pcc and leaves", name)
 	}
 	a := applier{d, map[lspview.Ref]textfile.Line{}}
-	for _, w := range wanted {
-		if err := cmp.Or(d.db.ctx.Err(), a.apply(w)); err != nil {
+	err = file.each(func(w *wantedLSP) error {
+		if err := cmp.Or(d.db.ctx.Err(), a.apply(*w)); err != nil {
 			return &Error{Fault: asError(err).Fault, Message: textfile.Errorf(name, int(w.Line), "%v", err).Error()}
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	d.preview.title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.steps.list), words.Count(len(wanted), "LSP", "LSPs"))
+	d.preview.title = fmt.Sprintf("apply %s: %d of %s to change", lspview.Inert(name), len(d.steps.list), words.Count(wanted, "LSP", "LSPs"))
 	d.preview.ifEmpty("everything already matches %s", lspview.Inert(name))
 	return nil
 }

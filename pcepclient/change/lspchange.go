@@ -138,6 +138,7 @@ func (c *lspChange) ask(action Action, diff spec.Diff) lspview.Ask {
 		ask.Path, ask.Destination = after.Leaves[0].Path, after.Leaves[0].Addr
 		return ask
 	}
+	ask.Leaves = slices.Grow(ask.Leaves, len(diff.Pruned)+len(diff.Moved)+len(diff.Added))
 	for _, leaf := range diff.Pruned {
 		ask.Leaves = append(ask.Leaves, lspview.LeafAsk{Address: leaf.Addr, Op: lspview.OpPrune})
 	}

@@ -1,5 +1,7 @@
 package spec
 
+import "slices"
+
 // Diff is what turns one description of an LSP into another.
 type Diff struct {
 	// Pruned leaves carry their old paths, and the others their new ones. Moved
@@ -21,6 +23,7 @@ func Compare(before, after *LSP) Diff {
 	d := Diff{Joined: groupsOnlyIn(after, before), Left: groupsOnlyIn(before, after)}
 	was, now := trimCommon(before.Leaves, after.Leaves)
 	old := indexOf(was)
+	d.Added = slices.Grow(d.Added, max(len(now)-len(was), 0))
 	for _, leaf := range now {
 		i, existed := old[leaf.Addr]
 		switch {
