@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -234,7 +235,7 @@ func TestABriefPlanIsPreviewedAsTheWholeOne(t *testing.T) {
 	for _, brief := range []change.Step{{}, {After: one(change.Added)}, {Before: one(change.Pruned)}, {Before: one(change.Moved), After: one(change.Moved)}} {
 		brief.P2MP, brief.Root = true, host(0)
 		whole := brief
-		whole.Before, whole.After, brief.Unchanged = append(brief.Before, stay...), append(brief.After, stay...), len(stay)
+		whole.Before, whole.After, brief.Unchanged = slices.Concat(brief.Before, stay), slices.Concat(brief.After, stay), len(stay)
 		preview := func(s change.Step) []styled.Line {
 			return Preview(change.Plan{Steps: []change.Step{s}, Kept: []change.Step{s}}, 80, styled.Unlimited)
 		}
