@@ -135,7 +135,7 @@ func (c *Check) Describe() []string {
 	s := &c.scratch
 	what := fmt.Sprintf("The check creates the tree %s on %s, to %s, with no bandwidth. It then adds and prunes a leaf,", s.name, c.report.Router, s.leafNames())
 	if s.kind == lspview.P2P {
-		what = fmt.Sprintf("%s cannot be given trees. The check creates the point-to-point LSP %s on it, to %s, with no bandwidth. It then",
+		what = fmt.Sprintf("%s does not accept trees from a PCE. The check creates the point-to-point LSP %s on it, to %s, with no bandwidth. It then",
 			c.report.Router, s.name, s.leafNames())
 	}
 	return slices.Concat([]string{

@@ -36,7 +36,7 @@ func (e *ResolveError) Error() string {
 	from, to := e.in.nodes[e.From].Name, e.in.nodes[e.To].Name
 	switch e.Doubt {
 	case LooseHop:
-		return fmt.Sprintf("%s is loose, so the way from %s to %s is not known", hop, from, to)
+		return fmt.Sprintf("%s is loose, so the path from %s to %s is not known", hop, from, to)
 	case ParallelLinks:
 		return fmt.Sprintf("%s does not say which of the parallel links from %s to %s it takes", hop, from, to)
 	case EqualCost:

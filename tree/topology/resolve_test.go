@@ -64,7 +64,7 @@ func TestResolve(t *testing.T) {
 		{"index:3,sr@d,99@10.0.4.1-10.0.4.2", "a 1 c 3 d 5 e", ""},
 		{"srv6:fd00:2::d", "a 0 b 2 d", ""},
 		{"b,d,e", "a 0 b 2 d ? e", "hop 3 (192.0.2.5) does not say which of the parallel links from d to e it takes"},
-		{"loose:d,10.0.3.2", "a ? d 4 e", "hop 1 (loose:192.0.2.4) is loose, so the way from a to d is not known"},
+		{"loose:d,10.0.3.2", "a ? d 4 e", "hop 1 (loose:192.0.2.4) is loose, so the path from a to d is not known"},
 		{"d,c", "a ? d 3 c", "hop 1 (192.0.2.4): no link leads from a to d"},
 		{"b,203.0.113.1,d,c,as:1", "a 0 b ? d 3 c ? ?", "hop 2 (203.0.113.1) is not in the topology"},
 		{"192.0.2.2/24", "a ? ?", "hop 1 (192.0.2.2/24) is not in the topology"},
@@ -92,7 +92,7 @@ func TestSegmentsPinTheRouteOrSayWhatIsMissing(t *testing.T) {
 		{topo.WithLinkState(0, Down).Segments, "c,d", "16004"},
 		{topo.WithLinkState(0, Drained).Segments, "c,d", "16003,800004"},
 		{topo.SRv6Segments, "b,d", "srv6:fd00:2::/behavior=65535,srv6:fd00:4::/behavior=65535"},
-		{topo.Segments, "b,d,10.0.4.2", "link d--e#2 is not the only shortest way from d to e, and the topology has no adjacency SID for it"},
+		{topo.Segments, "b,d,10.0.4.2", "link d--e#2 is not the only shortest path from d to e, and the topology has no adjacency SID for it"},
 		{topo.SRv6Segments, "c,d", "the topology has no SRv6 SID for node c, nor for link a--c"},
 	} {
 		route, _ := resolveText(t, topo, c.path)

@@ -70,7 +70,7 @@ func (t *Topology) pin(r Route, kind string, node func(from, to NodeID) tree.Hop
 		case reach > at:
 			return nil, fmt.Errorf("the topology has no %s for node %s, nor for link %s", kind, t.nodes[far.Node].Name, t.LinkName(link))
 		default:
-			return nil, fmt.Errorf("link %s is not the only shortest way from %s to %s, and the topology has no adjacency %s for it",
+			return nil, fmt.Errorf("link %s is not the only shortest path from %s to %s, and the topology has no adjacency %s for it",
 				t.LinkName(link), t.nodes[from].Name, t.nodes[far.Node].Name, kind)
 		}
 	}

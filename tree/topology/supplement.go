@@ -68,7 +68,7 @@ type comparison struct {
 func fill[T comparable](c *comparison, what string, feed *T, file T, format func(T) string) {
 	var unknown T
 	if *feed != unknown && file != unknown && *feed != file {
-		c.conflicts = append(c.conflicts, fmt.Sprintf("%s has %s %s in the feed, and %s in the file: the feed's is used.", c.subject, what, format(*feed), format(file)))
+		c.conflicts = append(c.conflicts, fmt.Sprintf("%s has %s %s in the feed, and %s in the file: the feed's value is used.", c.subject, what, format(*feed), format(file)))
 	}
 	*feed = cmp.Or(*feed, file)
 }

@@ -367,12 +367,12 @@ links:
 	equal(t, "links", links(learned), "ams--r2:drained r2--r3")
 	contains(t, "the topology", string(learned.File()), `name: "ams", router_id: 192.0.2.1, latitude: 52, longitude: 5`, "metric: 10, delay: 3000, srlgs: [7]")
 	equal(t, "conflicts", learned.Origin().Conflicts, []string{
-		"r2 has the name r2 in the feed, and lon in the file: the feed's is used.",
-		"r2 has SID 16002 in the feed, and 16099 in the file: the feed's is used.",
+		"r2 has the name r2 in the feed, and lon in the file: the feed's value is used.",
+		"r2 has SID 16002 in the feed, and 16099 in the file: the feed's value is used.",
 		"The file has node planned, and the feed does not: not used.",
 		"The file has link ams--R3, and the feed does not: not used.",
 		"The feed has link r2--r3, and the file does not.",
-		"ams--r2 has metric 10 in the feed, and 99 in the file: the feed's is used."})
+		"ams--r2 has metric 10 in the feed, and 99 in the file: the feed's value is used."})
 }
 
 // Whatever the order of the changes, the links that are up are those that the final table alone gives.
