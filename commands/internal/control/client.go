@@ -23,7 +23,7 @@ var (
 	// ErrCutOff means that the request may have arrived, but its answer did not.
 	ErrCutOff = errors.New("cut off from the speaker")
 
-	errSilence = fmt.Errorf("it has said nothing for %v", maxSilence)
+	errSilence = fmt.Errorf("it has not answered for %v", maxSilence)
 )
 
 // IsAway reports whether a call failed because no speaker answered, so that a later one may succeed.
