@@ -83,7 +83,7 @@ func (f *changeFlags) execute(ctx context.Context, std *streams, operator change
 		case errors.Is(err, change.ErrStale):
 			return fmt.Errorf("not sent: %w; run the command again", err)
 		case errors.Is(err, control.ErrCutOff), errors.Is(err, context.Canceled):
-			return unconfirmedf("%w; the change may have been sent, which 'pcepcon show journal' will tell", err)
+			return unconfirmedf("%w; the change may have been sent, so check 'pcepcon show journal'", err)
 		case err != nil:
 			return err
 		default:
@@ -159,7 +159,7 @@ func (f *changeFlags) follow(ctx context.Context, std *streams, operator change.
 	err := f.print(std, changeResult{string(entry.Result), plan, &entry}, func(page shell.Page) lines { return page.Outcome(entry) })
 	switch {
 	case waitErr != nil:
-		return unconfirmedf("change %d was sent, but the wait for its confirmation ended: %w", entry.ID, cmp.Or(context.Cause(ctx), waitErr))
+		return unconfirmedf("change %d was sent, but we stopped waiting for its confirmation: %w", entry.ID, cmp.Or(context.Cause(ctx), waitErr))
 	case f.JSON && (entry.Result == change.Refused || entry.Result == change.Differs):
 		return errors.New(entry.Summary)
 	case entry.Result == change.Refused, entry.Result == change.Differs:

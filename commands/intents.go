@@ -232,8 +232,8 @@ type resyncCmd struct{ lspOrRouter }
 func (c *resyncCmd) intent(fileReader) (change.Intent, error) { return c.about(change.Resync) }
 
 type delegationCmd struct {
-	Request requestDelegationCmd `cmd:"" help:"Ask a router for the control of an LSP."`
-	Return  returnDelegationCmd  `cmd:"" help:"Hand the control of an LSP back to its router."`
+	Request requestDelegationCmd `cmd:"" help:"Ask a router to delegate an LSP."`
+	Return  returnDelegationCmd  `cmd:"" help:"Give an LSP's delegation back to its router."`
 	Adopt   adoptCmd             `cmd:"" help:"Take over an orphan: an LSP that a PCE created and no PCE controls."`
 }
 

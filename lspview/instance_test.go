@@ -215,7 +215,7 @@ func TestARequestFollowsItsNewInstance(t *testing.T) {
 		"taken back":         {[]testReport{a(2, Up).answering(7), a(2, Down).removed()}, "refused", remains},
 		"never signalled":    {[]testReport{a(0, Down).answering(7), a(0, Down).removed()}, "refused", remains},
 		"only removed":       {[]testReport{a(2, Down).answering(7).removed()}, "refused", remains},
-		"fails and stays":    {[]testReport{a(2, GoingUp).answering(7), a(2, Down).failing(8)}, "refused", remains + "; it gives an RSVP signalling error (LSP error 8)"},
+		"fails and stays":    {[]testReport{a(2, GoingUp).answering(7), a(2, Down).failing(8)}, "refused", remains + "; it reports an RSVP signalling error (LSP error 8)"},
 		"old answers first":  {[]testReport{old.answering(7), a(2, GoingUp), a(2, Up), old.removed()}, "confirmed", "confirmed"},
 		"another's change":   {[]testReport{a(2, GoingUp), a(2, Down).removed()}, "pending", "timed-out: no answer within 10s"},
 		"break, then make":   {[]testReport{old.removed(), a(2, Up).answering(7)}, "confirmed", "confirmed"},

@@ -56,7 +56,7 @@ func TestWhyAdmitsWhatTheReportsCannotTell(t *testing.T) {
 		rep.Failure = Failure{Code: 8, RSVPNode: r.addr("par"), RSVPCode: 24, RSVPValue: 5, RSVPText: ""}
 	}))
 	contains(t, r.why(WhyQuery{Name: "tv-sports"}), "Only paths that are down use par--mad,", "tv-news (mad) broke there at the same time.")
-	contains(t, r.why(WhyQuery{Name: "tv-news"}), "The router gives an RSVP signalling error (LSP error 8), RSVP error 24/5 at par.")
+	contains(t, r.why(WhyQuery{Name: "tv-news"}), "The router reports an RSVP signalling error (LSP error 8), RSVP error 24/5 at par.")
 	equal(t, strings.Count(r.problems(), "\n"), 0)
 }
 

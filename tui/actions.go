@@ -24,7 +24,7 @@ func actionTable() []section {
 		{title: "Groups", on: onGroups | onGroup, actions: groupActions()},
 		{title: "Messages", on: onMessages, actions: messageActions()},
 		{title: "Problems and explanations", on: onProblems | onWhy, actions: []action{
-			{keys: keys("r"), name: "repair", help: "reroute what is broken, repair the group, or bring back what was asked", writes: true,
+			{keys: keys("r"), name: "repair", help: "reroute what is broken, repair the group, or restore the LSP", writes: true,
 				blocked: needs("no broken LSP or violated group is selected", func(s selection) bool { return s.repair != nil }),
 				run:     func(m *model, s selection) tea.Cmd { return m.changes.plan(*s.repair, planOptions{}) }},
 			{keys: keys("R"), name: "bring-back-all", help: "create again every missing LSP that this PCE created, in one plan", writes: true, anytime: true,
@@ -32,12 +32,12 @@ func actionTable() []section {
 				run: func(m *model, _ selection) tea.Cmd {
 					return m.changes.plan(change.Intent{Action: change.ReapplyAll}, planOptions{})
 				}},
-			{keys: keys("F"), name: "forget", help: "stop expecting the LSP to be as it was asked to be", writes: true,
+			{keys: keys("F"), name: "forget", help: "forget the LSP's intended state", writes: true,
 				blocked: needs("no missing or drifted LSP is selected", func(s selection) bool { return s.forget != nil }),
 				run:     func(m *model, s selection) tea.Cmd { return m.changes.plan(*s.forget, planOptions{}) }},
 		}},
 		{title: "Picking nodes on the map", on: onPicking, actions: []action{
-			{keys: keys("enter"), name: "pick", help: "pick the selected node; on one that is picked, go on to the form",
+			{keys: keys("enter"), name: "pick", help: "pick the selected node; press again to finish",
 				blocked: needs("no node is selected", func(s selection) bool { return s.place != nil && s.place.Node != "" }), run: pickOrFinish},
 		}},
 		{title: "The map", on: onAnyMap, actions: mapActions()},
@@ -99,7 +99,7 @@ func lspActions() []action {
 		{keys: keys("D"), name: "delegation", help: "return the delegation, ask for it, or adopt an orphan", writes: true,
 			blocked: func(m *model, s selection) string { return allows(delegationAction(s))(m, s) },
 			run:     func(m *model, s selection) tea.Cmd { return planFor(delegationAction(s))(m, s) }},
-		{keys: keys("R"), name: "resync", help: "have the router report the LSP again", writes: true,
+		{keys: keys("R"), name: "resync", help: "ask the router to report the LSP again", writes: true,
 			blocked: allows(change.Resync), run: planFor(change.Resync)},
 		{keys: keys("i"), name: "info", help: "flags, identifiers and attributes", blocked: needsLSP,
 			run: opens(func(b pages, s selection) page { return b.detailPage(*s.lsp, netip.Addr{}) })},
@@ -113,9 +113,9 @@ func lspActions() []action {
 
 func treeActions() []action {
 	return []action{
-		{keys: keys("space"), name: "mark", help: "mark the leaf, or the leaves that the filter keeps under a branch",
+		{keys: keys("space"), name: "mark", help: "mark the leaf, or a branch's leaves that match the filter",
 			blocked: needsRow, run: func(m *model, s selection) tea.Cmd { return m.nav.page().(*treePage).mark(&m.tasks, s) }},
-		{keys: keys("b"), name: "prune-branch", help: "prune the selected leaf and all that hangs from it", writes: true,
+		{keys: keys("b"), name: "prune-branch", help: "prune the selected leaf and all the leaves behind it", writes: true,
 			blocked: func(m *model, s selection) string { return cmp.Or(needsRow(m, s), treeAllows(change.Prune)(m, s)) }, run: pruneBranch},
 		{keys: keys("z"), name: "fold", help: "fold or unfold the branch", blocked: needsRow, run: onPage(func(p *treePage) { p.fold(!p.selection().row.Folded) })},
 		{keys: keys("Z"), name: "fold-all", help: "fold or unfold every branch", run: onPage((*treePage).toggleAllFolds)},
@@ -128,7 +128,7 @@ func sessionActions() []action {
 	return []action{
 		{keys: keys("l"), name: "its-LSPs", help: "list the router's LSPs", blocked: needsSession,
 			run: opens(func(b pages, s selection) page { return b.lspsPage("pcc=" + string(s.key.PCC)) })},
-		{keys: keys("R"), name: "resync", help: "have the router report everything again", writes: true,
+		{keys: keys("R"), name: "resync", help: "ask the router to report everything again", writes: true,
 			blocked: routerAllows(change.Resync), run: planFor(change.Resync)},
 		{keys: keys("D"), name: "delegation", help: "ask for control of all its LSPs", writes: true,
 			blocked: routerAllows(change.RequestDelegation), run: planFor(change.RequestDelegation)},
@@ -147,7 +147,7 @@ func groupActions() []action {
 		return func(m *model, _ selection) tea.Cmd { return m.changes.openForm(kind, form.Context{}) }
 	}
 	return []action{
-		{keys: keys("r"), name: "repair", help: "move as few leaves as possible on to disjoint paths", writes: true,
+		{keys: keys("r"), name: "repair", help: "make the paths disjoint, moving as few leaves as possible", writes: true,
 			blocked: needsGroup, run: planForGroup(change.GroupRepair)},
 		{keys: keys("n"), name: "new-group", help: "define a group of LSPs that exist", writes: true, anytime: true, run: groupForm(form.CreateGroup)},
 		{keys: keys("N"), name: "new-pair", help: "create a disjoint pair of LSPs or trees", writes: true, anytime: true,
@@ -155,7 +155,7 @@ func groupActions() []action {
 		{keys: keys("a"), name: "add", help: "add a member", writes: true, blocked: needsGroup, run: addMember},
 		{keys: keys("p"), name: "remove", help: "take the selected member out of the group", writes: true,
 			blocked: needs("open the group and select a member", func(s selection) bool { return s.member != nil }), run: planForGroup(change.GroupRemove)},
-		{keys: keys("d"), name: "delete", help: "dissolve the group; its LSPs stay", writes: true, blocked: needsGroup, run: planForGroup(change.GroupDelete)},
+		{keys: keys("d"), name: "delete", help: "delete the group; its LSPs stay", writes: true, blocked: needsGroup, run: planForGroup(change.GroupDelete)},
 		{keys: keys("x"), name: "export", help: "save the group as text, JSON or Graphviz DOT", blocked: needsGroup, run: exportGroup},
 	}
 }
@@ -234,8 +234,8 @@ func replayActions() []action {
 	return []action{
 		{keys: keys(","), name: "step-back", help: "go back one message", anytime: true, run: stepBy(-1, 0)},
 		{keys: keys("."), name: "step", help: "go forward one message", anytime: true, run: stepBy(1, 0)},
-		{keys: keys("<"), help: "go back a twentieth of the capture", anytime: true, run: stepBy(0, -1)},
-		{keys: keys(">"), help: "go forward a twentieth of the capture", anytime: true, run: stepBy(0, 1)},
+		{keys: keys("<"), help: "go back 5% of the capture", anytime: true, run: stepBy(0, -1)},
+		{keys: keys(">"), help: "go forward 5% of the capture", anytime: true, run: stepBy(0, 1)},
 		{keys: keys("{"), help: "go to the start", anytime: true, run: stepBy(0, -leapsPerCapture)},
 		{keys: keys("}"), help: "go to the end", anytime: true, run: stepBy(0, leapsPerCapture)},
 		{keys: keys("t"), name: "go-there", help: "go to the time of the selected message, event or request",
@@ -247,7 +247,7 @@ func replayActions() []action {
 func generalActions() []action {
 	return []action{
 		{keys: keys("enter"), name: "open", help: "open what is selected: an LSP, a leaf, the message behind an event",
-			blocked: needs("nothing here leads further", func(s selection) bool { return s.open != nil }),
+			blocked: needs("there is nothing to open here", func(s selection) bool { return s.open != nil }),
 			run:     func(m *model, s selection) tea.Cmd { return m.nav.open(s.open()) }},
 		{keys: keys("w"), name: "why", help: "explain the state of the leaf, LSP, group, session or request",
 			blocked: needs("select a leaf, an LSP, a group, a session or a request", func(s selection) bool { return s.why != nil }),
@@ -267,7 +267,7 @@ func generalActions() []action {
 			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.journalPage()) }},
 		{keys: keys("P"), name: "proposals", help: "list the repairs that the PCE proposes", anytime: true, blocked: needsOperator,
 			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.proposalsPage()) }},
-		{keys: keys("!"), name: "risks", help: "rank every single failure by the leaves that it would leave with no feed", anytime: true,
+		{keys: keys("!"), name: "risks", help: "rank all single failures by the leaves that they would cut off", anytime: true,
 			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.risksPage()) }},
 		{keys: keys("esc"), name: "back", help: "clear the marks, then the filter, then go back", anytime: true, run: back},
 		{keys: keys("q", "ctrl+c"), name: "quit", help: "quit; q asks first if routers are connected", anytime: true,

@@ -91,7 +91,7 @@ func quit(s *status, nav *navigator) tea.Cmd {
 	routers := words.Count(s.Sessions, "router", "routers")
 	advice := "Routers take back what they delegated. To keep sessions up without a console, run pcepcon serve and use pcepcon attach."
 	if s.onlySimulated() {
-		advice = "They are all simulated, and the next demo starts afresh."
+		advice = "They are all simulated, and the next demo starts from scratch."
 	}
 	d := &question{choice: choice{verb: "Quit"}, title: "Quit?", stay: "stay", again: "q", close: nav.closeDialog,
 		paragraphs: []string{"Quitting closes the PCEP session of " + routers + ".", advice}, agree: func() tea.Cmd { return tea.Quit }}

@@ -40,8 +40,8 @@ func mapActions() []action {
 		{keys: keys("+", "="), name: "zoom-in", help: "zoom in", blocked: needsMap, run: onPage(func(p *mapPage) { p.zoomAtSelection(1) })},
 		{keys: keys("-"), name: "zoom-out", help: "zoom out, or show more of a large network", blocked: needsMap,
 			run: onPage(func(p *mapPage) { p.zoomAtSelection(-1) })},
-		{keys: keys("c"), name: "centre", help: "put the selection in the middle, with its neighbourhood", blocked: needsPlace, run: onPage((*mapPage).centre)},
-		{keys: keys("0"), name: "reset", help: "undo the zoom, and place the nodes afresh", blocked: needsMap, run: onPage((*mapPage).reset)},
+		{keys: keys("c"), name: "centre", help: "centre the map on the selection", blocked: needsPlace, run: onPage((*mapPage).centre)},
+		{keys: keys("0"), name: "reset", help: "reset the zoom and the layout", blocked: needsMap, run: onPage((*mapPage).reset)},
 		pan("up", 0, -1, "K", "shift+up"), pan("down", 0, 1, "J", "shift+down"), pan("left", -1, 0, "H", "shift+left"), pan("right", 1, 0, "L", "shift+right"),
 	}
 }

@@ -62,7 +62,7 @@ func (o *outcomes) awaitOutcome(entry change.Entry, confirmed callback) tea.Cmd 
 		func(latest change.Entry, err error) tea.Cmd {
 			if err != nil {
 				o.unconfirmed = append(o.unconfirmed, entry)
-				return o.notices.warn("sent, but what became of it is not known yet: " + entry.Title)
+				return o.notices.warn("sent, but the result is not known yet: " + entry.Title)
 			}
 			return o.follow(latest, confirmed)
 		})

@@ -75,7 +75,7 @@ func Impact(im lspview.Impact, width int) Document {
 			words.Count(im.LSPs, "LSP", "LSPs"), words.Count(im.Leaves, "leaf", "leaves"), words.Count(im.Trees, "tree", "trees"))
 	}
 	if im.Unresolved > 0 {
-		sentence += fmt.Sprintf(" Not known hop by hop, and so perhaps crossing it too: %s.", words.Count(im.Unresolved, "LSP", "LSPs"))
+		sentence += fmt.Sprintf(" These have unknown hops, so they may cross it too: %s.", words.Count(im.Unresolved, "LSP", "LSPs"))
 	}
 	d.add(styled.Plain.Text(sentence).Wrap(width)...)
 	for _, g := range im.Groups {

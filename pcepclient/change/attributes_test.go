@@ -81,7 +81,7 @@ func TestATreeKeepsItsObjective(t *testing.T) {
 	})
 	bubble(t, "but not what it is to avoid", func(t *testing.T) {
 		plan := demo(t).plan(under(change.Constraints{Avoid: []string{"lon--dub"}}, on(change.Reroute, "tv-sports")))
-		mentions(t, strings.Join(plan.Notes, "\n"), "later changes will not remember what to avoid")
+		mentions(t, strings.Join(plan.Notes, "\n"), "for this change only: what to avoid")
 	})
 }
 

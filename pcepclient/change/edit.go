@@ -92,7 +92,7 @@ func planUpdate(d *draft, in Intent) error {
 	if len(typed) == 0 && in.Constraints.given() {
 		openLeaves(c.after, nil)
 	}
-	d.preview.ifEmpty("%s is already as asked", c)
+	d.preview.ifEmpty("%s already has those values", c)
 	return d.placer.placeAndCommit(placeOptions{Constraints: in.Constraints}, c)
 }
 

@@ -194,7 +194,7 @@ func TestTheOldestEntriesAndPlansAreForgotten(t *testing.T) {
 		}
 		equal(t, "entries", len(p.journal()), 1000)
 		p.refuses(change.Intent{Action: change.Undo, Change: 1}, change.ErrRefused, "not among the latest")
-		p.refuses(change.Intent{Action: change.Undo, Change: 2}, change.ErrRefused, "has no reverse")
+		p.refuses(change.Intent{Action: change.Undo, Change: 2}, change.ErrRefused, "cannot be undone")
 		first := p.plan(keepalive)
 		for range 1024 {
 			p.plan(keepalive)

@@ -295,7 +295,7 @@ func TestComputedPathsBecomeSegments(t *testing.T) {
 		gold := n.lsp("gold")
 		equal(t, "gold", fmt.Sprint(gold.Setup, gold.Policy.Color, gold.Policy.Preference, gold.Binding, gold.Path[0].Kind() == tree.KindSR),
 			fmt.Sprint(lspview.SRMPLS, 7, 250, &lspview.Binding{Label: 15008}, true))
-		n.refuses(set("gold", attrs{Color: "8"}), change.ErrRefused, "keeps its color")
+		n.refuses(set("gold", attrs{Color: "8"}), change.ErrRefused, "color cannot be changed")
 		n.do(set("gold", attrs{BindingSID: "none"}))
 		equal(t, "the binding", n.lsp("gold").Binding, nil)
 		n.do(set("sr-lon-vie", attrs{Preference: "10"}))

@@ -107,7 +107,7 @@ func (l *limiter) checkReport(leaves int, sample []spec.Leaf) error {
 	if size <= wire.MaxMessageSize {
 		return nil
 	}
-	return pastLimit("bytes, or about so, in the router's report", size, "reassembly_bytes", l.reassemblyBytes)
+	return pastLimit("bytes (estimated) in the router's report", size, "reassembly_bytes", l.reassemblyBytes)
 }
 
 // addGroups counts the plan's edits of groups.

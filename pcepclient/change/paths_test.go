@@ -33,7 +33,7 @@ func TestUpdatingALeafWithoutHopsComputesOnlyThatLeaf(t *testing.T) {
 		n := demo(t)
 		equal(t, "moved", movedBy(n.do(on(change.Update, "tv-sports", "dub"))), []string{"dub"})
 		given := under(change.Constraints{Avoid: []string{"lon"}}, on(change.Update, "tv-sports", "dub=lon,dub"))
-		warns(t, n.plan(given), "every path is given")
+		warns(t, n.plan(given), "you gave every path")
 		n.mark("ams--dub", topology.Drained)
 		warns(t, n.plan(from("ams", createTo("x", "dub=dub", attrs{}))), "ams--dub, which is drained")
 	})

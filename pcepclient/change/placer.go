@@ -91,9 +91,9 @@ func (p *placer) placeAndCommit(how placeOptions, lsps ...*lspChange) error {
 	switch flags := words.All(how.notKeptByRouter()); {
 	case flags == "" || p.steps.intended == Apply:
 	case computes:
-		p.preview.notef("later changes will not remember %s", flags)
+		p.preview.notef("for this change only: %s", flags)
 	default:
-		p.preview.warnf("every path is given, so nothing comes of %s", flags)
+		p.preview.warnf("ignored, since you gave every path: %s", flags)
 	}
 	for _, c := range lsps {
 		p.warnOfSharing(c, slices.Concat(lsps, peers))

@@ -47,7 +47,7 @@ func (db *dbReader) intendedLSP(in Intent) (*intended.LSP, error) {
 	}
 	switch found := db.intendedLSPs(in); len(found) {
 	case 0:
-		return nil, refusef("nothing is remembered of %s; only an LSP that this PCE has created or changed is", in.Name)
+		return nil, refusef("nothing is remembered of %s; this PCE remembers only the LSPs that it created or changed", in.Name)
 	case 1:
 		return found[0], nil
 	default:
@@ -71,7 +71,7 @@ func planForget(d *draft, in Intent) error {
 		d.steps.forget(pcc, name)
 		_, err := d.db.store.LSP(d.db.ctx, lspview.LSPQuery{Ref: refOf(&want.Spec), NoLeaves: true})
 		if err == nil {
-			d.preview.notef("%s stays on the router as it is, but will not be missed if it goes", name)
+			d.preview.notef("%s stays on the router as it is, but is no longer reported if it goes missing", name)
 			continue
 		}
 		for _, def := range d.groups.defined.withMember(pcc, name) {
@@ -125,7 +125,7 @@ func planReapply(d *draft, in Intent) error {
 	if err := restoreGroups(d, c, want); err != nil {
 		return err
 	}
-	d.preview.ifEmpty("%s is as it was last asked to be", c)
+	d.preview.ifEmpty("%s already matches its intended state", c)
 	d.preview.notef("%s was last set by change %d, by %s", c, want.Change, want.Who)
 	// Old paths must not bring traffic on to what has been marked down or drained since.
 	how := placeOptions{partial: true}

@@ -91,7 +91,7 @@ func (c *checkpointer) saveIfDue() (again time.Duration) {
 	start := time.Now()
 	saved, err := c.changes.saveIntended()
 	if err != nil && !c.failing {
-		c.changes.logger.Error(intendedName+" cannot be written; the journal has all that it lacks", "error", err)
+		c.changes.logger.Error(intendedName+" cannot be written; nothing is lost, since the journal has every change", "error", err)
 	}
 	c.failing = err != nil
 	switch {

@@ -269,7 +269,7 @@ func (w *routerWatch) addFinding(s lspview.Session, kind lspview.DriftKind, want
 	name := want.Spec.Name
 	if seen.kind != kind {
 		seen.kind, seen.since = kind, time.Now()
-		w.planner.config.Logger.Warn("an LSP is not as it was asked to be", "pcc", s.PCC, "name", lspview.Inert(name), "problem", kind)
+		w.planner.config.Logger.Warn("an LSP differs from its intended state", "pcc", s.PCC, "name", lspview.Inert(name), "problem", kind)
 	}
 	drift := newDrift(kind, want, routerName(s), seen.since)
 	need := repairNeed{
@@ -330,7 +330,7 @@ func (w *routerWatch) note(ctx context.Context, s lspview.Session, title string,
 	ready := &readyPlan{preconditions: []precondition{sameSession(w.planner.store, Forget, s)}, record: r}
 	_, err := w.planner.send(ctx, ready, Approval{Who: routerActor})
 	if err != nil {
-		w.planner.config.Logger.Warn("the journal lacks what a router has done", "title", r.Entry.Title, "error", err)
+		w.planner.config.Logger.Warn("a router's change could not be written to the journal", "title", r.Entry.Title, "error", err)
 	}
 	return err == nil
 }

@@ -49,7 +49,7 @@ func planUndo(d *draft, in Intent) error {
 	reverses := reversalOf(&past.record)
 	d.steps.undoes, d.steps.reverses = past.Entry.ID, reverses
 	d.preview.title = reverses.String()
-	d.preview.ifEmpty("nothing is left of change %d (%s) to undo; an earlier change is undone by its number", past.Entry.ID, past.Entry.Title)
+	d.preview.ifEmpty("nothing is left of change %d (%s) to undo; to undo an earlier change, give its number", past.Entry.ID, past.Entry.Title)
 	d.db.require(d.db.changes.notUndone(past.Entry.ID))
 	if in.Change == 0 {
 		d.steps.onlyFor = past.Entry.Who
@@ -146,7 +146,7 @@ func (u undoer) successor(delta stepDelta) *laterStep {
 
 func (u undoer) deleteCreated(c *lspChange, delta stepDelta) error {
 	if grown := len(spec.Compare(delta.After, c.before).Added); grown > 0 && c.before.P2MP {
-		u.preview.warnf("%s has gained %s since, which go with it", c, words.Count(grown, "leaf", "leaves"))
+		u.preview.warnf("%s has gained %s since, which will be deleted too", c, words.Count(grown, "leaf", "leaves"))
 	}
 	u.warnOfLater(c, "deletes", func(laterStep) bool { return true })
 	if u.later[refOf(c.before)] == nil {
@@ -163,7 +163,7 @@ func (u undoer) warnIfDrifted(c *lspChange) {
 		return
 	}
 	if differences := want.Differences(intended.Reported{LSPDetail: detail, Topology: u.resolve.topo}); len(differences) > 0 {
-		u.preview.warnf("%s has been changed on the router since, and that goes with it: %s", c, strings.Join(differences, "; "))
+		u.preview.warnf("%s has been changed on the router since, and that is lost too: %s", c, strings.Join(differences, "; "))
 	}
 }
 

@@ -150,7 +150,7 @@ func (l *changeLog) latestChange(who string) (r *record, passed *Entry, err erro
 		}
 	}
 	if who != "" {
-		return nil, nil, refusef("there is no confirmed change by %s to undo; someone else's is undone by its number in the journal", who)
+		return nil, nil, refusef("there is no confirmed change by %s to undo; to undo someone else's, give its number in the journal", who)
 	}
 	return nil, nil, refusef("there is no confirmed change to undo")
 }
@@ -165,7 +165,7 @@ func (l *changeLog) latestUndo(who string) (*record, error) {
 		case r.isUndo():
 			return r, nil
 		case r.Reverses == nil:
-			return nil, refusef("there is nothing to redo since your change %d (%s); an earlier one is redone by its number", r.Entry.ID, r.Entry.Title)
+			return nil, refusef("there is nothing to redo since your change %d (%s); to redo an earlier one, give its number", r.Entry.ID, r.Entry.Title)
 		}
 	}
 	return nil, refusef("there is no undo of yours to redo")
@@ -184,7 +184,7 @@ func (r *record) whyUndecided() error {
 	case r.whyNotUndoable() == nil:
 		return refusef("your latest change, %d (%s), is only partly confirmed; to undo that part, give its number", e.ID, e.Title)
 	}
-	return refusef("your latest change, %d (%s), is unconfirmed, so it can be neither undone nor passed over (%s); an earlier change is undone by its number", e.ID, e.Title, e.Summary)
+	return refusef("your latest change, %d (%s), is unconfirmed, so it cannot be undone or skipped (%s); to undo an earlier change, give its number", e.ID, e.Title, e.Summary)
 }
 
 func (r *record) whyNotUndoable() error {
@@ -197,7 +197,7 @@ func (r *record) whyNotUndoable() error {
 	case e.Result == Pending:
 		return refusef("change %d (%s) still awaits the router's answer; try again once it has one", e.ID, e.Title)
 	case r.isEmpty():
-		return refusef("change %d (%s) has no reverse", e.ID, e.Title)
+		return refusef("change %d (%s) cannot be undone", e.ID, e.Title)
 	case r.Abandoned || !editsStand && !slices.ContainsFunc(r.Deltas, took):
 		return refusef("change %d (%s) was %s, so there is nothing to undo", e.ID, e.Title, e.Result)
 	}

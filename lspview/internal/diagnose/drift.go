@@ -70,11 +70,11 @@ func (d *Diagnoser) driftProblems(p *problems) {
 // describeDrift says what is wrong, with no full stop, and what can be done.
 func describeDrift(d model.Drift) (what, cure string) {
 	lsp := d.Name + " on " + d.Router
-	const orForget = " If that is as it should be, use forget."
+	const orForget = " If that is intended, use forget."
 	switch {
 	case d.Kind == model.DriftMissing && d.Created:
 		return lsp + " is gone: this PCE created it, and it was not in the router's sync",
-			"A router deletes what a PCE created when it restarts, or has been without that PCE for too long. To create it again, accept the proposal or use reapply; reapply --all brings back every such LSP." + orForget
+			"A router loses PCE-created LSPs when it restarts, or when the PCE is away for too long. To create it again, accept the proposal or use reapply; reapply --all brings back every such LSP." + orForget
 	case d.Kind == model.DriftMissing:
 		return lsp + " is gone: this PCE had changed it, and it was not in the router's sync", "This PCE did not create it, so it cannot bring it back." + orForget
 	case d.Kind == model.DriftOrphan:

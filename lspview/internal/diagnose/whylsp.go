@@ -140,7 +140,7 @@ func (q *lspQuestion) tellFailure() {
 		if name := q.net.NameAt(failure.RSVPNode); name != "" {
 			text = strings.Replace(text, " at "+failure.RSVPNode.String(), " at "+name, 1)
 		}
-		q.state(q.Findings[0].Messages, "The router gives %s.", text)
+		q.state(q.Findings[0].Messages, "The router reports %s.", text)
 	}
 	if !l.Is(model.FlagAdminUp) && l.Status.Failed() {
 		q.state(model.Evidence(l.Since.Message), "It is administratively down: its A flag is clear.")
@@ -169,7 +169,7 @@ func (q *lspQuestion) tellDeviations() {
 		if certain {
 			q.state(model.Evidence(sub.Since.Message), "%s.", text)
 		} else {
-			q.infer(model.Evidence(sub.Since.Message), "%s, though they may be the same routers by other addresses.", text)
+			q.infer(model.Evidence(sub.Since.Message), "%s, though these may be other addresses of the same routers.", text)
 		}
 	}
 	if found > mostTold {

@@ -179,7 +179,7 @@ func (ans *answer) Applied() {
 			}
 		case req.Op == model.OpDelete || req.Op == model.OpDeleteAll:
 			if req == ans.answers && model.RefusesUpdate(ans.report.Failure) {
-				ans.finish(req, ans.cause, model.OutcomeRefused, "the router gives "+ans.report.Failure.String())
+				ans.finish(req, ans.cause, model.OutcomeRefused, "the router reports "+ans.report.Failure.String())
 			}
 		case ans.isOfNewestInstance():
 			ans.judgeChange(req, req == ans.answers || overtaken && !req.progress.answered)

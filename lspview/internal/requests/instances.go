@@ -78,7 +78,7 @@ func (ans *answer) awaitSwitchover(req *Tracked) {
 func abandoned(failure model.Failure) string {
 	detail := "the router gave up the new path, and the old path remains"
 	if failure != (model.Failure{}) {
-		detail += "; it gives " + failure.String()
+		detail += "; it reports " + failure.String()
 	}
 	return detail
 }

@@ -57,13 +57,13 @@ func (ans *answer) judgeRemovalAfterConfirmation(req *Tracked) {
 	case ans.report.Failure != (model.Failure{}):
 		ans.conclude(req, model.OutcomeRefused, ans.removedInstead())
 	case ans.report.At.Sub(req.Answered) < AnswerGrace:
-		ans.conclude(req, model.OutcomeDown, "the router took the change, and then removed the LSP")
+		ans.conclude(req, model.OutcomeDown, "the router accepted the change, and then removed the LSP")
 	}
 }
 
 func (ans *answer) removedInstead() string {
 	if ans.report.Failure != (model.Failure{}) {
-		return "the router removed the LSP, and gives " + ans.report.Failure.String()
+		return "the router removed the LSP, and reports " + ans.report.Failure.String()
 	}
 	return "the router removed the LSP"
 }

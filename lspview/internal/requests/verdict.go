@@ -51,7 +51,7 @@ func (a *progress) verdict(net network.Network) (model.Outcome, string) {
 	shutDown := a.adminUp != nil && !*a.adminUp
 	because := ""
 	if a.failure != (model.Failure{}) {
-		because = "; the router gives " + a.failure.String()
+		because = "; the router reports " + a.failure.String()
 	}
 	// An update that fails is answered with the old state and an error (RFC 8231 §7.3.3).
 	// A new instance is no old state, and its error may be about a leaf that the request did not name.
@@ -62,7 +62,7 @@ func (a *progress) verdict(net network.Network) (model.Outcome, string) {
 	oldState = oldState || a.unreported && !explainsDown && len(a.leaves) == 0 && !a.accepted && !shutDown
 	switch {
 	case !a.creation && (model.RefusesUpdate(a.failure) || because != "" && oldState):
-		return model.OutcomeRefused, "the router gives " + a.failure.String()
+		return model.OutcomeRefused, "the router reports " + a.failure.String()
 	case nothingDone:
 		return model.OutcomePartial, "the router answered, but reports no change to " + a.leavesIn(net, leafWaiting)
 	case waiting > 0:

@@ -109,7 +109,7 @@ func rootField(k *known) *field {
 
 func setupField() *field {
 	return oneOf("Setup", "how the path is set up", func(in *change.Intent, text string) { in.Setup = text },
-		"rsvp-te", "sr-mpls", "srv6").otherwise("as the hops and the router allow")
+		"rsvp-te", "sr-mpls", "srv6").otherwise("automatic")
 }
 
 func oneOf(label, hint string, fill filler, choices ...string) *field {
@@ -180,7 +180,7 @@ func removeFlowsField(now lspview.Attributes) *field {
 			choices = append(choices, fmt.Sprint(f.ID))
 		}
 	}
-	f := planned("Remove flows", "flows that it has, with spaces between, or all", func(in *change.Intent, text string) { in.RemoveFlows = splitFlows(text) }, choices...)
+	f := planned("Remove flows", "the flows to remove, with spaces between, or all", func(in *change.Intent, text string) { in.RemoveFlows = splitFlows(text) }, choices...)
 	f.breaks = " "
 	return f
 }
@@ -220,7 +220,7 @@ func constraintFields(k *known, via ...string) []*field {
 	return []*field{
 		avoid,
 		nodesField("Via", "nodes that computed paths pass, in order", k, func(in *change.Intent, words []string) { in.Constraints.Via = words }).holding(via),
-		planned("Bounds", "the most that a computed path may add up to, such as hops=5 delay=20ms",
+		planned("Bounds", "limits for a computed path, such as hops=5 delay=20ms",
 			func(in *change.Intent, text string) { in.Constraints.Bounds = splitWords(text) }),
 	}
 }
@@ -237,9 +237,9 @@ func disjointnessFields() []*field {
 	return []*field{
 		planned("Disjoint by", "what the members must not share; node-srlg guards against every single failure",
 			func(in *change.Intent, text string) { in.Group.Type = text }, "link", "node", "srlg", "node-srlg").otherwise("link"),
-		yesNo("Per leaf", "yes keeps apart only the paths to each leaf, as for live-live trees", func(in *change.Intent) { in.Group.PerLeaf = true }),
+		yesNo("Per leaf", "yes for live-live trees: only the paths to the same leaf must be disjoint", func(in *change.Intent) { in.Group.PerLeaf = true }),
 		yesNo("Strict", "yes leaves a member without a path rather than let it share", func(in *change.Intent) { in.Group.Strict = true }),
-		planned("Share least", "where sharing cannot be helped: msl links, mss risk groups, msn nodes",
+		planned("Share least", "if members must share, share the fewest: msl links, mss SRLGs, msn nodes",
 			func(in *change.Intent, text string) { in.Group.Objective = text }, "msl", "mss", "msn"),
 	}
 }

@@ -83,7 +83,7 @@ func (c Change) checkAttributes() error {
 	changed := after.ChangedFrom(before.Attributes)
 	// Two such LSPs could preempt each other for ever (RFC 3209 §4.7.1).
 	if p := changed.Priorities; p != nil && p.Setup < p.Hold {
-		return fmt.Errorf("setup priority %d outranks hold priority %d; make the hold priority %d or lower", p.Setup, p.Hold, p.Setup)
+		return fmt.Errorf("setup priority %d is stronger than hold priority %d; make the hold priority %d or lower", p.Setup, p.Hold, p.Setup)
 	}
 	if b := changed.Binding; b != nil && b.SID.IsValid() && !Supports(c.Router, lspview.SRv6) {
 		return errors.New("the router lacks the capability for srv6, so its binding SID must be a label")
@@ -106,7 +106,7 @@ func (c Change) checkAttributes() error {
 	case p.Color == 0:
 		return errors.New("a preference ranks the paths of one SR Policy, so it needs a color too")
 	case c.Before != nil && (before.Policy == nil || before.Policy.Color != p.Color): // RFC 9862 §4.1
-		return errors.New("an LSP keeps its color for life; delete it and create it again")
+		return errors.New("an LSP's color cannot be changed; delete it and create it again")
 	}
 	return nil
 }
@@ -116,7 +116,7 @@ func (c Change) checkLeaf(leaf spec.Leaf) error {
 	switch {
 	case c.Before != nil && !c.After.P2MP:
 	case !leaf.Addr.IsValid():
-		return errors.New("its router never said where it ends; create it by hand")
+		return errors.New("its router never reported its destination; create it yourself")
 	case leaf.Addr == root || c.Topology != nil && name == c.Topology.NameOf(root):
 		return fmt.Errorf("%s is the root, so it cannot be a destination too", name)
 	case leaf.Addr.Is4() != root.Is4():
