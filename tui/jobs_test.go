@@ -57,7 +57,7 @@ func (p person) quits() {
 func (d desk) withLiveLab() (console, lab person) {
 	pcep, bgp := freeAddress(d.T), freeAddress(d.T)
 	console = d.start("--listen", pcep, "--bgp-ls-listen", bgp, "--asn", "65000")
-	console.types("7", `There is no topology yet`)
+	console.types("7", `No BGP-LS peer has connected yet`, `Point one at `+bgp)
 	lab = d.start("lab", "--pce", pcep, "--bgp-ls", bgp)
 	console.types("", `16 routers up`, `!syncing`, `Links +34`)
 	return console, lab
@@ -65,9 +65,9 @@ func (d desk) withLiveLab() (console, lab person) {
 
 func learnAndClick(d desk) {
 	p, _ := d.withLiveLab()
-	p.types("v", `› Map`, `N new LSP`)
-	p.types("N", `Pick the head end`, `\bdub\b`, `\bvie\b`)
-	p.clicks("dub", `\(1\) dub`, `\bvie\b`)
+	p.types("1/dub\rv", `Sessions › Map`, `^ dub +192`, `\bvie\b`, `N new LSP`)
+	p.clicks("dub") // It is selected already, and one click must not open it.
+	p.types("N", `\(1\) dub`, `\bvie\b`)
 	p.clicks("vie", `Pick vie again to finish`, `\(2\) vie`)
 	p.clicks("vie", `\(dub-to-vie\)`, `enter preview`)
 	p.types("\r", `create dub-to-vie on dub to vie`, `y send`)

@@ -33,8 +33,10 @@ type mapPage struct {
 	// picking is set while the nodes of a new LSP or tree are being chosen.
 	picking  lspview.Kind
 	dragFrom point
-	body     size
-	now      time.Time
+	// clicked is where the last click fell. Only a second one there opens it, since the map starts with a selection.
+	clicked netmap.Place
+	body    size
+	now     time.Time
 }
 
 // Over the map is a line about the selection, and under it the legend.
@@ -324,7 +326,8 @@ func (p *mapPage) click(at point) bool {
 	if place == (netmap.Place{}) {
 		return false
 	}
-	again := place == p.view.Selected
+	again := place == p.view.Selected && place == p.clicked
+	p.clicked = place
 	v := p.view // which stays still under the pointer
 	v.Selected, p.pivot = place, cmp.Or(place.Node, p.pivot)
 	p.look(v)

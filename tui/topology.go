@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -12,12 +13,14 @@ import (
 )
 
 func (b pages) noTopology() []string {
-	if b.status.FeedsUp+b.status.FeedsDown > 0 {
+	switch at := b.status.BGPLSListen; {
+	case b.status.FeedsUp+b.status.FeedsDown > 0:
 		return []string{"BGP-LS has brought no topology yet.", "Press 1 to see the session with its peer, and w there to see why."}
+	case len(at) > 0:
+		return []string{"No BGP-LS peer has connected yet.", "Point one at " + strings.Join(at, " or ") + ".", "No router at hand? pcepcon lab has a flag --bgp-ls."}
 	}
-	return []string{"There is no topology yet.",
-		"It gives node names, computed paths and the map. It comes from a file, with --topology FILE, or from a BGP-LS peer, with --bgp-ls ADDR or --bgp-ls-listen ADDR:PORT.",
-		"A file may be YAML, JSON, GraphML, GML or containerlab. The lab can be the peer: see pcepcon lab --help."}
+	return []string{"There is no topology.", "It gives node names, computed paths and the map. Start pcepcon with --bgp-ls ADDR to learn it from a router, " +
+		"or with --topology FILE. The file may be YAML, JSON, GraphML, GML or containerlab."}
 }
 
 func (b pages) linksPage() page {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pcepcon/pcepcon/commands/internal/config"
+	"github.com/pcepcon/pcepcon/lspview"
 	"github.com/pcepcon/pcepcon/pcepclient"
 	"github.com/pcepcon/pcepcon/pcepclient/controls"
 	"github.com/pcepcon/pcepcon/tree/textfile"
@@ -64,7 +65,9 @@ func (s *PCE) openBGPLS(ctx context.Context) error {
 	if !s.options.BGPLS.Enabled() {
 		return nil
 	}
-	return s.speaker.EnableBGPLS(ctx, bgplsConfig(s.options.BGPLS))
+	feed := bgplsConfig(s.options.BGPLS)
+	s.store.UpdateSpeaker(func(speaker *lspview.Speaker) { speaker.BGPLSListen = feed.Listen })
+	return s.speaker.EnableBGPLS(ctx, feed)
 }
 
 // topologyKeeper carries out what the operator asks of the topology.

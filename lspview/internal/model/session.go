@@ -217,6 +217,8 @@ type Speaker struct {
 	ReadOnly bool     `json:"read_only,omitempty"`
 	Auto     bool     `json:"auto,omitempty"`
 	Notice   string   `json:"notice,omitempty"` // Such as "recording stopped: disk full".
+	// BGPLSListen is where it waits for BGP-LS peers.
+	BGPLSListen []string `json:"bgp_ls_listen,omitempty"`
 }
 
 // Summary is the state of everything, in counts.
