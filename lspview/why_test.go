@@ -71,6 +71,10 @@ func TestRSVPErrorChoosesAmongSuspects(t *testing.T) {
 	r.pass(time.Hour) // The old error says nothing of a new failure.
 	p.send(p2mp(1, "", r.fallen("vie")))
 	equal(t, must(r.Why(t.Context(), WhyQuery{Name: "tv-sports", Leaf: "vie"})).Suspects, []string{"ams--fra", "fra--muc", "muc--vie"})
+
+	p.send(p2mp(1, "", r.fallen("lis")))
+	contains(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "mil"}), "at muc")
+	lacks(t, r.why(WhyQuery{Name: "tv-sports", Leaf: "lis"}), "at muc")
 }
 
 func TestWhyFindsAFailedNode(t *testing.T) {

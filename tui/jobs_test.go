@@ -114,10 +114,10 @@ func restartAndRecover(d desk) {
 	lab.quits()
 
 	p, _ = d.withLiveLab()
-	p.types("", `2 LSPs missing \(6\)`)
+	p.types("", `2 LSPs missing`)
 	p.types("6", `film on ams is gone`, `music on waw is gone`, `R bring back all`)
 	p.types("R", `bring back 2 missing LSPs`, `y send`)
-	p.types("y", `confirmed: bring back`, `!is gone`, `!missing \(6\)`)
+	p.types("y", `confirmed: bring back`, `!is gone`, `!LSPs? missing`)
 	p.types(":lsps\r", `film .* 2/2 leaves up`, `music .* 2/2 leaves up`)
 }
 

@@ -26,7 +26,7 @@ func Header(s lspview.Summary, source, mode string, proposals, width int) styled
 		{8, styled.Plain.Text(words.Count(s.LSPs, "LSP", "LSPs"))},
 		{7, styled.Plain.Text(words.Count(s.Trees, "tree", "trees"))},
 		{1, alarm(s.LSPsDown, styled.Bad, "LSP down", "LSPs down")},
-		{0, alarm(s.LSPsMissing, styled.Bad, "LSP missing (6)", "LSPs missing (6)")},
+		{0, alarm(s.LSPsMissing, styled.Bad, "LSP missing", "LSPs missing")},
 		{0, alarm(s.LeavesDown, styled.Bad, "leaf down", "leaves down")},
 		{1, alarm(s.GroupsViolated, styled.Bad, "group violated", "groups violated")},
 		{4, alarm(s.RequestsPending, styled.Pending, "pending", "pending")},

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/pcepcon/pcepcon/lspview/internal/model"
@@ -14,6 +15,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/internal/packed"
 	"github.com/pcepcon/pcepcon/lspview/internal/snapshot"
 	"github.com/pcepcon/pcepcon/lspview/words"
+	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
 // lspQuestion is a question about an LSP or one of its leaves, with the answer so far.
@@ -133,9 +135,30 @@ func (q *lspQuestion) tellTreeState() {
 	}
 }
 
+// isConcernedBy reports whether the LSP's latest error may be about what was asked.
+// A tree has one for all its leaves, so it may come from a node on another leaf's path.
+func (q *lspQuestion) isConcernedBy(failure model.Failure) bool {
+	if !q.leaf.IsValid() {
+		return true
+	}
+	if q.Healthy {
+		return false
+	}
+	at := q.net.PlaceAt(failure.RSVPNode)
+	if at.Node == topology.NoNode || at == q.lsp.Root {
+		return true
+	}
+	mayBeThere := func(s network.Step) bool { return s.Place == at || s.Link == topology.NoLink }
+	for sub := range q.lsp.SubLSPs() {
+		steps := q.net.Steps(q.lsp.Root, packed.Unpack(sub.Paths.Route()))
+		return len(steps) == 0 || slices.ContainsFunc(steps, mayBeThere)
+	}
+	return true
+}
+
 func (q *lspQuestion) tellFailure() {
 	l := q.lsp
-	if failure := l.Body.Failure(); failure != (model.Failure{}) && (!q.Healthy || !q.leaf.IsValid()) {
+	if failure := l.Body.Failure(); failure != (model.Failure{}) && q.isConcernedBy(failure) {
 		text := failure.String()
 		if name := q.net.NameAt(failure.RSVPNode); name != "" {
 			text = strings.Replace(text, " at "+failure.RSVPNode.String(), " at "+name, 1)
