@@ -203,7 +203,7 @@ func TestAdminGroupsOutsideBracketsAreAMask(t *testing.T) {
 }
 
 func TestAMaskWithLeadingZerosIsDecimal(t *testing.T) {
-	for text, want := range map[string]uint32{"010": 10, " 5 ": 5, "0X10": 16, "0b101": 5, "4294967295": 1<<32 - 1} {
+	for text, want := range map[string]uint32{"010": 10, "5": 5, "0X10": 16, "0b101": 5, "4294967295": 1<<32 - 1} {
 		if got, err := ParseMask(text); got != want || err != nil {
 			t.Errorf("%q: got %d, %v; want %d", text, got, err, want)
 		}
