@@ -157,12 +157,16 @@ func (s *supplement) fillLink(c *comparison, l, file *Link, a, b NodeID) {
 	}
 	fill(c, "bandwidth", &l.Bandwidth, file.Capacity(a), FormatBandwidth)
 	if l.ReverseAdminGroups == nil {
+		if l.AdminGroups == 0 && file.Groups(b) != file.Groups(a) {
+			l.ReverseAdminGroups = new(file.Groups(b))
+		}
 		fill(c, "admin groups", &l.AdminGroups, file.Groups(a), func(mask uint32) string { return fmt.Sprintf("%#x", mask) })
 	}
 	near, far := file.Ends(a)
 	for _, ends := range [][2]*End{{&l.A, &near}, {&l.B, &far}} {
 		fill(c, "address", &ends[0].Addr, s.given(ends[1].Addr), netip.Addr.String)
 		fill(c, "adjacency SID", &ends[0].SID, ends[1].SID, decimal)
+		fill(c, "SRv6 adjacency SID", &ends[0].SRv6SID, ends[1].SRv6SID, netip.Addr.String)
 	}
 	if file.State == Drained {
 		l.State = cmp.Or(l.State, Drained)
