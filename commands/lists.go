@@ -120,7 +120,7 @@ func (c *showJournalCmd) Run(ctx context.Context, std *streams, operator change.
 	return printAnswer(std, c.jsonFlag, neverNull(entries), err, shell.Page.Journal)
 }
 
-func (c *showJournalCmd) inConsole() tui.Command { return tui.Command{Show: "journal"} }
+func (c *showJournalCmd) inConsole() tui.Command { return tui.Command{Show: "journal", Name: c.Name} }
 
 type showProposalsCmd struct {
 	Dismissed bool `help:"Also those that were dismissed."`

@@ -114,7 +114,7 @@ func (c *showHistoryCmd) Run(ctx context.Context, std *streams, reader lspview.R
 }
 
 func (c *showHistoryCmd) inConsole() tui.Command {
-	return tui.Command{Show: "history", Name: c.Name, PCC: c.PCC, PLSPID: c.PLSPID}
+	return tui.Command{Show: "history", Name: c.Name, Leaf: c.Leaf, PCC: c.PCC, PLSPID: c.PLSPID}
 }
 
 // nodeResolver resolves names by the speaker's topology.
@@ -190,7 +190,7 @@ func (c *showChangeCmd) Run(ctx context.Context, std *streams, operator change.O
 	return printAnswer(std, c.jsonFlag, entry, err, shell.Page.Change)
 }
 
-func (c *showChangeCmd) inConsole() tui.Command { return tui.Command{Show: "journal"} }
+func (c *showChangeCmd) inConsole() tui.Command { return tui.Command{Show: "change", Change: c.Change} }
 
 type showTopologyCmd struct {
 	Filter string `placeholder:"TEXT" help:"Only the nodes and links that match."`
@@ -218,7 +218,7 @@ func (c *showTopologyCmd) inConsole() tui.Command {
 }
 
 type showImpactCmd struct {
-	Place string `arg:"" predictor:"place" help:"A node, a link written A--B, or a risk group written srlg:N."`
+	Place string `arg:"" predictor:"place" help:"A node, a link written A--B, a risk group written srlg:N, or lan:NAME."`
 	Limit uint16 `placeholder:"N" help:"List at most N LSPs, and N leaves of each; by default 200."`
 	jsonFlag
 }
@@ -226,6 +226,9 @@ type showImpactCmd struct {
 func (c *showImpactCmd) query() lspview.ImpactQuery {
 	if strings.HasPrefix(strings.ToLower(c.Place), "srlg:") {
 		return lspview.ImpactQuery{SRLG: c.Place, Limit: int(c.Limit)}
+	}
+	if strings.HasPrefix(c.Place, "lan:") {
+		return lspview.ImpactQuery{LAN: c.Place, Limit: int(c.Limit)}
 	}
 	node, link := nodeOrLink(c.Place)
 	return lspview.ImpactQuery{Node: node, Link: link, Limit: int(c.Limit)}

@@ -101,7 +101,7 @@ func randomPaths(random *rand.Rand, topo *topology.Topology, root topology.NodeI
 
 // The expected figures come from taking each failure out of the network in turn.
 func TestRisksEqualTryingEveryFailure(t *testing.T) {
-	links := append(slices.Clone(backbone), "vie far", "far away 17", "away end", "end far")
+	links := append(slices.Clone(backbone), "vie far", "far away 17", "away end", "end far", "mad x lan", "mad y lan", "x y lan", "lis x")
 	var beyondRepair, protected int
 	for seed := range uint64(20) {
 		r, random := newRig(t, Options{}), rand.New(rand.NewPCG(seed, 1))
@@ -125,7 +125,7 @@ func TestRisksEqualTryingEveryFailure(t *testing.T) {
 		r.connect("ams", reports[0].in(groupTen, linkApart), reports[1].in(groupTen, linkApart), reports[2])
 
 		risks := must(r.Risks(t.Context(), Window{})).Rows
-		equal(t, len(risks), len(topo.Links())+len(topo.Nodes())+1)
+		equal(t, len(risks), len(topo.Links())+len(topo.Nodes())+2)
 		equal(t, slices.IsSortedFunc(risks, func(a, b Risk) int { return b.Unprotected - a.Unprotected }), true)
 		for _, risk := range risks {
 			equal(t, risk.Usage, must(r.Impact(t.Context(), risk.Impact())).Usage)
@@ -174,6 +174,12 @@ func withFailure(topo *topology.Topology, risk Risk) *topology.Topology {
 		return topo.WithNodeState(must(topo.Find(risk.Place)), topology.Down)
 	case "link":
 		links = must(topo.FindLinks(risk.Place))
+	case "lan":
+		for id, link := range topo.Links() {
+			if link.LAN != "" {
+				links = append(links, topology.LinkID(id))
+			}
+		}
 	default:
 		_, links, _ = topo.FindSRLG(risk.Place)
 	}

@@ -35,7 +35,9 @@ func newTopology(t testing.TB, links []string) *topology.Topology {
 	for _, text := range links {
 		words := strings.Fields(text)
 		link := topology.Link{A: end(words[0]), B: end(words[1]), Metric: 1}
-		if len(words) > 2 {
+		if slices.Contains(words, "lan") {
+			link.LAN = "red"
+		} else if len(words) > 2 {
 			link.SRLGs = []uint32{17}
 		}
 		all = append(all, link)

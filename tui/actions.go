@@ -264,7 +264,7 @@ func generalActions() []action {
 		{keys: keys("u"), name: "undo", help: "undo your latest change, or in the journal the selected one", writes: true, run: reverse(change.Undo)},
 		{keys: keys("U"), name: "redo", help: "redo your latest undo, or in the journal the selected change", writes: true, run: reverse(change.Redo)},
 		{keys: keys("J"), name: "journal", help: "list the changes that were sent, and by whom", anytime: true, blocked: needsOperator,
-			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.journalPage()) }},
+			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.journalPage("")) }},
 		{keys: keys("P"), name: "proposals", help: "list the repairs that the PCE proposes", anytime: true, blocked: needsOperator,
 			run: func(m *model, _ selection) tea.Cmd { return m.nav.openOnce(m.pages.proposalsPage()) }},
 		{keys: keys("!"), name: "risks", help: "rank all single failures by the leaves that they would cut off", anytime: true,

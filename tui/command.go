@@ -120,7 +120,9 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	}
 	ref := lspview.Ref{PCC: c.PCC, Name: c.Name, PLSPID: c.PLSPID}
 	switch c.Show {
-	case "journal", "proposals":
+	case "journal", "change":
+		return m.openJournal(c)
+	case "proposals":
 		return m.perform(m.named(c.Show)), nil
 	case "risks":
 		opened := m.perform(m.named(c.Show))
@@ -130,7 +132,7 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 	case "group":
 		return m.nav.openGroup(c.Name), nil
 	case "history":
-		return m.nav.open(m.pages.historyPage(lspview.HistoryQuery{LSP: ref})), nil
+		return m.nav.open(m.pages.historyPage(lspview.HistoryQuery{LSP: ref, LeafName: c.Leaf})), nil
 	case "lsp":
 		if ref == (lspview.Ref{}) {
 			return nil, errors.New("name the LSP")
@@ -139,6 +141,16 @@ func (m *model) runShow(c Command) (tea.Cmd, error) {
 		return m.nav.openLSP(ref), nil
 	}
 	return nil, fmt.Errorf("there is no screen for %q", c.Show)
+}
+
+func (m *model) openJournal(c Command) (tea.Cmd, error) {
+	if obstacle := needsOperator(m, selection{}); obstacle != "" {
+		return nil, errors.New(obstacle)
+	}
+	if c.Show == "change" {
+		return m.nav.open(m.pages.changePage(c.Change)), nil
+	}
+	return m.nav.open(m.pages.journalPage(c.Name)), nil
 }
 
 // narrowList gives the open list the filter and the order of a command.

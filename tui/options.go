@@ -75,11 +75,14 @@ type Command struct {
 	Help string
 
 	// Show is a list: summary, sessions, lsps, groups, requests, messages, problems,
-	// nodes, links, journal or proposals. With Name it is session, lsp, group or history.
+	// nodes, links, journal or proposals. With Name it is session, lsp, group or history,
+	// or the journal of one LSP.
 	Show         string
 	Name, PCC    string
 	PLSPID       uint32
 	Filter, Sort string
+	Leaf         string // Narrows a history.
+	Change       uint64 // With Show "change", the entry of the journal.
 }
 
 // These are declared below the console, so that a speaker without one can implement them.

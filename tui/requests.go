@@ -43,25 +43,39 @@ func (b pages) requestSource(id lspview.RequestID) source {
 	}
 }
 
-func (b pages) journalPage() page {
-	detail := func(e change.Entry) source {
-		return func(ctx context.Context) (document, error) {
-			e, err := b.operator.Outcome(ctx, change.OutcomeQuery{Change: e.ID})
-			return document{title: e.Title, about: selection{entry: &e},
-				draw: withoutItems(func(now time.Time, width int) []styled.Line { return views.Entry(e, now, width) })}, err
-		}
+func (b pages) changeSource(id uint64) source {
+	return func(ctx context.Context) (document, error) {
+		e, err := b.operator.Outcome(ctx, change.OutcomeQuery{Change: id})
+		return document{title: e.Title, about: selection{entry: &e},
+			draw: withoutItems(func(now time.Time, width int) []styled.Line { return views.Entry(e, now, width) })}, err
+	}
+}
+
+func (b pages) changePage(id uint64) page {
+	return newDocumentPage(onText, "change", b.changeSource(id))
+}
+
+// journalPage lists the changes to the LSP of that name, or with no name all of them.
+func (b pages) journalPage(name string) page {
+	label := "journal"
+	if name != "" {
+		label += " of " + name
 	}
 	return newTablePage(b, table[change.Entry]{
-		label: "journal", kind: onJournal, columns: staticColumns(views.JournalColumns()), peek: detail,
-		id: func(e change.Entry) string { return strconv.FormatUint(e.ID, 10) },
+		label: label, kind: onJournal, columns: staticColumns(views.JournalColumns()),
+		peek: func(e change.Entry) source { return b.changeSource(e.ID) },
+		id:   func(e change.Entry) string { return strconv.FormatUint(e.ID, 10) },
 		fetch: fetchAll(func(ctx context.Context) ([]change.Entry, error) {
-			return b.operator.Journal(ctx, change.JournalQuery{})
+			return b.operator.Journal(ctx, change.JournalQuery{Name: name})
 		},
 			func(e change.Entry) string { return e.Who + " " + e.Title + " " + string(e.Result) }),
 		choose: func(e change.Entry) selection {
-			return selection{entry: &e, open: func() page { return newDocumentPage(onText, "change", detail(e)) }}
+			return selection{entry: &e, open: func() page { return b.changePage(e.ID) }}
 		},
 		empty: func() []string {
+			if name != "" {
+				return []string{"No change to " + name + " has been sent."}
+			}
 			return b.withInvitation("No change has been sent.", "Press 2 and change an LSP. Each change is written here, with its author and its result.")
 		},
 	})

@@ -50,7 +50,7 @@ func (b pages) nodesPage() page {
 }
 
 func (b pages) impactPage(query lspview.ImpactQuery) page {
-	return newDocumentPage(onText, query.Node+query.Link+query.SRLG, b.impactSource(query))
+	return newDocumentPage(onText, query.Node+query.Link+query.SRLG+query.LAN, b.impactSource(query))
 }
 
 func (b pages) impactSource(query lspview.ImpactQuery) source {

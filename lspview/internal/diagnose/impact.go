@@ -3,6 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -13,7 +14,7 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// loss is a node, or the links of one name or one risk group, whose loss is supposed.
+// loss is a node, or the links of one name, risk group or LAN, whose loss is supposed.
 type loss struct {
 	name  string
 	node  topology.NodeID
@@ -30,6 +31,11 @@ func findLoss(n network.Network, q model.ImpactQuery) (loss, error) {
 		var srlg uint32
 		srlg, l.links, err = n.FindSRLG(q.SRLG)
 		l.name = network.SRLGPlace(srlg)
+	case q.LAN != "":
+		l.name, l.links = q.LAN, n.LinksOfLAN(q.LAN)
+		if l.links == nil {
+			err = fmt.Errorf("no link of the topology is on %q", q.LAN)
+		}
 	case q.Link != "":
 		l.links, err = n.FindLinks(q.Link)
 		if err == nil {

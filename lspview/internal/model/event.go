@@ -67,6 +67,8 @@ type HistoryQuery struct {
 	LSP   Ref        `json:"lsp"`
 	Leaf  netip.Addr `json:"leaf,omitzero"`
 	Limit int        `json:"limit,omitempty"` // The latest so many; zero means 200.
+	// LeafName, an address or a node's name, may stand in place of Leaf.
+	LeafName string `json:"leaf_name,omitempty"`
 }
 
 // History is a timeline, oldest first.

@@ -2,9 +2,9 @@ package model
 
 // Risk is what one failure would do.
 type Risk struct {
-	// Place is a node, a link or a risk group, as [ImpactQuery] takes it: "par", "par--mad" or "srlg:7".
+	// Place is a node, a link, a risk group or a LAN, as [ImpactQuery] takes it: "par", "par--mad", "srlg:7" or "lan:NAME".
 	Place string `json:"place"`
-	Kind  string `json:"kind"` // "link", "node" or "srlg".
+	Kind  string `json:"kind"` // "link", "node", "srlg" or "lan".
 	Usage        // What it hits.
 	// Unprotected counts those of Leaves that no other member of a group still feeds,
 	// and UnprotectedPaths the point-to-point LSPs of which the same is true.
@@ -28,6 +28,8 @@ func (r Risk) Impact() ImpactQuery {
 		return ImpactQuery{Link: r.Place}
 	case "srlg":
 		return ImpactQuery{SRLG: r.Place}
+	case "lan":
+		return ImpactQuery{LAN: r.Place}
 	}
 	return ImpactQuery{Node: r.Place}
 }

@@ -64,11 +64,12 @@ type Link struct {
 // RowID is the link's anchor in a [Window].
 func (l Link) RowID() string { return l.Name }
 
-// ImpactQuery names a node, a link as [Link.Name] has it, or a risk group as "srlg:7".
+// ImpactQuery names a node, a link as [Link.Name] has it, a risk group as "srlg:7", or a LAN as "lan:NAME".
 type ImpactQuery struct {
 	Node  string `json:"node,omitempty"`
 	Link  string `json:"link,omitempty"`
 	SRLG  string `json:"srlg,omitempty"`
+	LAN   string `json:"lan,omitempty"`
 	Limit int    `json:"limit,omitempty"` // On the LSPs listed and on the leaves of each; zero means 200.
 }
 

@@ -9,21 +9,22 @@ import (
 	"github.com/pcepcon/pcepcon/tree/topology"
 )
 
-// Failure is the loss of one link, node or SRLG. They are numbered in that order.
+// Failure is the loss of one link, node, SRLG or LAN. They are numbered in that order.
 type Failure int32
 
 // Failures knows the single failures of a topology, and which nodes each parts.
 type Failures struct {
 	net     Network
 	srlgs   []uint32 // Sorted.
+	lans    []string // Sorted.
 	ofLinks [][]Failure
 
 	// One depth-first search over what forwards tells what any link or node parts.
 	visits []visit
 	// below holds, for each link that is a bridge, its node that is further down that search, and else NoNode.
 	below []topology.NodeID
-	// pieces holds, by SRLG, the piece of the network that each node is left in. It is
-	// nil until it is asked for, and empty for an SRLG that parts nothing.
+	// pieces holds, by SRLG and LAN, the piece of the network that each node is left in. It is
+	// nil until it is asked for, and empty for one that parts nothing.
 	pieces [][]topology.NodeID
 }
 
@@ -41,15 +42,22 @@ func NewFailures(net Network) *Failures {
 	f.below = slices.Repeat([]topology.NodeID{topology.NoNode}, len(net.Links()))
 	for _, link := range net.Links() {
 		f.srlgs = append(f.srlgs, link.SRLGs...)
+		if link.LAN != "" {
+			f.lans = append(f.lans, link.LAN)
+		}
 	}
 	slices.Sort(f.srlgs)
-	f.srlgs = slices.Compact(f.srlgs)
-	f.pieces = make([][]topology.NodeID, len(f.srlgs))
+	slices.Sort(f.lans)
+	f.srlgs, f.lans = slices.Compact(f.srlgs), slices.Compact(f.lans)
+	f.pieces = make([][]topology.NodeID, len(f.srlgs)+len(f.lans))
 	for id, link := range net.Links() {
 		f.ofLinks[id] = []Failure{Failure(id)}
 		for _, srlg := range link.SRLGs {
 			i, _ := slices.BinarySearch(f.srlgs, srlg)
 			f.ofLinks[id] = append(f.ofLinks[id], f.firstSRLG()+Failure(i))
+		}
+		if i, onLAN := slices.BinarySearch(f.lans, link.LAN); onLAN {
+			f.ofLinks[id] = append(f.ofLinks[id], f.firstLAN()+Failure(i))
 		}
 	}
 	numbered := 0
@@ -88,11 +96,12 @@ func (f *Failures) explore(top, n topology.NodeID, by topology.LinkID, number in
 
 func (f *Failures) firstNode() Failure { return Failure(len(f.ofLinks)) }
 func (f *Failures) firstSRLG() Failure { return f.firstNode() + Failure(len(f.visits)) }
+func (f *Failures) firstLAN() Failure  { return f.firstSRLG() + Failure(len(f.srlgs)) }
 
 // Len returns the number of failures.
-func (f *Failures) Len() int { return int(f.firstSRLG()) + len(f.srlgs) }
+func (f *Failures) Len() int { return int(f.firstLAN()) + len(f.lans) }
 
-// AppendOfLink appends the failures of a link and of its SRLGs. It may be NoLink.
+// AppendOfLink appends the failures of a link, its SRLGs and its LAN. It may be NoLink.
 func (f *Failures) AppendOfLink(all []Failure, id topology.LinkID) []Failure {
 	if id == topology.NoLink {
 		return all
@@ -115,8 +124,10 @@ func (f *Failures) Name(lost Failure) (kind, place string) {
 		return "link", model.Inert(f.net.LinkName(topology.LinkID(lost)))
 	case lost < f.firstSRLG():
 		return "node", f.net.NodeName(topology.NodeID(lost - f.firstNode()))
+	case lost < f.firstLAN():
+		return "srlg", SRLGPlace(f.srlgs[lost-f.firstSRLG()])
 	}
-	return "srlg", SRLGPlace(f.srlgs[lost-f.firstSRLG()])
+	return "lan", LANPlace(f.lans[lost-f.firstLAN()])
 }
 
 // Avoid returns c with a failure added to what it avoids.
@@ -126,14 +137,30 @@ func (f *Failures) Avoid(c compute.Constraints, lost Failure) compute.Constraint
 		c.AvoidLinks = append(slices.Clip(c.AvoidLinks), topology.LinkID(lost))
 	case lost < f.firstSRLG():
 		c.AvoidNodes = append(slices.Clip(c.AvoidNodes), topology.NodeID(lost-f.firstNode()))
-	default:
+	case lost < f.firstLAN():
 		c.AvoidSRLGs = append(slices.Clip(c.AvoidSRLGs), f.srlgs[lost-f.firstSRLG()])
+	default:
+		c.AvoidLinks = slices.Concat(c.AvoidLinks, f.net.LinksOfLAN(LANPlace(f.lans[lost-f.firstLAN()])))
 	}
 	return c
 }
 
 // SRLGPlace writes a risk group as it is typed.
 func SRLGPlace(srlg uint32) string { return fmt.Sprint("srlg:", srlg) }
+
+// LANPlace writes a LAN as it is typed.
+func LANPlace(name string) string { return "lan:" + model.Inert(name) }
+
+// LinksOfLAN takes a LAN as [LANPlace] writes it.
+func (n Network) LinksOfLAN(place string) (links []topology.LinkID) {
+	all := n.Links()
+	for id := range all {
+		if all[id].LAN != "" && LANPlace(all[id].LAN) == place {
+			links = append(links, topology.LinkID(id))
+		}
+	}
+	return links
+}
 
 // Connects reports whether a path is known to join two nodes after a failure. Either may be NoNode.
 func (f *Failures) Connects(lost Failure, a, b topology.NodeID) bool {

@@ -10,6 +10,7 @@ import (
 	"github.com/pcepcon/pcepcon/lspview/internal/model"
 	"github.com/pcepcon/pcepcon/lspview/internal/msglog"
 	"github.com/pcepcon/pcepcon/lspview/internal/network"
+	"github.com/pcepcon/pcepcon/tree"
 )
 
 func (rd *Reader) History(ctx context.Context, q model.HistoryQuery) (model.History, error) {
@@ -22,6 +23,11 @@ func (rd *Reader) History(ctx context.Context, q model.HistoryQuery) (model.Hist
 	)
 	err := rd.db.WithLSP(ctx, q.LSP, func(l *db.LSP) (err error) {
 		net, key, name = rd.db.Net, l.Key(), l.Name
+		if q.LeafName != "" {
+			if q.Leaf, err = tree.ParseAddr(q.LeafName, net.Names()); err != nil {
+				return err
+			}
+		}
 		changes, h.Flaps, err = rd.log.History.ChangesOf(net, l, q.Leaf)
 		return err
 	})

@@ -208,7 +208,7 @@ var RiskList = &listing[model.Risk]{
 		Search: []string{"place", "kind"},
 		Fields: map[string]filter.Field[model.Risk]{
 			"place":       filter.TextField(model.Risk.RowID),
-			"kind":        filter.TextField(func(r model.Risk) string { return r.Kind }, "link", "node", "srlg"),
+			"kind":        filter.TextField(func(r model.Risk) string { return r.Kind }, "link", "node", "srlg", "lan"),
 			"repair":      filter.TextField(func(r model.Risk) model.Repair { return r.Repair }, model.RepairFull, model.RepairPartial, model.RepairNone, model.RepairUnchecked, model.RepairNotNeeded),
 			"lsps":        filter.NumberField(func(r model.Risk) int { return r.LSPs }),
 			"leaves":      filter.NumberField(func(r model.Risk) int { return r.Leaves }),
