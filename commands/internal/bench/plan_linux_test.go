@@ -122,6 +122,8 @@ func BenchmarkChangeOneLeaf(b *testing.B) {
 			var grown samples
 			for b.Loop() {
 				for size, l := range []load{{1, 1, 100}, {1, 1, 100_000}} {
+					// The last speaker's journal has a change that this one would look for in the tree.
+					check(b, os.RemoveAll(filepath.Join(string(p), ".local")))
 					speaker, addr := p.serve(b, "--topology", coreTopology(b))
 					routers, _, _ := l.start(b, p, addr)
 					p.await(b, l.arrived)
