@@ -2,7 +2,6 @@ package textfile
 
 import (
 	"fmt"
-	"iter"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -129,10 +128,10 @@ func withHops(leaf string, cells []string) string {
 	var hops []string
 	for part := range strings.SplitSeq(hopSeparators.Replace(strings.Join(cells, ",")), ",") {
 		// A node's name may hold spaces, but a path ends with its leaf.
-		if words := strings.Fields(part); len(words) > 0 && words[len(words)-1] == leaf {
+		if words := strings.Fields(part); listsAddresses(part) || words[len(words)-1] == leaf {
 			hops = append(hops, words...)
 		} else {
-			hops = slices.AppendSeq(hops, splitAddresses(strings.TrimSpace(part)))
+			hops = append(hops, strings.TrimSpace(part))
 		}
 	}
 	if len(hops) == 0 {
@@ -141,14 +140,14 @@ func withHops(leaf string, cells []string) string {
 	return leaf + "=" + strings.Join(hops, ",")
 }
 
-// splitAddresses splits a cell at its spaces if they separate addresses or labels. A node's name may hold spaces.
-func splitAddresses(cell string) iter.Seq[string] {
+// listsAddresses reports whether a cell's spaces, if it has any, separate addresses or labels. A node's name may hold spaces.
+func listsAddresses(cell string) bool {
 	for word := range strings.FieldsSeq(cell) {
 		if strings.HasSuffix(word, ",") || !isNumber(word) && !startsWithAddress(strings.TrimPrefix(word, "loose:")) {
-			return slices.Values([]string{cell})
+			return false
 		}
 	}
-	return strings.FieldsSeq(cell)
+	return true
 }
 
 // cellEntries takes every cell as a leaf, except that the cells after one with "=" are its hops.
@@ -162,19 +161,25 @@ func cellEntries(rows []row, limit int) []Entry {
 				entries, path = append(entries, Entry{strings.Join(path, ","), r.line}), nil
 			}
 		}
+		add := func(word string) {
+			switch {
+			case len(entries) > limit:
+			case strings.Contains(word, "="):
+				endPath()
+				path = []string{word}
+			case path != nil:
+				path = append(path, word)
+			default:
+				entries = append(entries, Entry{word, r.line})
+			}
+		}
 		for _, cell := range r.cells {
-			for word := range splitAddresses(cell) {
-				switch {
-				case len(entries) > limit:
-					return entries
-				case strings.Contains(word, "="):
-					endPath()
-					path = []string{word}
-				case path != nil:
-					path = append(path, word)
-				default:
-					entries = append(entries, Entry{word, r.line})
-				}
+			if !listsAddresses(cell) {
+				add(cell)
+				continue
+			}
+			for word := range strings.FieldsSeq(cell) {
+				add(word)
 			}
 		}
 		endPath()

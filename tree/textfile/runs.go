@@ -9,8 +9,8 @@ import (
 // A parsed value takes some 200 bytes, however short its text. So before a large file is parsed,
 // the items of its long lists are cut out, in runs. Each run is parsed only when it is decoded.
 const (
-	runSize      = 16 << 10
-	smallestRun  = runSize / 4
+	runSize      = 8 << 10
+	smallestRun  = runSize / 2
 	largestItem  = 1 << 20 // a larger one stays, and the lists inside it are cut instead
 	deepestList  = 8
 	runMarkValue = "\x00"

@@ -104,10 +104,8 @@ func (d *loader) addClabLink(l *clabLink) error {
 	var names [2]string
 	var ends [2]End
 	for i, value := range l.Endpoints {
-		var e clabEndpoint
-		if value.Kind == yaml.ScalarNode {
-			e.Node, _, _ = strings.Cut(value.Value, ":")
-		} else if err := d.ignored.Decode(d.File, value.Node, &e, "endpoints"); err != nil {
+		e, err := d.clabEndpoint(value.Node)
+		if err != nil {
 			return err
 		}
 		names[i] = tidyName(e.Node)
@@ -125,6 +123,16 @@ func (d *loader) addClabLink(l *clabLink) error {
 	}
 	_, err := d.addCable(names[0], names[1], Link{A: ends[0], B: ends[1]}, false, int(l.Line))
 	return err
+}
+
+func (d *loader) clabEndpoint(value *yaml.Node) (clabEndpoint, error) {
+	if value.Kind == yaml.ScalarNode {
+		node, _, _ := strings.Cut(value.Value, ":")
+		return clabEndpoint{Node: node}, nil
+	}
+	var e clabEndpoint
+	err := d.ignored.Decode(d.File, value, &e, "endpoints")
+	return e, err
 }
 
 func (d *loader) ignoreUnreadable(in string, addrs ...looseAddress) {

@@ -31,7 +31,7 @@ func LoadTopology(c config.Config) (*topology.Topology, error) {
 		return nil, err
 	}
 	// By default garbage may grow as large as the topology itself, which would double what a large file takes.
-	const largeFile, garbagePercent = 1 << 20, 5
+	const largeFile, garbagePercent = 1 << 20, 10
 	if len(data) > largeFile {
 		defer debug.SetGCPercent(debug.SetGCPercent(garbagePercent))
 	}
