@@ -27,7 +27,7 @@ func actionTable() []section {
 			{keys: keys("r"), name: "repair", help: "reroute what is broken, repair the group, or restore the LSP", writes: true,
 				blocked: needs("no broken LSP or violated group is selected", func(s selection) bool { return s.repair != nil }),
 				run:     func(m *model, s selection) tea.Cmd { return m.changes.plan(*s.repair, planOptions{}) }},
-			{keys: keys("R"), name: "bring-back-all", help: "create again every missing LSP that this PCE created, in one plan", writes: true, anytime: true,
+			{keys: keys("R"), name: "bring-back-all", help: "bring back all of this PCE's missing LSPs, in one plan", writes: true, anytime: true,
 				blocked: func(m *model, _ selection) string { return unless(m.status.LSPsMissing > 0, "no LSP is missing") },
 				run: func(m *model, _ selection) tea.Cmd {
 					return m.changes.plan(change.Intent{Action: change.ReapplyAll}, planOptions{})

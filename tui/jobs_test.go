@@ -76,14 +76,14 @@ func learnAndClick(d desk) {
 
 func whyNothingArrives(d desk) {
 	p := d.startDemo()
-	p.types(":why 232.1.1.1 lis\r", `tv-sports on ams carries the flow`, `the way to lis is in order`)
+	p.types(":why 232.1.1.1 lis\r", `tv-sports on ams carries the flow`, `the path to lis is working`)
 	p.types(":fail par--mad\r", `lis of tv-sports went down`, `par--mad`, `r repair`)
 	p.types("r", `reroute .*lis`, `y send`)
-	p.types("y", `confirmed: reroute`, `the way to lis is in order`)
+	p.types("y", `confirmed: reroute`, `the path to lis is working`)
 
 	p.types(":why 232.1.1.1 prg\r", `prg is not a leaf`, `r repair`)
 	p.types("r", `add prg to tv-sports`, `y send`)
-	p.types("y", `the way to prg is in order`)
+	p.types("y", `the path to prg is working`)
 
 	p.types(":why 232.1.1.1 prague\r", `prague is neither an address nor a node`)
 	p.types(":why 232.9.9.9 prg\r", `no router reports an LSP with a flow for 232.9.9.9`)

@@ -101,7 +101,7 @@ func (d *Diagnoser) whyFlow(ctx context.Context, asked flow.Filter, pcc, site st
 	case told == 0:
 		e.tellUnreached(net, found, place)
 	case e.Healthy:
-		e.infer(nil, "So the way to %s is in order. If nothing arrives, look at the source and at the receiver's join, which PCEP does not show.", net.Name(place))
+		e.infer(nil, "So the path to %s is working. If nothing arrives, look at the source and at the receiver's join, which PCEP does not show.", net.Name(place))
 	}
 	return e, nil
 }
@@ -125,7 +125,7 @@ func (e *explanation) tellUnreached(net network.Network, found []carrier, site n
 		titles = append(titles, c.title())
 	}
 	e.Healthy = false
-	e.state(nil, "%s is carried by %s, of which %s is not a leaf. So it is not sent there.", e.Subject, words.List(titles, len(found), "and"), name)
+	e.state(nil, "%s is carried by %s, but %s is not a leaf, so it gets nothing.", e.Subject, words.List(titles, len(found), "and"), name)
 	canGrow := func(c carrier) bool {
 		return c.Kind == model.P2MP && c.Is(model.FlagDelegated) && c.RouterLabel() != name
 	}

@@ -131,7 +131,7 @@ func (rd *Reader) groupRow(g *db.Group) model.Group {
 	isWhole := func(m model.Member) bool { return m.Status.IsUp() && m.LeavesUp == m.LeafCount }
 	for _, m := range members {
 		if row.Survival.Status == model.Satisfied && !isWhole(m) {
-			row.Survival = model.Survival{Status: model.Unknown, Detail: m.Name + " is not wholly up, so a leaf may have only one feed now"}
+			row.Survival = model.Survival{Status: model.Unknown, Detail: m.Name + " is not fully up, so a leaf may have only one feed now"}
 		}
 	}
 	for _, e := range g.Exposed {

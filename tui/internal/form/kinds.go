@@ -70,7 +70,7 @@ func createLSP(c Context, k *known) layout {
 
 func checkRouter(c Context, k *known) layout {
 	leaves := leavesField(k, anyLeaf, fillLeaves)
-	leaves.hint = "two or more routers for the scratch tree to lead to, with spaces between; best are some whose paths share a hop"
+	leaves.hint = "two or more routers for the scratch tree to lead to, with spaces between; if possible, their paths should share a hop"
 	leaves.check = nil // A leaf may be given twice, the second time with the path to move it to.
 	return layout{title: "Check router " + c.PCC, fields: []*field{leaves}}
 }
