@@ -34,7 +34,7 @@ type replayCmd struct {
 
 // Help names the commands, which kong cannot list because they come after an argument.
 func (*replayCmd) Help() string {
-	return "The commands 'show', 'why' and 'export' may follow the file, as in 'pcepcon replay FILE show requests'."
+	return "The commands 'show', 'why', 'export' and 'map' may follow the file, as in 'pcepcon replay FILE show requests'."
 }
 
 // AfterApply makes the commands below this one read the capture in place of a speaker.
