@@ -28,7 +28,7 @@ var footers = map[screen]string{
 	onProblems:  "enter r R F P ! / :",
 	onTopology:  "tab v enter M d D ! f / : R s",
 	onRisks:     "enter v / s esc :",
-	onMap:       "a p r N enter f M + space - n esc D / w c d tab :",
+	onMap:       "a p r N enter f M + - space n esc D / w c d tab :",
 	onPicking:   "enter esc / + -",
 	onHistory:   "enter / esc :",
 	onJournal:   "enter u / esc :",

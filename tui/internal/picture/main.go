@@ -38,7 +38,7 @@ type scene struct {
 
 var (
 	openTree = step{"/tv-sports\r\r", []string{`mad +● `}}
-	failLink = step{"f/par mad\r\r", []string{`lis +✕ down`, `par--mad`}}
+	failLink = step{"f/par mad\r\r", []string{`lis +✕ down`, `par--mad`, `2 leaves down`, `2 proposals`}}
 	openMap  = step{"v", []string{`Map`, `may be down`, `!in the lab`}}
 	planLeaf = step{"aprg\r", []string{`Preview`, `BANDWIDTH`, `y send`}}
 	send     = step{"y", []string{`confirmed`, `8/8 leaves up`}}
