@@ -58,6 +58,7 @@ func (p *Planner) newDraft(ctx context.Context, action Action) *draft {
 	d.db = p.newReader(ctx)
 	d.groups = &groupEdits{db: d.db, defined: p.groups}
 	d.steps = &stepList{preview: d.preview, db: d.db, groups: d.groups, topo: topo, intended: action, list: []Step{}, planned: map[lspview.Key]*spec.LSP{}}
+	d.steps.routers = map[lspview.PCC]bool{}
 	d.steps.bandwidth = &bandwidthPlan{preview: d.preview, db: d.db, topo: topo, needed: map[topology.Direction]bool{}}
 	d.steps.limits = newLimiter(p.store, p.config)
 	d.placer = &placer{preview: d.preview, db: d.db, steps: d.steps, topo: topo, stored: topo}

@@ -41,13 +41,14 @@ func latestRequest(d lspview.LSPDetail) (id lspview.RequestID) {
 
 // nameUnused holds while a router has no LSP of this name (RFC 8281 §5.3).
 func nameUnused(store *lspview.Store, changes *changeLog, router lspview.Session, name string) precondition {
+	pcc, on := router.PCC, routerName(router)
 	return func(ctx context.Context) error {
-		_, err := store.LSP(ctx, lspview.LSPQuery{Ref: lspview.Ref{PCC: string(router.PCC), Name: name}, NoLeaves: true})
+		_, err := store.LSP(ctx, lspview.LSPQuery{Ref: lspview.Ref{PCC: string(pcc), Name: name}, NoLeaves: true})
 		switch {
 		case !errors.Is(err, lspview.ErrNotFound):
-			return fmt.Errorf("an LSP called %s already exists on %s", name, routerName(router))
-		case changes.isCreating(router.PCC, name):
-			return fmt.Errorf("an LSP called %s is already being created on %s", name, routerName(router))
+			return fmt.Errorf("an LSP called %s already exists on %s", name, on)
+		case changes.isCreating(pcc, name):
+			return fmt.Errorf("an LSP called %s is already being created on %s", name, on)
 		}
 		return nil
 	}

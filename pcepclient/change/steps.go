@@ -31,6 +31,7 @@ type stepList struct {
 	list     []Step
 	requests []encodedRequest // one for each step
 	deltas   []stepDelta
+	routers  map[lspview.PCC]bool // those that have a step
 	// undoes is the journal entry that the steps reverse, or 0.
 	undoes   uint64
 	reverses *reversal
@@ -164,7 +165,8 @@ func (s *stepList) add(step Step, router compose.Router, q compose.Request, ask 
 }
 
 func (s *stepList) addEncoded(step Step, router compose.Router, q encodedRequest) {
-	if !slices.ContainsFunc(s.list, func(earlier Step) bool { return earlier.PCC == router.PCC }) {
+	if !s.routers[router.PCC] {
+		s.routers[router.PCC] = true
 		s.db.require(sameSession(s.db.store, step.Action, router.Session))
 		if router.Overloaded {
 			s.preview.warnf("%s has said that it is overloaded", routerName(router.Session))

@@ -60,13 +60,21 @@ func flapping(topo *topology.Topology) (links []topology.LinkID) {
 // samePaths holds a plan to the nodes and links that its new paths cross. A change elsewhere in the
 // topology does not matter to it. All of an LSP's paths count if it gets no new one, or is in a group.
 func samePaths(store *lspview.Store, was *topology.Topology, changes []*lspChange) precondition {
-	var lsps []*spec.LSP
+	type heldPaths struct {
+		name   string
+		root   topology.NodeID
+		leaves []spec.Leaf
+	}
+	var lsps []heldPaths
 	for _, c := range changes {
-		l, diff := *c.after, spec.Compare(c.before, c.after)
-		if placed := slices.Concat(diff.Added, diff.Moved); len(placed) > 0 && len(l.Groups) == 0 {
-			l.Leaves = placed
+		diff := spec.Compare(c.before, c.after)
+		leaves := slices.Concat(diff.Added, diff.Moved)
+		if len(leaves) == 0 || len(c.after.Groups) > 0 {
+			leaves = c.after.Leaves
 		}
-		lsps = append(lsps, &l)
+		if root, known := place.RootOf(was, c.after); known {
+			lsps = append(lsps, heldPaths{c.after.Name, root, leaves})
+		}
 	}
 	return func(context.Context) error {
 		now := store.Topology()
@@ -77,10 +85,9 @@ func samePaths(store *lspview.Store, was *topology.Topology, changes []*lspChang
 			return errors.New("the topology has gone")
 		}
 		for _, l := range lsps {
-			root, known := place.RootOf(was, l)
-			for i := 0; known && i < len(l.Leaves); i++ {
-				if change := now.ChangeOnPath(was, root, l.Leaves[i].Path); change != "" {
-					return fmt.Errorf("the topology has changed on the path of %s (%s)", l.Name, lspview.Inert(change))
+			for _, leaf := range l.leaves {
+				if change := now.ChangeOnPath(was, l.root, leaf.Path); change != "" {
+					return fmt.Errorf("the topology has changed on the path of %s (%s)", l.name, lspview.Inert(change))
 				}
 			}
 		}

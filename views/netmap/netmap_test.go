@@ -269,6 +269,11 @@ func TestWhatIsNotKnownIsSaid(t *testing.T) {
 	if p.Note() != "1 end point not in the topology" || p.linkCalled("west--north").stroke != plainLink {
 		t.Errorf("the note is %q:\n%s", p.Note(), text(p))
 	}
+	stays := []change.Leaf{{Address: l.Leaves[1].Address}}
+	plan := change.Plan{Steps: []change.Step{{Root: l.Source, Before: stays, After: stays}}}
+	if note := draw(data, Options{Plan: &plan}).Note(); note != "1 end point not in the topology" {
+		t.Errorf("the note of a preview is %q", note)
+	}
 }
 
 func TestANodeSegmentIsDrawnOverAllItsRoutes(t *testing.T) {

@@ -1,6 +1,7 @@
 package netmap
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -44,12 +45,13 @@ type overlay struct {
 	stretches []stretch
 	signs     map[topology.NodeID]*sign
 	crossings map[stretch]*crossing
-	// offMap counts the roots and leaves that the topology does not have.
-	offMap int
+	// offMap holds the roots and leaves that the topology does not have.
+	offMap map[netip.Addr]bool
 }
 
 func newOverlay(data lspview.Map, plan *change.Plan) *overlay {
 	o := &overlay{topology: data.Topology, group: data.Group, signs: map[topology.NodeID]*sign{}, crossings: map[stretch]*crossing{}}
+	o.offMap = map[netip.Addr]bool{}
 	if plan != nil {
 		o.addPlan(plan)
 		return o
@@ -142,7 +144,7 @@ func (o *overlay) addRoot(source netip.Addr, pcc lspview.PCC) topology.NodeID {
 			return root
 		}
 	}
-	o.offMap++
+	o.offMap[cmp.Or(source, router)] = true
 	return topology.NoNode
 }
 
@@ -154,7 +156,7 @@ func (o *overlay) follow(root topology.NodeID, path tree.Path, address netip.Add
 	if known {
 		o.setSign(leaf, s)
 	} else {
-		o.offMap++
+		o.offMap[address] = true
 	}
 	if root == topology.NoNode {
 		return nil

@@ -156,8 +156,8 @@ func (p *Picture) Note() string {
 	if p.unnamed > 0 {
 		notes = append(notes, words.Count(p.unnamed, "name", "names")+" hidden")
 	}
-	if p.paths.offMap > 0 {
-		notes = append(notes, words.Count(p.paths.offMap, "end point", "end points")+" not in the topology")
+	if len(p.paths.offMap) > 0 {
+		notes = append(notes, words.Count(len(p.paths.offMap), "end point", "end points")+" not in the topology")
 	}
 	return strings.Join(notes, ", ")
 }
