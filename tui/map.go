@@ -326,7 +326,7 @@ func (p *mapPage) click(at point) bool {
 	if place == (netmap.Place{}) {
 		return false
 	}
-	again := place == p.view.Selected && place == p.clicked
+	again := place == p.clicked && p.view.Selected == p.clicked
 	p.clicked = place
 	v := p.view // which stays still under the pointer
 	v.Selected, p.pivot = place, cmp.Or(place.Node, p.pivot)

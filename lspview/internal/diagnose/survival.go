@@ -11,7 +11,8 @@ import (
 // survival tries every kind of failure on a group's paths, whichever kinds the group asks about.
 // doubt says why the paths may cross more than is known. exposed is what the kinds asked about gave.
 func (check groupCheck) survival(doubt string, exposed []model.Exposure) model.Survival {
-	if !check.Flags.Node || !check.Flags.SRLG {
+	// With a doubt nothing can be proved, so the leaves are not compared a second time.
+	if askedAll := check.Flags.Node && check.Flags.SRLG; !askedAll && doubt == "" {
 		check.Flags = model.Disjointness{Link: true, Node: true, SRLG: true}
 		exposed, _ = check.compareFeeds()
 	}
