@@ -5,7 +5,6 @@ import (
 	"math"
 	"net"
 	"net/netip"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,17 +23,10 @@ const (
 	maxQueued = 16 << 20
 	// syncTurn is the longest that one triggered synchronisation holds up others.
 	syncTurn = 5 * time.Second
+	// busyIntakes sessions in a burst are read at once: one can decode while the other stores.
+	// More would only queue at the store's lock, ahead of the console.
+	busyIntakes = 2
 )
-
-// busyIntakes is how many busy sessions are read at once. More would only queue at the store's
-// lock, ahead of the console. With two, one decodes while the other stores, but that pays only
-// if cores are left for the collector and the kernel.
-func busyIntakes() int {
-	if runtime.GOMAXPROCS(0) < 4 {
-		return 1
-	}
-	return 2
-}
 
 // conn is one connection with a router, from its first byte to its last.
 type conn struct {

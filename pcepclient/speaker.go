@@ -72,7 +72,7 @@ func New(store *lspview.Store, config Config) (*Speaker, error) {
 	}
 	s := &Speaker{
 		store: store, config: config, log: config.Logger, account: &pathreq.Account{Store: store},
-		intakeTurns:  make(chan struct{}, busyIntakes()),
+		intakeTurns:  make(chan struct{}, busyIntakes),
 		computeTurns: make(chan struct{}, runtime.GOMAXPROCS(0)),
 		syncTurns:    make(chan struct{}, triggeredSyncs),
 		refusalTurns: make(chan struct{}, maxRefusing),

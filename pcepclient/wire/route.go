@@ -98,7 +98,11 @@ func (c *codec) subobjects(list *[]Subobject, of listKind) {
 		*list = c.pool.subobjects.take(count)
 		opened := c.trace.open(shapeList, "Subobjects", c.offset())
 		for i := range *list {
-			(*list)[i] = c.readSubobject()
+			s := c.usualSubobject()
+			if s == nil {
+				s = c.readSubobject()
+			}
+			(*list)[i] = s
 		}
 		c.trace.close(opened, c.offset())
 		if c.at < c.end {

@@ -215,7 +215,7 @@ func (u *Update) applyToInstance(l *LSP) error {
 	d.PutEnds(r)
 	u.Receipt.OtherRoot = u.namesOtherRoot(l)
 	if u.Receipt.OtherRoot {
-		d.Parts[packed.PartSource] = d.Old[packed.PartSource]
+		d.Parts[packed.PartSource] = d.Old.Part(packed.PartSource)
 	}
 	u.applyAttributes(d)
 	err := u.applyAssociations(d)
@@ -240,7 +240,7 @@ func (u *Update) applyToInstance(l *LSP) error {
 
 // applyAttributes lets only the first part with intended attributes drop the others, as they may come with any part.
 func (u *Update) applyAttributes(d *packed.Editor) {
-	if len(d.Old[packed.PartAttributes]) == 0 && !model.GivesAny(&u.Report.Attributes) {
+	if len(d.Old.Attributes()) == 0 && !model.GivesAny(&u.Report.Attributes) {
 		return
 	}
 	r := model.AttributeReport{Given: &u.Report.Attributes}

@@ -31,6 +31,9 @@ const (
 
 func (b Body) Part(p part) (value []byte) {
 	for range p + 1 {
+		if len(b) == 0 {
+			return nil
+		}
 		value, b = model.CutPart(b)
 	}
 	return value
@@ -46,17 +49,17 @@ func (b Body) Paths() (p Paths) {
 
 // Editor is a body being edited.
 type Editor struct {
-	Old, Parts [partCount][]byte
-	buffers    [partCount][]byte
-	joined     []byte
+	Old     Body
+	Parts   [partCount][]byte
+	buffers [partCount][]byte
+	joined  []byte
 }
 
 func (d *Editor) Load(b Body) {
-	d.Old = [partCount][]byte{}
-	for p := 0; len(b) > 0; p++ {
-		d.Old[p], b = model.CutPart(b)
+	d.Old = b
+	for p := range d.Parts {
+		d.Parts[p], b = model.CutPart(b)
 	}
-	d.Parts = d.Old
 }
 
 // empty returns a buffer in which to build a part for put.
@@ -65,7 +68,7 @@ func (d *Editor) empty(p part) model.Packer { return d.buffers[p][:0] }
 func (d *Editor) put(p part, value []byte) { d.Parts[p], d.buffers[p] = value, value }
 
 // Changed reports whether a part differs from what was loaded.
-func (d *Editor) Changed(p part) bool { return string(d.Old[p]) != string(d.Parts[p]) }
+func (d *Editor) Changed(p part) bool { return string(d.Old.Part(p)) != string(d.Parts[p]) }
 
 // Joined returns the bytes of the edited body, which are valid until the next edit.
 func (d *Editor) Joined() []byte {

@@ -16,7 +16,7 @@ func (d *Editor) PutAttributes(r model.AttributeReport) {
 
 // AttributesChanged leaves out what the router only measures, such as a delay, which may differ in every report.
 func (d *Editor) AttributesChanged() bool {
-	return model.PackedAttributes(d.Old[PartAttributes]).Edited(d.Parts[PartAttributes])
+	return d.Old.Attributes().Edited(d.Parts[PartAttributes])
 }
 
 func (b Body) Attributes() model.PackedAttributes { return b.Part(PartAttributes) }
