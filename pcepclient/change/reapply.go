@@ -82,8 +82,16 @@ func planForget(d *draft, in Intent) error {
 }
 
 func planReapplyAll(d *draft, in Intent) error {
+	var only lspview.PCC
+	if in.PCC != "" {
+		router, err := d.db.router(in.PCC)
+		if err != nil {
+			return err
+		}
+		only = router.PCC
+	}
 	for _, drift := range d.db.store.Drift() {
-		onRouter := in.PCC == "" || in.PCC == string(drift.PCC) || in.PCC == drift.Router
+		onRouter := only == "" || only == drift.PCC
 		if drift.Kind != lspview.DriftMissing || !drift.Created || !onRouter {
 			continue
 		}

@@ -31,6 +31,8 @@ type converter struct {
 	linkConflicts map[LinkID][]string
 	sharedAddress bool     // Two nodes claim one address, so which has it may change with any link.
 	assignments   []string // What New has assumed.
+
+	spareLinks []Link // Nil, or a copy of links that no topology has yet.
 }
 
 // gap is a set of things that are lacking in what a link advertises.

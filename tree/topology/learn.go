@@ -20,8 +20,6 @@ type Learner struct {
 	// The latest topology, and how it was made. Both are nil if it is to be made afresh.
 	latest    *Topology
 	converter *converter
-
-	spareLinks []Link // Nil, or a copy of the latest links that no topology has.
 }
 
 // NewLearner returns a learner that knows nothing.
@@ -70,7 +68,7 @@ func (l *Learner) Topology() (*Topology, error) {
 		return l.file, nil
 	}
 	if l.latest == nil || network.Reshaped || !l.patch() {
-		l.converter, l.spareLinks = newConverter(network, l.file), nil
+		l.converter = newConverter(network, l.file)
 		t, err := New(l.converter.nodes, l.converter.links)
 		if err != nil { // Two nodes rarely share an address, and looking for that is costly.
 			l.converter.dropSharedAddresses()
@@ -107,7 +105,7 @@ func (l *Learner) patch() bool {
 			continue
 		case links == nil:
 			l.prepareSpareLinks()
-			links, l.spareLinks = l.spareLinks, nil
+			links, l.converter.spareLinks = l.converter.spareLinks, nil
 		}
 		links[id] = link
 	}
@@ -123,8 +121,8 @@ func (l *Learner) patch() bool {
 // prepareSpareLinks copies the links for the next patch. In a large network that is most of a patch's
 // time, so it is done while nothing has changed, and not while a failed link waits to be shown.
 func (l *Learner) prepareSpareLinks() {
-	if l.spareLinks == nil {
-		l.spareLinks = slices.Clone(l.latest.links)
+	if l.converter.spareLinks == nil {
+		l.converter.spareLinks = slices.Clone(l.latest.links)
 	}
 }
 
