@@ -79,6 +79,17 @@ func TestABandwidthConfirmedOnlyAsTheActualOneReplacesTheIntended(t *testing.T) 
 	equal(t, *r.lsp("a").ActualBandwidth, 1e6)
 }
 
+func TestAnAnswerWithAnErrorReplacesTheBandwidthOnlyIfItSignalsTheNewOne(t *testing.T) {
+	for actual, intended := range map[float64]*float64{1e6: nil, 8e7: new(8e7)} {
+		r := newRig(t, Options{})
+		leaves := append(r.leaves("fra"), r.fallen("dub")...)
+		p := r.connect("ams", p2mp(1, "t", leaves).with(func(r *testReport) { r.Attributes.Bandwidth = new(8e7) }))
+		p.ask(Ask{Key: Key{PLSPID: 1}, SRPID: 1, Op: OpUpdate, Attributes: Attributes{Bandwidth: new(1e6)}})
+		p.send(p2mp(1, "", leaves).failing(8).answering(1).with(func(r *testReport) { r.Attributes.ActualBandwidth = &actual }))
+		equal(t, r.lsp("t").Bandwidth, intended)
+	}
+}
+
 func TestAnLSPThatStaysShutDownIsNotConfirmed(t *testing.T) {
 	r := newRig(t, Options{})
 	shut := r.p2p(1, "a", "lon").being(Down).with(func(r *testReport) { r.AdminUp = false })

@@ -246,8 +246,9 @@ func (u *Update) applyAttributes(d *packed.Editor) {
 	r := model.AttributeReport{Given: &u.Report.Attributes}
 	r.Restates = !u.restated && model.GivesIntended(r.Given)
 	u.restated = u.restated || r.Restates
-	if u.Report.Failure == (model.Failure{}) {
-		r.Asked = u.requests.AskedAttributes()
+	// An answer with an error may still have taken the change, as when the error is about a leaf that was down already.
+	if asked := u.requests.AskedAttributes(); u.Report.Failure == (model.Failure{}) || model.SignalsBandwidth(asked, r.Given) {
+		r.Asked = asked
 	}
 	d.PutAttributes(r)
 	if !u.First && d.AttributesChanged() {

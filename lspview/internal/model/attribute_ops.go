@@ -98,6 +98,14 @@ func (row *attribute) isDefault(a *Attributes) bool {
 	return row.revert != nil && row.same(a, new(row.revert(&none, &none, &none)))
 }
 
+// SignalsBandwidth reports whether an answer has, as its actual bandwidth, the one that was asked. asked may be nil.
+func SignalsBandwidth(asked, answer *Attributes) bool {
+	if asked == nil || asked.Bandwidth == nil || answer.ActualBandwidth == nil {
+		return false
+	}
+	return bandwidth.differs(asked, &Attributes{Bandwidth: answer.ActualBandwidth}) == ""
+}
+
 // GivesIntended reports whether a report carries intended attributes, and so drops those that it leaves out.
 func GivesIntended(a *Attributes) bool {
 	return slices.ContainsFunc(attributeTable[:], func(row *attribute) bool { return row.restated && !row.actual && row.given(a) })
